@@ -1,0 +1,79 @@
+/** Definitions as the catalog stores them: plain JSON, and part of the disk format. */
+import type { SqlType } from '../../shared/values/types.js';
+
+export interface DatabaseDef {
+  readonly name: string;
+  readonly collation: string;
+}
+
+export interface ColumnDef {
+  /** Its id in the row encoding: it stays through renames, and is never reused in the table. */
+  readonly id: number;
+  readonly name: string;
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  /** The default as SQL text, as SHOW CREATE TABLE prints it. Absent: NULL if the column allows it, else none. */
+  readonly defaultSql?: string;
+  /** `ON UPDATE CURRENT_TIMESTAMP`. */
+  readonly updatesToNow?: true;
+  readonly autoIncrement?: true;
+  /** The key of a table that declares none. SQL never sees it. */
+  readonly hidden?: true;
+  readonly comment?: string;
+}
+
+export interface KeyPart {
+  /** A `ColumnDef.id`. */
+  readonly column: number;
+  /** Only this many leading characters, or bytes of a binary string, are indexed. */
+  readonly prefix?: number;
+  readonly descending?: true;
+}
+
+/**
+ * An ordered index. The primary one holds the rows: space + key parts → encoded row. Any other keeps an entry beside
+ * each row, on the row's partition: space + key parts + the row's key parts → empty.
+ */
+export interface IndexDef {
+  readonly name: string;
+  readonly space: number;
+  readonly parts: readonly KeyPart[];
+  /**
+   * Makes a secondary index unique across partitions. Each row without a NULL in the parts also has a claim, placed by
+   * the hash of those parts: claimSpace + key parts → the row's key and hash.
+   */
+  readonly claimSpace?: number;
+  readonly comment?: string;
+}
+
+export interface VectorIndexDef {
+  readonly name: string;
+  /** Taken from the same sequence as spaces. */
+  readonly id: number;
+  readonly column: number;
+  readonly m: number;
+  readonly distance: 'euclidean' | 'cosine';
+  /** The options that were spelt out, or came from a changed session default. */
+  readonly declared: { readonly m: boolean; readonly distance: boolean };
+}
+
+export interface TableDef {
+  /** The space of its rows, so also `primary.space`. TRUNCATE gives the table a new one. */
+  readonly id: number;
+  /** Starts at 0, and rises with each change that partitions must hear of. */
+  readonly version: number;
+  readonly database: string;
+  readonly name: string;
+  readonly collation: string;
+  /** In SQL order, with a hidden key last. A decoded row has one value for each, in this order. */
+  readonly columns: readonly ColumnDef[];
+  readonly nextColumnId: number;
+  readonly primary: IndexDef;
+  /** How many leading parts of the primary key are hashed to place a row. */
+  readonly distribute: number;
+  readonly indexes: readonly IndexDef[];
+  readonly vectorIndexes: readonly VectorIndexDef[];
+  /** The table option, in decimal. */
+  readonly firstAutoIncrement?: string;
+  readonly comment?: string;
+}

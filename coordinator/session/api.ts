@@ -1,0 +1,100 @@
+/** What the wire layer knows of SQL: sessions that take statements as bytes and write results to a sink. */
+import type { Row, SqlType, TypedValue } from '../../shared/values/types.js';
+
+export interface ResultColumn {
+  readonly label: string;
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  /** Set when the result is a table's column as it stands. */
+  readonly origin?: {
+    readonly database: string;
+    readonly table: string;
+    readonly tableAlias: string;
+    readonly column: string;
+    readonly primaryKey: boolean;
+    readonly uniqueKey: boolean;
+    /** It leads an index that is not unique by itself. */
+    readonly multipleKey: boolean;
+    /** It is in some index. */
+    readonly partOfKey: boolean;
+    readonly autoIncrement: boolean;
+    readonly hasDefault: boolean;
+  };
+}
+
+/** How a statement ended. */
+export interface Completion {
+  readonly affectedRows: number;
+  readonly insertId: number | bigint;
+  /** Such as `Rows matched: 1  Changed: 1  Warnings: 0`. */
+  readonly info: string;
+}
+
+/**
+ * Takes one command's results. Each statement gives either `columns`, any number of `rows` and `end`, or `end` alone.
+ * An error may follow at any point, as the rejection of the command.
+ */
+export interface ResultSink {
+  /** Pass the same array for each execution of a plan: its encoding is cached by identity. */
+  columns(columns: readonly ResultColumn[]): void;
+  /** Returns a promise when the client is behind; send no more until it settles. Extra trailing values are ignored. */
+  rows(rows: readonly Row[]): Promise<void> | undefined;
+  /** Reads the session's status, so call it after the commit. `more` says that another result follows. */
+  end(completion: Completion, more: boolean): void;
+}
+
+/** A bulk parameter is a value, or asks for the column's default, or leaves the column alone. */
+export type BulkParameter = TypedValue | 'default' | 'ignore';
+
+export interface PreparedStatement {
+  readonly parameterCount: number;
+  /** As far as they are known before the parameters are. Empty if it returns no rows. */
+  readonly columns: readonly ResultColumn[];
+  execute(parameters: readonly TypedValue[], sink: ResultSink): Promise<void>;
+  /** One atomic statement. With `unitResults` it answers with a row of `Id` and `Affected_rows` per parameter row. */
+  executeBulk(rows: readonly (readonly BulkParameter[])[], unitResults: boolean, sink: ResultSink): Promise<void>;
+}
+
+export interface SessionStatus {
+  readonly inTransaction: boolean;
+  readonly readOnlyTransaction: boolean;
+  readonly autocommit: boolean;
+  readonly noBackslashEscapes: boolean;
+  readonly warningCount: number;
+  readonly database: string | undefined;
+  readonly maxPacketBytes: number;
+  /** `character_set_client` and `collation_connection`, for text parameters. */
+  readonly clientCharset: string;
+  readonly connectionCollation: string;
+  /** `character_set_results`; undefined leaves each column in its own. */
+  readonly resultsCharset: string | undefined;
+}
+
+/** One client's state. It runs one command at a time; each rejects with a `SqlError`. */
+export interface Session {
+  readonly status: SessionStatus;
+  /** The session may keep slices of `sql`, so the caller must not reuse the buffer. */
+  query(sql: Buffer, multiStatements: boolean, sink: ResultSink): Promise<void>;
+  prepare(sql: Buffer): Promise<PreparedStatement>;
+  useDatabase(name: string): Promise<void>;
+  /** Rolls back, and forgets variables and settings. */
+  reset(): Promise<void>;
+  /** Stops the running command and rolls back. May be called at any time, and never fails. */
+  close(): Promise<void>;
+}
+
+export interface Login {
+  readonly connectionId: number;
+  readonly user: string;
+  readonly host: string;
+  /** The id in the client's handshake. */
+  readonly collationId: number;
+  /** CLIENT_FOUND_ROWS: UPDATE counts the rows matched, not those changed. */
+  readonly foundRows: boolean;
+}
+
+export interface Engine {
+  /** 32 bits, and unique across the cluster. */
+  nextConnectionId(): number;
+  openSession(login: Login): Session;
+}

@@ -1,0 +1,143 @@
+/** What the SQL layers know of the cluster: partitions, ids and transactions over keys. */
+import type { VectorIndexSpec } from '../../proto/partition.js';
+import type { Key } from '../../shared/codec/keys.js';
+import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
+import type { Cancellation } from '../../shared/runtime/cancellation.js';
+
+export type Isolation = 'READ-UNCOMMITTED' | 'READ-COMMITTED' | 'REPEATABLE-READ' | 'SERIALIZABLE';
+
+/** A key, and the point of the hash space that decides its partition. */
+export interface PlacedKey {
+  readonly key: Key;
+  readonly hash: number;
+}
+
+export interface Mutation extends PlacedKey {
+  /** Null deletes. */
+  readonly value: Buffer | null;
+  /** The key must hold no value, counting earlier mutations of the same call. */
+  readonly insert: boolean;
+}
+
+export interface Locking {
+  readonly mode: 'shared' | 'exclusive';
+  /** Overrides the session's lock wait timeout; 0 is NOWAIT. */
+  readonly waitMs?: number | undefined;
+  readonly skipLocked?: boolean | undefined;
+}
+
+/** What each partition must know of a table. Planning with an older `version` is refused from then on. */
+export interface TableState {
+  readonly version: number;
+  readonly vectorIndexes: readonly VectorIndexSpec[];
+  /** Spaces that this change gives up. Their contents are erased in the background. */
+  readonly droppedSpaces: readonly number[];
+}
+
+export interface IdRequest {
+  /** The table's id. */
+  readonly counter: number;
+  /** How many consecutive values to take. 0 only passes `above`. */
+  readonly count: number;
+  /** These and all later values lie above this one. */
+  readonly above: bigint;
+  /** `auto_increment_increment` and `auto_increment_offset`. */
+  readonly increment: number;
+  readonly offset: number;
+}
+
+/**
+ * A transaction, as one statement sees it. Calls may overlap. A statement that throws is undone as a whole, and may
+ * be run again from the start: after a change of leader, or when it planned with an outdated catalog.
+ */
+export interface Transaction {
+  /** Every data partition, in the order of their hash ranges. */
+  readonly partitions: readonly number[];
+  partitionOf(hash: number): number;
+
+  /** Without `locking`, reads the snapshot. With it, reads the latest versions and locks what it passes. */
+  read(partition: number, table: TableRef, request: PageRequest, locking?: Locking): Promise<Page>;
+  /** Locks the keys exclusively, present or not, and returns their latest values. */
+  lock(table: TableRef, keys: readonly PlacedKey[]): Promise<(Buffer | undefined)[]>;
+  /**
+   * Locks and writes, in order. Returns -1, or the position of the first `insert` that met a value, after which the
+   * statement must throw. `last` promises that nothing in the statement follows or can fail after this call, so that
+   * an autocommit statement on one partition writes and commits in one round trip.
+   */
+  write(table: TableRef, mutations: readonly Mutation[], last?: boolean): Promise<number>;
+
+  /** Returns the first of the values; the rest follow at `increment`. Not undone by a rollback. */
+  takeIds(request: IdRequest): Promise<bigint>;
+  /** Returns the first of `count` consecutive safe integers, unique in the cluster and rising: for hidden keys. */
+  takeRowIds(count: number): Promise<number>;
+
+  /** Locks and reads catalog records, which live in the meta group under any text as their name. */
+  lockCatalog(names: readonly string[]): Promise<(Buffer | undefined)[]>;
+  writeCatalog(records: readonly { readonly name: string; readonly value: Buffer | null }[]): Promise<void>;
+  /** Waits for every transaction that has written or locked in the table, and keeps new ones out. */
+  lockTable(table: TableRef): Promise<void>;
+  /** Takes effect on every partition at commit. A new table needs this only if it has a vector index. */
+  writeTableState(tableId: number, state: TableState): Promise<void>;
+}
+
+/** The session's settings, as they stand for one statement. */
+export interface StatementOptions {
+  readonly autocommit: boolean;
+  readonly isolation: Isolation;
+  /** `innodb_snapshot_isolation`. */
+  readonly snapshotIsolation: boolean;
+  readonly lockWaitMs: number;
+  readonly cancellation: Cancellation;
+  /** False once the statement has sent rows to its client, and so cannot be run again. */
+  canRetry(): boolean;
+}
+
+/** One session's transactions, one at a time. */
+export interface SessionTransactions {
+  /** Whether a transaction is open: the IN_TRANS status flag. */
+  readonly active: boolean;
+  /** Commits any open transaction, and opens another. */
+  begin(options: StatementOptions, consistentSnapshot: boolean): Promise<void>;
+  commit(): Promise<void>;
+  /** Never fails. */
+  rollback(): Promise<void>;
+  /**
+   * Runs one statement in the open transaction, or in one of its own under autocommit. The catalog is up to date
+   * when `body` starts. `body` may run more than once, so it must plan inside and leave no trace outside.
+   */
+  run<Result>(options: StatementOptions, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
+  /** As `run`, for DDL: commits any open transaction first, and always commits itself. */
+  runAlone<Result>(options: StatementOptions, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
+}
+
+export interface NodeReport {
+  readonly nodeId: number;
+  readonly role: 'datanode' | 'coordinator';
+  readonly address: string;
+  readonly state: 'up' | 'down';
+}
+
+export interface ReplicaReport {
+  readonly partition: number;
+  readonly nodeId: number;
+  readonly address: string;
+  readonly isLeader: boolean;
+  readonly rows: number;
+  readonly bytes: number;
+  /** Rows not yet linked into this replica's vector graphs. */
+  readonly pendingVectors: number;
+  readonly spaces: readonly { readonly space: number; readonly rows: number; readonly bytes: number }[];
+}
+
+export interface Cluster {
+  /** Unique among the coordinators that are running, from 1 to 1023. */
+  readonly coordinatorId: number;
+  /** Every catalog record, as of the latest `run` or `refreshCatalog`. A new map after each change, never mutated. */
+  readonly catalog: ReadonlyMap<string, Buffer>;
+  /** For statements that need the catalog and no transaction, such as USE and SHOW TABLES. */
+  refreshCatalog(): Promise<void>;
+  openSession(): SessionTransactions;
+  nodes(): Promise<NodeReport[]>;
+  /** The replicas of data partitions on every node that answers. */
+  replicas(): Promise<ReplicaReport[]>;
+}

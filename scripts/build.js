@@ -1,0 +1,12 @@
+// Builds dist/, which mirrors the source folders. Each step skips what is up to date.
+import { buildKernel } from './build/kernel.js';
+import { buildMessages } from './build/messages.js';
+import { buildRaftCore } from './build/raft-core.js';
+import { buildSources } from './build/sources.js';
+
+const steps = await Promise.allSettled([buildSources(), buildMessages(), buildRaftCore(), buildKernel()]);
+for (const step of steps) {
+  if (step.status === 'fulfilled') continue;
+  console.error(step.reason.message);
+  process.exitCode = 1;
+}

@@ -1,0 +1,26 @@
+/** The error catalogue: every number, SQLSTATE and message shape is declared once, in the file for its topic. */
+import { connectionErrors } from './connection.js';
+import { expressionErrors } from './expression.js';
+import { generalErrors } from './general.js';
+import { queryErrors } from './query.js';
+import { schemaErrors } from './schema.js';
+import { sessionErrors } from './session.js';
+import { syntaxErrors } from './syntax.js';
+import { transactionErrors } from './transaction.js';
+import { valueErrors } from './value.js';
+import { writeErrors } from './write.js';
+
+export { type Diagnostics, type Level, SqlError } from './sql-error.js';
+
+export const errors = {
+  ...generalErrors,
+  ...connectionErrors,
+  ...syntaxErrors,
+  ...valueErrors,
+  ...expressionErrors,
+  ...queryErrors,
+  ...writeErrors,
+  ...schemaErrors,
+  ...sessionErrors,
+  ...transactionErrors,
+};

@@ -1,0 +1,3 @@
+import { defineError } from './sql-error.js';
+
+export const valueErrors = {};

@@ -1,0 +1,37 @@
+/** Every limit that a client can meet. docs/limits.md gives the error for each. */
+const MiB = 1024 * 1024;
+
+export const limits = {
+  /** Default of `max_allowed_packet`: the largest command, and the largest value that a function builds. */
+  defaultPacketBytes: 64 * MiB,
+  maxPacketBytes: 1024 * MiB,
+  connections: 2000,
+  loginMs: 10_000,
+  preparedStatementsPerConnection: 16_382,
+  parametersPerStatement: 65_535,
+  warningsKept: 64,
+
+  /** Depth of a syntax tree. Chains of AND and OR are flat, and do not count. */
+  nestingDepth: 256,
+  tokensPerStatement: 4_000_000,
+  identifierChars: 64,
+  columnsPerTable: 1017,
+  columnsPerResult: 4096,
+  indexesPerTable: 64,
+  columnsPerIndex: 32,
+  keyBytes: 3072,
+  rowBytes: 64 * MiB,
+
+  vectorDimensions: 16_383,
+  minM: 3,
+  maxM: 200,
+  maxEfSearch: 10_000,
+
+  /** What one statement may hold on a coordinator in order to sort, group or remove duplicates. */
+  queryMemoryBytes: 512 * MiB,
+  /** What one transaction may write to, and lock on, one partition. */
+  transactionBytes: 4096 * MiB,
+  transactionKeys: 4_000_000,
+  /** How long a statement looks for a partition's leader or quorum before it fails. */
+  unavailableMs: 10_000,
+} as const;

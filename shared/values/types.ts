@@ -1,0 +1,96 @@
+/**
+ * SQL types and their values. Types are plain JSON data, resolved when a statement is bound; a value
+ * carries no tag, and means something only beside its type.
+ *
+ * | Type              | Value                                                                      |
+ * |-------------------|----------------------------------------------------------------------------|
+ * | integer           | `number` if it is a safe integer, else `bigint`: never both for one value  |
+ * | decimal           | `Decimal`                                                                  |
+ * | float, double     | finite `number`                                                            |
+ * | text              | `string`                                                                   |
+ * | binary, vector    | `Buffer`, never changed once it is a value                                 |
+ * | enum              | `number`: the 1-based position of the member, or 0 for the error member    |
+ * | date              | `string` `YYYY-MM-DD`, so `<` orders it                                    |
+ * | datetime          | `string` `YYYY-MM-DD hh:mm:ss.ffffff`, always six digits, so `<` orders it |
+ * | timestamp         | as datetime, in UTC                                                        |
+ * | time              | `number` of microseconds, signed                                           |
+ */
+import type { Decimal } from './decimal.js';
+
+export type Value = null | number | bigint | string | Buffer | Decimal;
+export type Row = Value[];
+
+export interface IntegerType {
+  readonly kind: 'integer';
+  readonly bytes: 1 | 2 | 3 | 4 | 8;
+  readonly unsigned: boolean;
+  /** Display width in characters, as in `INT(11)`. */
+  readonly width: number;
+}
+
+export interface DecimalType {
+  readonly kind: 'decimal';
+  readonly precision: number;
+  readonly scale: number;
+  readonly unsigned: boolean;
+}
+
+export interface FloatType {
+  readonly kind: 'float' | 'double';
+  readonly unsigned: boolean;
+  /** Set for `DOUBLE(M,D)`, and for results that print a fixed number of decimals, such as `ROUND(x, 2)`. */
+  readonly fixed?: { readonly precision: number; readonly scale: number };
+}
+
+/** CHAR or BINARY; VARCHAR or VARBINARY; and the four sizes of TEXT or BLOB. */
+export type StringForm = 'fixed' | 'varying' | 'tiny' | 'regular' | 'medium' | 'long';
+
+export interface TextType {
+  readonly kind: 'text';
+  readonly form: StringForm;
+  /** The most characters. */
+  readonly length: number;
+  /** A collation's full name, which implies the character set. */
+  readonly collation: string;
+}
+
+export interface BinaryType {
+  readonly kind: 'binary';
+  readonly form: StringForm;
+  /** The most bytes. */
+  readonly length: number;
+  /** A literal such as `0x41`, which is a number where a number is wanted. */
+  readonly hexNumber?: true;
+}
+
+export interface EnumType {
+  readonly kind: 'enum';
+  readonly members: readonly string[];
+  readonly collation: string;
+}
+
+export interface TemporalType {
+  readonly kind: 'date' | 'time' | 'datetime' | 'timestamp';
+  /** Digits of fractional seconds, 0 to 6. */
+  readonly fraction: number;
+}
+
+/** Packed little-endian float32 values. */
+export interface VectorType {
+  readonly kind: 'vector';
+  readonly dimensions: number;
+}
+
+/** The type of a bare NULL. */
+export interface NullType {
+  readonly kind: 'null';
+}
+
+export type SqlType =
+  IntegerType | DecimalType | FloatType | TextType | BinaryType | EnumType | TemporalType | VectorType | NullType;
+
+/** A value with its type: a literal, a parameter or a variable. */
+export interface TypedValue {
+  readonly type: SqlType;
+  readonly value: Value;
+}
