@@ -1,0 +1,390 @@
+/**
+ * Syntax trees: what a statement says, before any name is resolved.
+ *
+ * Names of databases, tables, columns and indexes keep their spelling. Names of functions, system variables,
+ * character sets and collations are in lower case. Parentheses leave no node, and synonyms share one form.
+ */
+import type { TypedValue } from '../../shared/values/types.js';
+import type { DdlStatement } from './ddl-ast.js';
+
+export type * from './ddl-ast.js';
+
+export interface TableName {
+  readonly database: string | undefined;
+  readonly name: string;
+}
+
+// Expressions
+
+/** Text has the connection's collation, unless an introducer names a character set. */
+export interface Literal extends TypedValue {
+  readonly kind: 'literal';
+}
+
+/** A `?`, counted from 0, or a lifted literal: then `index` is its position in `ScannedStatement.literals`. */
+export interface Parameter {
+  readonly kind: 'parameter';
+  readonly index: number;
+}
+
+export interface ColumnReference {
+  readonly kind: 'column';
+  readonly database: string | undefined;
+  readonly table: string | undefined;
+  readonly name: string;
+}
+
+export interface UserVariable {
+  readonly kind: 'userVariable';
+  readonly name: string;
+}
+
+export type VariableScope = 'global' | 'session';
+
+export interface SystemVariable {
+  readonly kind: 'systemVariable';
+  readonly scope: VariableScope | undefined;
+  readonly name: string;
+}
+
+export type ComparisonOperator = '=' | '<=>' | '<>' | '<' | '<=' | '>' | '>=';
+export type ArithmeticOperator = '+' | '-' | '*' | '/' | 'div' | '%';
+export type BinaryOperator = ComparisonOperator | ArithmeticOperator | '|' | '&' | '^' | '<<' | '>>' | 'xor';
+
+export type SimpleUnit = 'microsecond' | 'second' | 'minute' | 'hour' | 'day' | 'week' | 'month' | 'quarter' | 'year';
+export type IntervalUnit =
+  | SimpleUnit
+  | `${'second' | 'minute' | 'hour' | 'day'}_microsecond`
+  | `${'minute' | 'hour' | 'day'}_second`
+  | `${'hour' | 'day'}_minute`
+  | 'day_hour'
+  | 'year_month';
+
+/**
+ * A scalar function. Special syntax becomes an ordinary call:
+ *
+ * | Syntax                                                        | Call                               |
+ * |---------------------------------------------------------------|------------------------------------|
+ * | `d + INTERVAL n u`, `DATE_ADD`, `ADDDATE(d, INTERVAL n u)`    | `date_add(d, n)` with `unit`       |
+ * | `d - INTERVAL n u`, `DATE_SUB`, `SUBDATE(d, INTERVAL n u)`    | `date_sub(d, n)` with `unit`       |
+ * | `ADDDATE(d, n)`, `SUBDATE(d, n)`, `TIMESTAMPADD(u, n, d)`     | the same two                       |
+ * | `EXTRACT(u FROM d)`, `TIMESTAMPDIFF(u, a, b)`                 | the rest of the arguments, `unit`  |
+ * | `TRIM([BOTH, LEADING or TRAILING] [x] FROM s)`                | `trim`, `ltrim`, `rtrim` `(s[, x])`|
+ * | `SUBSTRING(s FROM a FOR b)`, `SUBSTR`, `MID`                  | `substring(s, a[, b])`             |
+ * | `POSITION(a IN b)`                                            | `locate(a, b)`                     |
+ * | `CHAR(a, … USING c)`                                          | `convert` of `char(a, …)`          |
+ * | `GET_FORMAT(DATE, s)`                                         | `get_format('DATE', s)`            |
+ * | `CURRENT_DATE`, `CURRENT_TIME`                                | `curdate()`, `curtime()`           |
+ * | `CURRENT_TIMESTAMP`, `LOCALTIME`, `LOCALTIMESTAMP`            | `now()`                            |
+ * | `CURRENT_USER`, `UTC_DATE` and the like, without parentheses  | the call of that name              |
+ * | `a REGEXP b`, `a RLIKE b`                                     | `regexp(a, b)`                     |
+ * | `a SOUNDS LIKE b`                                             | `soundex(a) = soundex(b)`          |
+ * | two pipes under PIPES_AS_CONCAT                               | `concat(a, b)`                     |
+ */
+export interface Call {
+  readonly kind: 'call';
+  readonly name: string;
+  readonly args: readonly Expression[];
+  readonly unit?: IntervalUnit;
+}
+
+export type AggregateName =
+  | 'count'
+  | 'sum'
+  | 'avg'
+  | 'min'
+  | 'max'
+  | 'group_concat'
+  | 'bit_and'
+  | 'bit_or'
+  | 'bit_xor'
+  | 'stddev_pop'
+  | 'stddev_samp'
+  | 'var_pop'
+  | 'var_samp';
+
+export interface Aggregate {
+  readonly kind: 'aggregate';
+  readonly name: AggregateName;
+  readonly distinct: boolean;
+  /** Empty for `COUNT(*)`. More than one only in `COUNT(DISTINCT …)` and GROUP_CONCAT. */
+  readonly args: readonly Expression[];
+  /** These three belong to GROUP_CONCAT. */
+  readonly orderBy?: readonly OrderItem[];
+  readonly separator?: string;
+  readonly limit?: Limit;
+}
+
+/** The type in a CAST, as written: its numbers are not yet checked. */
+export interface CastTarget {
+  readonly name:
+    | 'signed'
+    | 'unsigned'
+    | 'decimal'
+    | 'double'
+    | 'float'
+    | 'char'
+    | 'binary'
+    | 'date'
+    | 'time'
+    | 'datetime';
+  /** The first number in parentheses: a length, a precision, or digits of fractional seconds. */
+  readonly length?: number | undefined;
+  readonly scale?: number | undefined;
+  readonly charset?: string | undefined;
+  readonly collation?: string | undefined;
+}
+
+export interface Case {
+  readonly kind: 'case';
+  readonly operand: Expression | undefined;
+  readonly branches: readonly { readonly when: Expression; readonly result: Expression }[];
+  readonly otherwise: Expression | undefined;
+}
+
+export type Expression =
+  | Literal
+  | Parameter
+  | ColumnReference
+  | UserVariable
+  | SystemVariable
+  | Call
+  | Aggregate
+  | Case
+  /** `@name := value`. */
+  | { readonly kind: 'assignVariable'; readonly name: string; readonly value: Expression }
+  /** A minus sign before a number that is not lifted is part of the literal. */
+  | { readonly kind: 'unary'; readonly operator: '-' | '~' | 'not'; readonly operand: Expression }
+  | {
+      readonly kind: 'binary';
+      readonly operator: BinaryOperator;
+      readonly left: Expression;
+      readonly right: Expression;
+    }
+  /** A flat chain of two or more. */
+  | { readonly kind: 'logical'; readonly operator: 'and' | 'or'; readonly operands: readonly Expression[] }
+  /** `IS UNKNOWN` is `IS NULL`. */
+  | {
+      readonly kind: 'is';
+      readonly negated: boolean;
+      readonly operand: Expression;
+      readonly test: 'null' | 'true' | 'false';
+    }
+  | {
+      readonly kind: 'between';
+      readonly negated: boolean;
+      readonly operand: Expression;
+      readonly low: Expression;
+      readonly high: Expression;
+    }
+  | {
+      readonly kind: 'in';
+      readonly negated: boolean;
+      readonly operand: Expression;
+      readonly list: readonly Expression[];
+    }
+  | {
+      readonly kind: 'like';
+      readonly negated: boolean;
+      readonly operand: Expression;
+      readonly pattern: Expression;
+      readonly escape: Expression | undefined;
+    }
+  /** `CAST(x AS t)`, `CONVERT(x, t)` and `BINARY x`. */
+  | { readonly kind: 'cast'; readonly operand: Expression; readonly target: CastTarget }
+  /** `CONVERT(x USING charset)`. */
+  | { readonly kind: 'convert'; readonly operand: Expression; readonly charset: string }
+  | { readonly kind: 'collate'; readonly operand: Expression; readonly collation: string }
+  /** `(a, b)` or `ROW(a, b)`. */
+  | { readonly kind: 'row'; readonly items: readonly Expression[] }
+  /** `DEFAULT(column)`. */
+  | { readonly kind: 'defaultOf'; readonly column: ColumnReference }
+  /** `VALUES(column)` or `VALUE(column)`: in ON DUPLICATE KEY UPDATE, the value that was to be inserted. */
+  | { readonly kind: 'insertedValue'; readonly column: ColumnReference };
+
+// Queries
+
+export type SelectItem =
+  /** `*`, `table.*` or `database.table.*`. */
+  | { readonly kind: 'star'; readonly table: TableName | undefined }
+  | {
+      readonly kind: 'expression';
+      readonly expression: Expression;
+      readonly alias: string | undefined;
+      /** The result column's name: the alias, a column's name, a string's value, or else the source text. */
+      readonly label: string;
+    };
+
+export interface IndexHint {
+  readonly action: 'use' | 'force' | 'ignore';
+  readonly purpose: 'join' | 'order' | 'group' | undefined;
+  /** The primary key is `PRIMARY`. Empty only in `USE INDEX ()`. */
+  readonly indexes: readonly string[];
+}
+
+export interface TableSource {
+  readonly kind: 'table';
+  readonly table: TableName;
+  readonly alias: string | undefined;
+  readonly hints: readonly IndexHint[];
+}
+
+/** What FROM names. */
+export type TableExpression = TableSource;
+
+/** An integer literal here is a position in the select list. */
+export interface OrderItem {
+  readonly expression: Expression;
+  readonly descending: boolean;
+}
+
+/** A literal here is an integer from 0 to 2^64 - 1. */
+export interface Limit {
+  readonly count: Literal | Parameter;
+  readonly offset: Literal | Parameter | undefined;
+}
+
+export interface LockClause {
+  readonly mode: 'shared' | 'exclusive';
+  /** `WAIT n`; 0 for NOWAIT. */
+  readonly waitSeconds: number | undefined;
+  readonly skipLocked: boolean;
+}
+
+export interface Select {
+  readonly kind: 'select';
+  readonly distinct: boolean;
+  readonly items: readonly SelectItem[];
+  /** Undefined also for `FROM DUAL`. */
+  readonly from: TableExpression | undefined;
+  readonly where: Expression | undefined;
+  readonly groupBy: readonly OrderItem[];
+  readonly having: Expression | undefined;
+  readonly orderBy: readonly OrderItem[];
+  readonly limit: Limit | undefined;
+  readonly lock: LockClause | undefined;
+}
+
+/** Anything that yields rows. */
+export type Query = Select;
+
+// Changes
+
+/** The bare word DEFAULT, where a value is given to a column or a variable. */
+export interface DefaultKeyword {
+  readonly kind: 'default';
+}
+
+export type ColumnValue = Expression | DefaultKeyword;
+
+export interface Assignment {
+  readonly column: ColumnReference;
+  readonly value: ColumnValue;
+}
+
+/** INSERT or REPLACE. The SET form becomes a list of columns and one row. */
+export interface Insert {
+  readonly kind: 'insert';
+  readonly replace: boolean;
+  readonly ignore: boolean;
+  readonly table: TableName;
+  /** Undefined if none are listed, also for `()`. */
+  readonly columns: readonly ColumnReference[] | undefined;
+  /** Rows may be empty, and may differ in length. */
+  readonly source: { readonly kind: 'values'; readonly rows: readonly (readonly ColumnValue[])[] } | Query;
+  readonly onDuplicate: readonly Assignment[] | undefined;
+  readonly returning: readonly SelectItem[] | undefined;
+}
+
+export interface Update {
+  readonly kind: 'update';
+  readonly ignore: boolean;
+  readonly target: TableSource;
+  readonly assignments: readonly Assignment[];
+  readonly where: Expression | undefined;
+  readonly orderBy: readonly OrderItem[];
+  readonly limit: Limit | undefined;
+}
+
+export interface Delete {
+  readonly kind: 'delete';
+  readonly ignore: boolean;
+  readonly target: TableSource;
+  readonly where: Expression | undefined;
+  readonly orderBy: readonly OrderItem[];
+  readonly limit: Limit | undefined;
+  readonly returning: readonly SelectItem[] | undefined;
+}
+
+// Transactions and the session
+
+export type IsolationLevel = 'READ-UNCOMMITTED' | 'READ-COMMITTED' | 'REPEATABLE-READ' | 'SERIALIZABLE';
+
+export type TransactionStatement =
+  | { readonly kind: 'begin'; readonly readOnly: boolean | undefined; readonly consistentSnapshot: boolean }
+  /** `chain` and `release` are undefined where the statement leaves them to `completion_type`. */
+  | { readonly kind: 'commit' | 'rollback'; readonly chain: boolean | undefined; readonly release: boolean | undefined }
+  | { readonly kind: 'savepoint' | 'rollbackToSavepoint' | 'releaseSavepoint'; readonly name: string }
+  /** Without a scope it is for the next transaction only. */
+  | {
+      readonly kind: 'setTransaction';
+      readonly scope: VariableScope | undefined;
+      readonly isolation: IsolationLevel | undefined;
+      readonly readOnly: boolean | undefined;
+    };
+
+export interface SystemSetting {
+  readonly kind: 'system';
+  /** A GLOBAL or SESSION keyword carries on to later items. Undefined only for `@@name`, and in SET STATEMENT. */
+  readonly scope: VariableScope | undefined;
+  readonly name: string;
+  /** A bare word, such as ON or cosine, becomes a text literal. */
+  readonly value: Expression | DefaultKeyword;
+}
+
+export type Setting =
+  | SystemSetting
+  | { readonly kind: 'user'; readonly name: string; readonly value: Expression }
+  /** Undefined stands for DEFAULT. */
+  | { readonly kind: 'names'; readonly charset: string | undefined; readonly collation: string | undefined }
+  | { readonly kind: 'characterSet'; readonly charset: string | undefined };
+
+export type ShowFilter =
+  { readonly kind: 'like'; readonly pattern: string } | { readonly kind: 'where'; readonly condition: Expression };
+
+/** SHOW and DESCRIBE. */
+export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undefined } & (
+  | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' }
+  | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
+  | { readonly subject: 'tableStatus'; readonly database: string | undefined }
+  | { readonly subject: 'columns'; readonly table: TableName; readonly full: boolean }
+  | { readonly subject: 'indexes' | 'createTable'; readonly table: TableName }
+  | { readonly subject: 'createDatabase'; readonly database: string; readonly ifNotExists: boolean }
+  | { readonly subject: 'variables' | 'status'; readonly scope: VariableScope }
+  /** SHOW WARNINGS and SHOW ERRORS. `SHOW COUNT(*) WARNINGS` is a SELECT of `@@session.warning_count`. */
+  | { readonly subject: 'conditions'; readonly errorsOnly: boolean; readonly limit: Limit | undefined }
+);
+
+export interface Explain {
+  readonly kind: 'explain';
+  readonly format: 'traditional' | 'tree';
+  readonly statement: Query | Insert | Update | Delete;
+}
+
+export type Statement =
+  | Query
+  | Insert
+  | Update
+  | Delete
+  | Explain
+  | TransactionStatement
+  | DdlStatement
+  | Show
+  | { readonly kind: 'set'; readonly settings: readonly Setting[] }
+  | { readonly kind: 'setStatement'; readonly settings: readonly SystemSetting[]; readonly statement: Statement }
+  | { readonly kind: 'do'; readonly expressions: readonly Expression[] }
+  | { readonly kind: 'use'; readonly database: string }
+  | { readonly kind: 'flushTables'; readonly tables: readonly TableName[] }
+  | { readonly kind: 'analyzeTables'; readonly tables: readonly TableName[] }
+  /** Comments and nothing else. It succeeds. */
+  | { readonly kind: 'empty' };
