@@ -6,7 +6,17 @@ export const limits = {
   defaultPacketBytes: 64 * MiB,
   maxPacketBytes: 1024 * MiB,
   connections: 2000,
+  /** For each packet of a login. */
   loginMs: 10_000,
+  loginPacketBytes: 128 * 1024,
+  /** How long a client may take to read what has been sent to it. */
+  slowReaderMsPerMiB: 60_000,
+  /** How long a client's commands may go on after it has closed its side of the connection. */
+  halfClosedMs: 2000,
+  /** The text of prepared statements, long data and the rows of open cursors, together. */
+  heldBytesPerConnection: 256 * MiB,
+  rowsPerBulk: 4_000_000,
+  valuesPerBulk: 8_000_000,
   preparedStatementsPerConnection: 16_382,
   parametersPerStatement: 65_535,
   warningsKept: 64,
