@@ -62,3 +62,7 @@ export function hashKey(key: Key): number {
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return (hash ^ (hash >>> 16)) >>> 0;
 }
+
+export function isRowSpace(space: number): boolean {
+  return space >= FIRST_USER_SPACE && space % 2 === 0;
+}

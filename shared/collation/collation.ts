@@ -1,0 +1,80 @@
+import type { Charset } from './charsets.js';
+import { Level } from './level.js';
+import { CODE_POINT_ORDER, loadWeightTable } from './weight-table.js';
+
+/** Stands in a list of tables for plain code point order, which needs no file. */
+export const CODE_POINTS = 'code-points';
+
+const loadedLevels = new Map<string, Level>();
+
+function levelOf(table: string): Level {
+  let level = loadedLevels.get(table);
+  if (!level) {
+    level = new Level(table === CODE_POINTS ? CODE_POINT_ORDER : loadWeightTable(table));
+    loadedLevels.set(table, level);
+  }
+  return level;
+}
+
+/** An order on text. Each level, loaded on first use, settles what those before it left equal. */
+export class Collation {
+  /** Whether it orders by character code. */
+  readonly isBinary: boolean;
+  private loaded: readonly Level[] | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly id: number,
+    readonly charset: Charset,
+    /** Whether trailing spaces count for nothing. */
+    readonly padSpace: boolean,
+    private readonly tables: readonly string[],
+  ) {
+    this.isBinary = name.endsWith('_bin') || name === 'binary';
+  }
+
+  private get levels(): readonly Level[] {
+    this.loaded ??= this.tables.map(levelOf);
+    return this.loaded;
+  }
+
+  /** Negative, zero or positive, of any size. */
+  readonly compare = (a: string, b: string): number => {
+    if (a === b) return 0;
+    for (const level of this.levels) {
+      const order = level.compare(a, b, this.padSpace);
+      if (order !== 0) return order;
+    }
+    return 0;
+  };
+
+  /** Bytes, one to a character, that sort and are equal as `compare` says. No key is a prefix of another. */
+  readonly sortKey = (text: string): string => {
+    let key = '';
+    for (const level of this.levels) key += level.key(text, this.padSpace);
+    return key;
+  };
+
+  /** The same for two characters just when LIKE takes one for the other. */
+  readonly characterKey = (codePoint: number): number | string => {
+    if (this.isBinary) return codePoint;
+    let key = '';
+    for (const { table } of this.levels) {
+      const weights = table.weigh(codePoint);
+      key += String.fromCharCode(weights.length) + weights;
+    }
+    return key;
+  };
+
+  /** The offset just after the sort key at `offset` in `key`. `mask` is 255 if its bytes were inverted, else 0. */
+  skipSortKey(key: string, offset: number, mask: number): number {
+    let end = offset;
+    for (const level of this.levels) end = level.skipKey(key, end, this.padSpace, mask);
+    return end;
+  }
+
+  /** Bytes that begin the sort key of every string that is LIKE `prefix` followed by `%`, and perhaps of others. */
+  sortKeyStart(prefix: string): string {
+    return this.levels[0]!.keyStart(prefix, this.padSpace);
+  }
+}
