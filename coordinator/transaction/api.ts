@@ -24,6 +24,8 @@ export interface Locking {
   /** Overrides the session's lock wait timeout; 0 is NOWAIT. */
   readonly waitMs?: number | undefined;
   readonly skipLocked?: boolean | undefined;
+  /** For UPDATE. Below REPEATABLE READ, it passes a locked row whose committed version does not match. */
+  readonly semiConsistent?: boolean | undefined;
 }
 
 /** What each partition must know of a table. Planning with an older `version` is refused from then on. */
@@ -88,6 +90,11 @@ export interface StatementOptions {
   readonly snapshotIsolation: boolean;
   readonly lockWaitMs: number;
   readonly cancellation: Cancellation;
+  /**
+   * Start the body on the cached catalog, without waiting for a timestamp, so that `takeIds` shares that round trip.
+   * If the catalog proves outdated, the body runs again, also when it threw.
+   */
+  readonly optimistic?: boolean | undefined;
   /** False once the statement has sent rows to its client, and so cannot be run again. */
   canRetry(): boolean;
 }

@@ -44,3 +44,15 @@ export function every(runtime: Runtime, ms: number, action: () => void): () => v
   schedule();
   return () => cancel();
 }
+
+/** Waits for `work` to end, in any way, but no longer than `ms`. */
+export function within(runtime: Runtime, ms: number, work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const cancel = runtime.after(ms, resolve);
+    const finish = () => {
+      cancel();
+      resolve();
+    };
+    work.then(finish, finish);
+  });
+}

@@ -1,0 +1,66 @@
+import type { TransactionHeader } from '../../proto/partition.js';
+import { isRefusal } from '../../shared/cluster/contract.js';
+import { errors } from '../../shared/errors/index.js';
+import { TransportError } from '../../shared/rpc/transport.js';
+
+/** A partition's leader no longer has what a transaction did there, or we cannot tell whether it has. */
+export class ParticipantLost extends Error {
+  constructor(readonly participant: Participant) {
+    super(`partition ${participant.partition} lost its leader`);
+  }
+}
+
+export function isUnanswered(error: unknown): boolean {
+  return error instanceof TransportError || isRefusal(error, 'uncertain');
+}
+
+/** What a transaction has on one partition. */
+export class Participant {
+  /** A call has succeeded, so the leader has the transaction. */
+  opened = false;
+  lost = false;
+  hasWrites = false;
+  /** The latest statement that made a call. */
+  lastStatement = 0;
+  private opening: Promise<unknown> | undefined;
+
+  constructor(
+    readonly partition: number,
+    private readonly transaction: number,
+    private readonly attempt: number,
+    readonly firstStatement: number,
+  ) {}
+
+  header(statement = 0, conflictTs = 0, waitMs = 0, weight = 0): TransactionHeader {
+    const { transaction: id, attempt, opened } = this;
+    return { id, attempt, opened, statement, conflictTs, waitMs, weight };
+  }
+
+  /**
+   * Makes one call. Others wait for the first: two that both opened the transaction might do so on two leaders, and the
+   * loss of one would go unnoticed.
+   */
+  async call<Response>(send: () => Promise<Response>): Promise<Response> {
+    if (this.opening && !this.opened) await this.opening;
+    const sent = send().then(
+      (response) => {
+        this.opened = true;
+        return response;
+      },
+      (error: unknown) => {
+        if (!isUnanswered(error) && !isRefusal(error, 'transactionLost')) throw error;
+        this.lost = true;
+        throw new ParticipantLost(this);
+      },
+    );
+    this.opening ??= sent;
+    return sent;
+  }
+}
+
+/** What a client is told when its transaction is gone through no fault of its own. */
+export function asClientError(error: unknown): unknown {
+  if (error instanceof ParticipantLost) return errors.transactionLost(error.message);
+  if (isRefusal(error, 'snapshotTooOld')) return errors.transactionLost('its snapshot has been collected');
+  return error;
+}

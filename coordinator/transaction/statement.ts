@@ -1,0 +1,275 @@
+import { ReadMode, TableRecord, type TransactionHeader, type Write } from '../../proto/partition.js';
+import type { Stamp } from '../../shared/cluster/clock.js';
+import { catalogKey, META_PARTITION, tableKey } from '../../shared/cluster/contract.js';
+import { partitionMethods } from '../../shared/cluster/methods.js';
+import type { RouteOptions } from '../../shared/cluster/router.js';
+import type { Key } from '../../shared/codec/keys.js';
+import { limits } from '../../shared/limits.js';
+import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
+import type { Method } from '../../shared/rpc/transport.js';
+import { Cancellation } from '../../shared/runtime/cancellation.js';
+import { nextTurn } from '../../shared/runtime/runtime.js';
+import type { IdRequest, Locking, Mutation, PlacedKey, StatementOptions, TableState, Transaction } from './api.js';
+import { type DistributedTransaction, LONG_CALL_MS } from './distributed-transaction.js';
+import type { Link } from './link.js';
+
+/** The statement was planned with a catalog that had changed before it began. */
+export class OutdatedCatalog extends Error {}
+
+const SHARED: Locking = { mode: 'shared' };
+const ENDED = new Error('the statement has ended');
+
+/** One attempt at one statement. */
+export class Statement implements Transaction {
+  readonly number: number;
+  /** Whether its snapshot is the statement's own, so that another attempt would get a newer one. */
+  hasOwnSnapshot = true;
+  private ts = 0;
+  private stamping: Promise<void> | undefined;
+  private readonly catalog: unknown;
+  /** Stops the locking calls that are still under way when the statement fails. Made by the first of them. */
+  private calls: { readonly cancellation: Cancellation; detach(): void } | undefined;
+  private ended = false;
+
+  /** Without a `stamp`, one is fetched when it is first needed. */
+  constructor(
+    private readonly link: Link,
+    private readonly transaction: DistributedTransaction,
+    private readonly options: StatementOptions,
+    stamp: Stamp | undefined,
+  ) {
+    this.number = ++transaction.statement;
+    this.catalog = link.catalog.records;
+    if (stamp) this.accept(stamp);
+  }
+
+  get partitions(): readonly number[] {
+    return this.link.router.partitions;
+  }
+
+  partitionOf(hash: number): number {
+    return this.link.router.partitionOf(hash);
+  }
+
+  /** Undefined once it has its timestamp. Rejects with `OutdatedCatalog` if the body must start again. */
+  stamped(): Promise<void> | undefined {
+    if (this.ts > 0) return undefined;
+    this.stamping ??= this.link.stamp().then((stamp) => {
+      if (this.ended) throw ENDED;
+      if (this.link.catalog.records !== this.catalog) throw new OutdatedCatalog();
+      this.accept(stamp);
+    });
+    return this.stamping;
+  }
+
+  end(): void {
+    this.ended = true;
+    this.calls?.detach();
+    this.calls?.cancellation.cancel(ENDED);
+  }
+
+  read(partition: number, table: TableRef, page: PageRequest, locking?: Locking): Promise<Page> {
+    // In-process, pages would otherwise follow each other without the event loop ever turning.
+    const waiting = this.stamped() ?? (page.resume ? nextTurn(this.link.runtime) : undefined);
+    const read = () => this.readNow(partition, table, page, locking);
+    return waiting ? waiting.then(read) : read();
+  }
+
+  async lock(table: TableRef, keys: readonly PlacedKey[]): Promise<(Buffer | undefined)[]> {
+    const values = new Array<Buffer | undefined>(keys.length);
+    const lockOn = async ([partition, positions]: [number, number[]]) => {
+      const found = await this.lockOn(
+        partition,
+        table,
+        positions.map((position) => keys[position]!.key),
+      );
+      positions.forEach((position, i) => {
+        values[position] = found[i];
+      });
+    };
+    await Promise.all([...this.byPartition(keys)].map(lockOn));
+    return values;
+  }
+
+  async write(table: TableRef, mutations: readonly Mutation[], last = false): Promise<number> {
+    const groups = [...this.byPartition(mutations)];
+    const { participants, isAutocommit } = this.transaction;
+    const isAlone = groups.length === 1 && participants.size === (participants.has(groups[0]![0]) ? 1 : 0);
+    if (groups.length === 1) return this.writeOn(groups[0]![0], table, mutations, last && isAutocommit && isAlone);
+    const writeOn = async ([partition, positions]: [number, number[]]) =>
+      positions[
+        await this.writeOn(
+          partition,
+          table,
+          positions.map((position) => mutations[position]!),
+        )
+      ] ?? [];
+    const duplicates = (await Promise.all(groups.map(writeOn))).flat();
+    return duplicates.length > 0 ? Math.min(...duplicates) : -1;
+  }
+
+  async takeIds({ counter, count, above, increment, offset }: IdRequest): Promise<bigint> {
+    const ids = this.link.clock.ids({ counter, count, above: String(above), increment, offset });
+    return (await Promise.all([ids, this.stamped()]))[0];
+  }
+
+  async takeRowIds(count: number): Promise<number> {
+    return (await Promise.all([this.link.clock.stamp(count), this.stamped()]))[0].ts;
+  }
+
+  lockCatalog(names: readonly string[]): Promise<(Buffer | undefined)[]> {
+    return this.lockOn(META_PARTITION, undefined, names.map(catalogKey));
+  }
+
+  async writeCatalog(records: readonly { readonly name: string; readonly value: Buffer | null }[]): Promise<void> {
+    const writes = records.map(({ name, value }) => ({ key: catalogKey(name), hash: 0, value, insert: false }));
+    await this.writeOn(META_PARTITION, undefined, writes);
+  }
+
+  async lockTable(table: TableRef): Promise<void> {
+    await Promise.all(this.partitions.map((partition) => this.lockOn(partition, undefined, [tableKey(table.id)])));
+  }
+
+  async writeTableState(tableId: number, state: TableState): Promise<void> {
+    const writes = [{ key: tableKey(tableId), hash: 0, value: TableRecord.encode(state).finish(), insert: false }];
+    await Promise.all(this.partitions.map((partition) => this.writeOn(partition, undefined, writes)));
+  }
+
+  private accept({ ts }: Stamp): void {
+    this.ts = ts;
+    this.transaction.identify(ts);
+  }
+
+  private get keepsSnapshot(): boolean {
+    const { isolation, isAutocommit } = this.transaction;
+    return !isAutocommit && (isolation === 'REPEATABLE-READ' || isolation === 'SERIALIZABLE');
+  }
+
+  private readNow(partition: number, table: TableRef, page: PageRequest, asked: Locking | undefined): Promise<Page> {
+    const { transaction } = this;
+    const locking =
+      asked ?? (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit ? SHARED : undefined);
+    if (locking) {
+      const mode = this.lockingMode(locking);
+      const exclusive = locking.mode === 'exclusive';
+      const call = (header: TransactionHeader) => ({
+        partition,
+        table,
+        mode,
+        exclusive,
+        ts: 0,
+        transaction: header,
+        page,
+      });
+      return this.call(partition, partitionMethods.read, call, locking.waitMs);
+    }
+
+    if (this.keepsSnapshot) transaction.snapshotTs ||= this.ts;
+    const ts = transaction.snapshotTs || this.ts;
+    this.hasOwnSnapshot = ts === this.ts && transaction.snapshotTs === 0;
+    const mode = transaction.isolation === 'READ-UNCOMMITTED' ? ReadMode.UNCOMMITTED : ReadMode.SNAPSHOT;
+    const call = (header?: TransactionHeader) => ({
+      partition,
+      table,
+      mode,
+      exclusive: false,
+      ts,
+      transaction: header,
+      page,
+    });
+    if (transaction.participants.get(partition)?.hasWrites) return this.call(partition, partitionMethods.read, call);
+    const options = { timeoutMs: limits.unavailableMs, repeatable: true, cancellation: this.options.cancellation };
+    return this.link.router.callReplica(partition, partitionMethods.read, call(), options);
+  }
+
+  private lockingMode({ skipLocked, semiConsistent }: Locking): ReadMode {
+    if (skipLocked) return ReadMode.SKIP_LOCKED;
+    const { isolation } = this.transaction;
+    if (isolation === 'REPEATABLE-READ' || isolation === 'SERIALIZABLE') return ReadMode.LOCK_RANGES;
+    return semiConsistent ? ReadMode.LOCK_MATCHES : ReadMode.LOCK_ROWS;
+  }
+
+  private byPartition(keys: readonly PlacedKey[]): Map<number, number[]> {
+    const groups = new Map<number, number[]>();
+    keys.forEach(({ hash }, position) => {
+      const partition = this.partitionOf(hash);
+      const group = groups.get(partition);
+      if (group) group.push(position);
+      else groups.set(partition, [position]);
+    });
+    return groups;
+  }
+
+  private async lockOn(
+    partition: number,
+    table: TableRef | undefined,
+    keys: readonly Key[],
+  ): Promise<(Buffer | undefined)[]> {
+    await this.stamped();
+    const values: (Buffer | undefined)[] = [];
+    while (values.length < keys.length) {
+      const request = (transaction: TransactionHeader) => ({
+        partition,
+        transaction,
+        table,
+        keys: keys.slice(values.length),
+      });
+      for (const { value } of (await this.call(partition, partitionMethods.lock, request)).values) {
+        values.push(value ?? undefined);
+      }
+    }
+    return values;
+  }
+
+  private async writeOn(
+    partition: number,
+    table: TableRef | undefined,
+    writes: readonly Write[],
+    commit = false,
+  ): Promise<number> {
+    if (this.ts === 0) await this.stamped();
+    if (this.ended) throw ENDED;
+    const { transaction } = this;
+    const participant = transaction.participant(partition);
+    participant.hasWrites = true;
+    transaction.weight += writes.length;
+    const request = (header: TransactionHeader) => ({ partition, transaction: header, table, writes, commit });
+    const send = () => this.call(partition, partitionMethods.write, request);
+    const duplicate = (await (commit ? transaction.decide(participant, send) : send()))?.duplicate ?? -1;
+    if (commit && duplicate < 0) transaction.finish();
+    return duplicate;
+  }
+
+  /** A call that uses the transaction's state on the partition's leader. */
+  private call<Request, Response>(
+    partition: number,
+    method: Method<Request, Response>,
+    request: (header: TransactionHeader) => Request,
+    waitMs = this.options.lockWaitMs,
+  ): Promise<Response> {
+    if (this.ended) return Promise.reject(ENDED);
+    const { transaction } = this;
+    const participant = transaction.participant(partition);
+    participant.lastStatement = this.number;
+    const conflictTs = this.options.snapshotIsolation ? transaction.snapshotTs : 0;
+    const options: RouteOptions = {
+      timeoutMs: waitMs + LONG_CALL_MS,
+      repeatable: false,
+      cancellation: this.cancellation(),
+    };
+    return participant.call(() => {
+      const header = participant.header(this.number, conflictTs, waitMs, transaction.weight);
+      return this.link.router.callLeader(partition, method, request(header), options);
+    });
+  }
+
+  private cancellation(): Cancellation {
+    if (!this.calls) {
+      const outer = this.options.cancellation;
+      const cancellation = new Cancellation();
+      if (outer.reason) cancellation.cancel(outer.reason);
+      this.calls = { cancellation, detach: outer.onCancel((reason) => cancellation.cancel(reason)) };
+    }
+    return this.calls.cancellation;
+  }
+}

@@ -1,0 +1,52 @@
+import { type Key, type KeyRange, prefixEnd } from '../../shared/codec/keys.js';
+import type { DiskReader } from './disk.js';
+import type { Overlay } from './overlay.js';
+
+/** Above every key that a section holds: none starts with eight bytes of 255. */
+const LAST_KEY = '\xff'.repeat(8);
+export const EVERYTHING: KeyRange = { start: '', end: LAST_KEY };
+
+/** The keys of an overlay that start with one prefix, seen without it. */
+export class Section implements DiskReader {
+  constructor(
+    private readonly overlay: Overlay,
+    private readonly prefix: Key,
+  ) {}
+
+  get(key: Key): Buffer | undefined {
+    return this.overlay.get(this.prefix + key);
+  }
+
+  scan(start: Key, end: Key, backward: boolean, visit: (key: Key, load: () => Buffer) => boolean): void {
+    const { prefix } = this;
+    this.overlay.scan(prefix + start, prefix + end, backward, (key, load) => visit(key.slice(prefix.length), load));
+  }
+
+  set(key: Key, value: Buffer | null): void {
+    this.overlay.set(this.prefix + key, value);
+  }
+
+  /** Up to `max` leading keys of the range. */
+  keys({ start, end }: KeyRange, max: number): Key[] {
+    const keys: Key[] = [];
+    this.scan(start, end, false, (key) => keys.push(key) < max);
+    return keys;
+  }
+
+  /** Every key, with a value that the caller may keep. For small sections. */
+  entries(): [Key, Buffer][] {
+    const entries: [Key, Buffer][] = [];
+    this.scan('', LAST_KEY, false, (key, load) => entries.push([key, Buffer.from(load())]) > 0);
+    return entries;
+  }
+
+  /** The distinct beginnings of this length, at one seek each. */
+  prefixes(length: number): Key[] {
+    const found: Key[] = [];
+    for (let start = ''; ; start = prefixEnd(found.at(-1)!)) {
+      const [key] = this.keys({ start, end: LAST_KEY }, 1);
+      if (key === undefined) return found;
+      found.push(key.slice(0, length));
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import { Insistence } from '../../proto/partition.js';
+import { ABORTED, PENDING } from '../../shared/cluster/contract.js';
+import { partitionMethods } from '../../shared/cluster/methods.js';
+import { QUICK, type Router } from '../../shared/cluster/router.js';
+import type { Committer } from './committer.js';
+import type { Leadership } from './leadership.js';
+
+/**
+ * Asks the primaries of prepared transactions for their outcomes, and applies those that are known. Asking also pushes
+ * each that is still pending past every timestamp given out so far, so a reader never waits for its decision.
+ */
+export async function resolveInDoubt(
+  leadership: Leadership,
+  committer: Committer,
+  router: Router,
+  ids: Iterable<number>,
+  insistence: Insistence = Insistence.ASK,
+): Promise<void> {
+  const byPrimary = new Map<number, number[]>();
+  for (const id of ids) {
+    const primary = leadership.ledger.prepared.get(id)?.primary;
+    if (primary !== undefined) byPrimary.set(primary, [...(byPrimary.get(primary) ?? []), id]);
+  }
+  const ask = async ([partition, transactions]: [number, number[]]) => {
+    const request = { partition, transactions, insistence };
+    const { outcomes } = await router.callLeader(partition, partitionMethods.outcome, request, QUICK);
+    await Promise.all(
+      transactions.map((transaction, i) => {
+        if (outcomes[i] === PENDING || !leadership.ledger.prepared.has(transaction)) return undefined;
+        // A commit is remembered until we have applied it, so one that is forgotten did not happen.
+        return committer.resolve({ transaction, ts: Math.max(outcomes[i]!, ABORTED) });
+      }),
+    );
+  };
+  await Promise.all([...byPrimary].map(ask));
+}

@@ -1,0 +1,72 @@
+import { Command } from '../../proto/partition.js';
+import type { Clock } from '../../shared/cluster/clock.js';
+import { refusal } from '../../shared/cluster/contract.js';
+import type { Router } from '../../shared/cluster/router.js';
+import type { Refusal } from '../../shared/rpc/transport.js';
+import type { Runtime } from '../../shared/runtime/runtime.js';
+import { NotLeaderError, type RaftGroup } from '../raft/index.js';
+import type { Ledger } from './ledger.js';
+
+/** What the replicas of one node share. */
+export interface Surroundings {
+  readonly runtime: Runtime;
+  readonly router: Router;
+  readonly clock: Clock;
+  /** The cluster's horizon, as last heard from the meta leader. */
+  horizon(): number;
+  onFatal(error: Error): void;
+}
+
+/** The commands that this process proposed, so that it need not decode them again. */
+const proposals = new WeakMap<Buffer, Command>();
+
+export function decodeCommand(bytes: Buffer): Command {
+  return proposals.get(bytes) ?? Command.decode(bytes);
+}
+
+/** One unbroken spell as a partition's leader. Whatever was learnt or promised during it is void once it has ended. */
+export class Leadership {
+  ended = false;
+
+  constructor(
+    readonly partition: number,
+    readonly ledger: Ledger,
+    private readonly raft: RaftGroup<number>,
+  ) {}
+
+  get appliedIndex(): number {
+    return this.ledger.store.progress.appliedIndex;
+  }
+
+  notLeader(): Refusal {
+    return refusal('notLeader', String(this.raft.leaderId));
+  }
+
+  check(): void {
+    if (this.ended) throw this.notLeader();
+  }
+
+  /** Proves that no other replica had taken over by the time of the call. Returns undefined if that is certain. */
+  confirm(): Promise<void> | undefined {
+    this.check();
+    return this.raft.readBarrier()?.then(
+      () => this.check(),
+      (error: Error) => {
+        throw error instanceof NotLeaderError ? this.notLeader() : error;
+      },
+    );
+  }
+
+  /** Resolves with what applying the command gave. Rejects with `uncertain` if it may yet be applied. */
+  async propose(command: Command): Promise<number> {
+    this.check();
+    const bytes = Command.encode(command).finish();
+    proposals.set(bytes, command);
+    try {
+      return await this.raft.propose(bytes);
+    } catch (error) {
+      if (!(error instanceof NotLeaderError)) throw error;
+      throw error.proposed ? refusal('uncertain') : this.notLeader();
+    }
+  }
+}

@@ -1,0 +1,211 @@
+import {
+  type Command,
+  type Commit,
+  Decision,
+  Intent,
+  IntentKind,
+  type Intents,
+  Prepare,
+  type Resolve,
+  type Stage,
+  TableRecord,
+  type TableVersion,
+  type Tidy,
+} from '../../proto/partition.js';
+import { ABORTED, FORGOTTEN, refusal, TABLE_SPACE } from '../../shared/cluster/contract.js';
+import {
+  isRowSpace,
+  type Key,
+  numberAt,
+  numberKey,
+  prefixRange,
+  SPACE_BYTES,
+  spaceOf,
+  spacePrefix,
+  spaceRange,
+} from '../../shared/codec/keys.js';
+import { assert } from '../../shared/runtime/assert.js';
+import type { Store } from '../storage/store.js';
+import { Sweeper } from '../storage/sweeper.js';
+import { bornAt, valueIn } from '../storage/versions.js';
+import type { ReplicaVectors } from '../vector/api.js';
+
+const SLICE_INTENTS = 512;
+const TRANSACTION_KEY_BYTES = 8;
+
+/** Yields between the slices of a long command. The store may be flushed there, and the command replayed on top. */
+export type Applying = Generator<void, number>;
+
+/**
+ * A partition's replicated state, and what each command in its log does to it. Every replica comes to the same
+ * result, so nothing here may depend on time, chance or who leads.
+ */
+export class Ledger {
+  readonly prepared = new Map<number, Prepare>();
+  private readonly tables = new Map<number, { readonly version: number; readonly ts: number }>();
+  private readonly sweeper: Sweeper;
+
+  constructor(
+    readonly store: Store,
+    readonly vectors: ReplicaVectors,
+    onFatal: (error: Error) => void,
+  ) {
+    for (const [key, bytes] of store.prepared.entries()) this.prepared.set(numberAt(key, 0), Prepare.decode(bytes));
+    const { latest } = store.versions;
+    for (const key of latest.keys(spaceRange(TABLE_SPACE), Infinity)) {
+      const version = Buffer.from(latest.get(key)!);
+      this.noteTable(key, TableRecord.decode(valueIn(version)!), bornAt(version));
+    }
+    this.sweeper = new Sweeper(store, onFatal);
+    this.sweep();
+  }
+
+  /** Refuses a call that was planned with another version of the table, or whose snapshot is older than that version. */
+  checkTable({ id, version }: TableVersion, snapshotTs: number): void {
+    const known = this.tables.get(id);
+    if (version !== (known?.version ?? 0)) throw refusal('staleTable');
+    if (known && known.ts > snapshotTs) throw refusal('tableChanged');
+  }
+
+  /** The commit timestamp or ABORTED; FORGOTTEN if it can no longer commit here; else undefined. */
+  outcomeOf(transaction: number): number | undefined {
+    const key = numberKey(transaction);
+    const recorded = this.store.outcomes.get(key)?.readDoubleBE(0);
+    if (transaction >= this.store.progress.horizon) return recorded;
+    // Below the horizon, replicas differ in which outcomes they have swept. Decisions are never swept.
+    const decision = this.store.decisions.get(key);
+    return decision ? Decision.decode(decision).ts : FORGOTTEN;
+  }
+
+  decisions(): [number, Decision][] {
+    return this.store.decisions.entries().map(([key, bytes]) => [numberAt(key, 0), Decision.decode(bytes)]);
+  }
+
+  /** The transactions that have spilled intents in the store. */
+  spilled(): number[] {
+    return this.store.staged.prefixes(TRANSACTION_KEY_BYTES).map((key) => numberAt(key, 0));
+  }
+
+  readSpilled(transaction: number, position: number): Intent {
+    const bytes = this.store.staged.get(numberKey(transaction) + numberKey(position));
+    assert(bytes, 'a spilled intent is in the store');
+    return Intent.decode(Buffer.from(bytes));
+  }
+
+  /** The result of a commit or an abort is the transaction's outcome. */
+  *apply(command: Command): Applying {
+    if (command.commit) return yield* this.commit(command.commit);
+    if (command.abort) return this.outcomeOf(command.abort) ?? this.record(command.abort, ABORTED);
+    if (command.stage) this.stage(command.stage);
+    else if (command.prepare) this.prepare(command.prepare);
+    else if (command.resolve) yield* this.resolve(command.resolve);
+    else if (command.tidy) yield* this.tidy(command.tidy);
+    else {
+      assert(command.register, 'every command in the log is of a known kind');
+      this.store.registers.set(command.register.key, Buffer.from(command.register.value));
+    }
+    return 0;
+  }
+
+  private stage({ transaction, first, intents }: Stage): void {
+    const prefix = numberKey(transaction);
+    intents.forEach((intent, i) => {
+      this.store.staged.set(prefix + numberKey(first + i), Intent.encode(intent).finish());
+    });
+  }
+
+  private prepare(prepare: Prepare): void {
+    const bytes = Prepare.encode(prepare).finish();
+    this.store.prepared.set(numberKey(prepare.intents!.transaction), bytes);
+    this.prepared.set(prepare.intents!.transaction, prepare);
+  }
+
+  private *commit({ intents, ts, secondaries }: Commit): Applying {
+    const { transaction } = intents!;
+    const earlier = this.outcomeOf(transaction);
+    yield* this.finish(intents!, earlier === undefined ? ts : ABORTED);
+    if (earlier !== undefined) return earlier;
+    if (secondaries.length > 0) {
+      this.store.decisions.set(numberKey(transaction), Decision.encode({ ts, secondaries }).finish());
+    }
+    return this.record(transaction, ts);
+  }
+
+  private *resolve({ transaction, ts }: Resolve): Generator<void> {
+    const prepare = this.prepared.get(transaction);
+    if (!prepare) return;
+    yield* this.finish(prepare.intents!, ts);
+    this.prepared.delete(transaction);
+    this.store.prepared.set(numberKey(transaction), null);
+  }
+
+  private *tidy({ horizon, settled, discarded }: Tidy): Generator<void> {
+    for (const transaction of discarded) {
+      if (!this.prepared.has(transaction)) yield* this.drainSpilled({ transaction, staged: 0, rest: [] }, ABORTED);
+    }
+    for (const transaction of settled) this.store.decisions.set(numberKey(transaction), null);
+    if (horizon <= this.store.progress.horizon) return;
+    this.store.progress.horizon = horizon;
+    this.sweep();
+  }
+
+  private record(transaction: number, outcome: number): number {
+    const bytes = Buffer.allocUnsafe(8);
+    bytes.writeDoubleBE(outcome);
+    this.store.outcomes.set(numberKey(transaction), bytes);
+    return outcome;
+  }
+
+  /** Makes the writes at `ts`, or drops them if that is ABORTED. */
+  private *finish(intents: Intents, ts: number): Generator<void> {
+    if (intents.staged > 0) yield* this.drainSpilled(intents, ts);
+    if (ts === ABORTED) return;
+    for (const intent of intents.rest) this.write(intent, ts);
+    const { progress } = this.store;
+    progress.lastCommitTs = Math.max(progress.lastCommitTs, ts);
+  }
+
+  /** Each intent is erased as it is used, so a replay after a crash goes on from where the store stands. */
+  private *drainSpilled({ transaction, staged }: Intents, ts: number): Generator<void> {
+    const range = prefixRange(numberKey(transaction));
+    for (let { start } = range; ; ) {
+      const keys = this.store.staged.keys({ start, end: range.end }, SLICE_INTENTS);
+      for (const key of keys) {
+        const position = numberAt(key, TRANSACTION_KEY_BYTES);
+        if (ts !== ABORTED && position < staged) this.write(this.readSpilled(transaction, position), ts);
+        this.store.staged.set(key, null);
+      }
+      if (keys.length < SLICE_INTENTS) return;
+      start = keys.at(-1)!;
+      yield;
+    }
+  }
+
+  private write({ kind, key, hash, value = null }: Intent, ts: number): void {
+    if (kind !== IntentKind.WRITE) return;
+    this.store.versions.write(key, hash, value, ts);
+    const space = spaceOf(key);
+    if (isRowSpace(space)) this.vectors.changed(space, key, ts, value);
+    else if (space === TABLE_SPACE) this.changeTable(key, TableRecord.decode(value!), ts);
+  }
+
+  private changeTable(key: Key, record: TableRecord, ts: number): void {
+    this.noteTable(key, record, ts);
+    for (const space of record.droppedSpaces) {
+      this.store.versions.forget(space);
+      this.store.dropped.set(spacePrefix(space), Buffer.alloc(0));
+    }
+    if (record.droppedSpaces.length > 0) this.sweeper.wake();
+  }
+
+  private noteTable(key: Key, { version, vectorIndexes }: TableRecord, ts: number): void {
+    const id = spaceOf(key.slice(SPACE_BYTES));
+    this.tables.set(id, { version, ts });
+    this.vectors.declare(id, vectorIndexes);
+  }
+
+  private sweep(): void {
+    this.vectors.collect(this.store.progress.horizon);
+    this.sweeper.wake();
+  }
+}

@@ -1,0 +1,53 @@
+import { partitionMethods } from '../../shared/cluster/methods.js';
+import type { Endpoint } from '../../shared/rpc/transport.js';
+import type { Replica } from './replica.js';
+
+const DONE = {};
+const done = () => DONE;
+
+/** Routes each partition call to its replica. `replicaOf` refuses if the node has none. */
+export function servePartitions(endpoint: Endpoint, replicaOf: (partition: number) => Replica): void {
+  const methods = partitionMethods;
+  const leaderOf = ({ partition }: { partition: number }) => replicaOf(partition).leading();
+
+  endpoint.handle(methods.read, (call, cancellation) => replicaOf(call.partition).read(call, cancellation));
+  endpoint.handle(methods.catalog, (request) => replicaOf(request.partition).readCatalog(request));
+  endpoint.handle(methods.safeIndex, async ({ partition, ts }) => ({
+    index: await replicaOf(partition).safeIndex(ts),
+  }));
+  endpoint.handle(methods.lock, (request, cancellation) => leaderOf(request).lock(request, cancellation));
+  endpoint.handle(methods.write, (request, cancellation) => leaderOf(request).write(request, cancellation));
+
+  endpoint.handle(methods.undo, (request) => {
+    const { transactions } = leaderOf(request);
+    transactions.undo(transactions.enter(request.transaction!), request.first, request.last);
+    return DONE;
+  });
+  endpoint.handle(methods.keepAlive, (request) => {
+    const { byId } = leaderOf(request).transactions;
+    for (const id of request.transactions) {
+      const transaction = byId.get(id);
+      if (transaction?.state === 'open') transaction.idleTicks = 0;
+    }
+    return DONE;
+  });
+
+  endpoint.handle(methods.prepare, (request) => {
+    const { transactions, committer } = leaderOf(request);
+    return committer.prepare(transactions.enter(request.transaction!), request.primary).then(done);
+  });
+  endpoint.handle(methods.commit, (request) => {
+    const { transactions, committer } = leaderOf(request);
+    return committer.commit(transactions.enter(request.transaction!), request.secondaries).then(done);
+  });
+  endpoint.handle(methods.rollback, (request) => {
+    const { transactions, committer } = leaderOf(request);
+    const { id, attempt } = request.transaction!;
+    const transaction = transactions.byId.get(id);
+    return transaction && transaction.attempt <= attempt ? committer.rollback(transaction).then(done) : DONE;
+  });
+  endpoint.handle(methods.resolve, (request) => leaderOf(request).committer.resolve(request.resolve!).then(done));
+  endpoint.handle(methods.outcome, async (request) => ({
+    outcomes: await leaderOf(request).committer.outcomes(request.transactions, request.insistence),
+  }));
+}

@@ -1,0 +1,131 @@
+import { type Intent, IntentKind, type TransactionHeader } from '../../proto/partition.js';
+import { refusal } from '../../shared/cluster/contract.js';
+import type { Runtime } from '../../shared/runtime/runtime.js';
+import { isLive } from '../storage/versions.js';
+import type { Leadership } from './leadership.js';
+import { LockTable, type RangeMode } from './lock-table.js';
+import { LockWaits } from './lock-waits.js';
+import { OpenTransaction } from './open-transaction.js';
+
+const RELEASE_SLICE_KEYS = 8192;
+const LOCK_KINDS: Record<RangeMode, IntentKind> = {
+  shared: IntentKind.SHARED_LOCK,
+  exclusive: IntentKind.EXCLUSIVE_LOCK,
+  gap: IntentKind.GAP_LOCK,
+};
+
+/** The transactions that a leader holds, open or prepared, with their locks. */
+export class Transactions {
+  readonly byId = new Map<number, OpenTransaction>();
+  readonly locks: LockTable<OpenTransaction>;
+  readonly waits: LockWaits;
+  private readonly readSpilled: (transaction: number, position: number) => Intent;
+
+  constructor(
+    private readonly leadership: Leadership,
+    private readonly runtime: Runtime,
+  ) {
+    const { ledger } = leadership;
+    this.locks = new LockTable((key) => isLive(ledger.store.versions.latest.get(key)));
+    this.waits = new LockWaits(this.locks, runtime);
+    this.readSpilled = ledger.readSpilled.bind(ledger);
+
+    // Open transactions died with the former leader. Prepared ones get their locks back.
+    for (const [id, { intents }] of ledger.prepared) {
+      const transaction = new OpenTransaction(id, 0, this.readSpilled);
+      transaction.state = 'prepared';
+      this.byId.set(id, transaction);
+      for (let position = 0; position < intents!.staged; position++) {
+        transaction.recall(this.relock(transaction, ledger.readSpilled(id, position)));
+      }
+      for (const intent of intents!.rest) transaction.add(this.relock(transaction, intent));
+    }
+    this.discard(ledger.spilled().filter((id) => !ledger.prepared.has(id)));
+  }
+
+  /** Finds the caller's open transaction, or opens it if this is its first call. */
+  enter({ id, attempt, opened }: TransactionHeader): OpenTransaction {
+    let transaction = this.byId.get(id);
+    if (!opened && (!transaction || (transaction.attempt < attempt && transaction.state === 'open'))) {
+      if (transaction) this.end(transaction);
+      transaction = new OpenTransaction(id, attempt, this.readSpilled);
+      this.byId.set(id, transaction);
+    }
+    if (transaction?.attempt !== attempt || transaction.state !== 'open') throw refusal('transactionLost');
+    transaction.idleTicks = 0;
+    return transaction;
+  }
+
+  /** To be called after every wait: the call may have been overtaken by an undo, a rollback or a new leader. */
+  checkCurrent(transaction: OpenTransaction, header: TransactionHeader): void {
+    this.leadership.check();
+    if (transaction.state !== 'open' || header.statement <= transaction.undoneStatement) {
+      throw refusal('transactionLost');
+    }
+  }
+
+  undo(transaction: OpenTransaction, first: number, last: number): void {
+    transaction.undoneStatement = Math.max(transaction.undoneStatement, last);
+    for (const key of transaction.undoFrom(first)) this.locks.release(transaction, key);
+    this.waits.wake(transaction.id);
+    this.waits.wakeBehind(transaction);
+  }
+
+  /** Moves intents from memory to the store, through the log, until the rest fit in one entry. */
+  async spill(transaction: OpenTransaction): Promise<void> {
+    while (transaction.overflows && !transaction.ended) {
+      const { first, intents, stored } = transaction.takeForSpill();
+      try {
+        await this.leadership.propose({ stage: { transaction: transaction.id, first, intents } });
+      } catch (error) {
+        this.end(transaction);
+        throw error;
+      }
+      stored();
+    }
+  }
+
+  /** Adds the locks that its writes do not imply to its intents, so that a later leader can take them again. */
+  listLocks(transaction: OpenTransaction): void {
+    for (const key of transaction.lockedKeys) {
+      const mode = transaction.wrote(key) ? undefined : this.locks.modeHeld(transaction, key);
+      if (mode) transaction.add({ kind: LOCK_KINDS[mode], key, hash: 0, end: '' });
+    }
+    for (const [mode, { start, end }] of this.locks.rangesHeld(transaction)) {
+      transaction.add({ kind: LOCK_KINDS[mode], key: start, hash: 0, end });
+    }
+  }
+
+  /** Releases its locks. A command that uses its spilled intents must have been proposed by now. */
+  end(transaction: OpenTransaction): void {
+    if (transaction.ended) return;
+    transaction.state = 'ended';
+    if (transaction.hasSpilled) this.discard([transaction.id]);
+    this.byId.delete(transaction.id);
+    this.clearLocks(transaction);
+    this.waits.wake(transaction.id);
+    this.waits.wakeBehind(transaction);
+  }
+
+  /** Wakes every waiting call, to find that the leadership has ended. */
+  close(): void {
+    for (const id of this.byId.keys()) this.waits.wake(id);
+  }
+
+  private clearLocks(transaction: OpenTransaction): void {
+    if (!this.locks.releaseAll(transaction, RELEASE_SLICE_KEYS)) this.runtime.defer(() => this.clearLocks(transaction));
+  }
+
+  private discard(discarded: number[]): void {
+    // If this is lost, so is the leadership, and the next leader finds what is left.
+    if (discarded.length > 0) this.leadership.propose({ tidy: { horizon: 0, settled: [], discarded } }).catch(() => {});
+  }
+
+  private relock(transaction: OpenTransaction, intent: Intent): Intent {
+    const { kind, key, end } = intent;
+    const mode = kind === IntentKind.SHARED_LOCK ? 'shared' : 'exclusive';
+    if (end) this.locks.grantRange(transaction, { start: key, end }, kind === IntentKind.GAP_LOCK ? 'gap' : mode);
+    else this.locks.grant(transaction, key, mode);
+    return intent;
+  }
+}

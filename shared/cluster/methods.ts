@@ -1,0 +1,46 @@
+/** Every call to a data node, other than Raft's own. The contracts stand on the messages, in proto/. */
+import * as meta from '../../proto/meta.js';
+import * as partition from '../../proto/partition.js';
+import type { Codec, Lane, Method } from '../rpc/transport.js';
+import { pageCodec, readCallCodec } from './read-codec.js';
+
+function method<Request, Response>(
+  id: number,
+  name: string,
+  lane: Lane,
+  request: Codec<Request>,
+  response: Codec<Response>,
+): Method<Request, Response> {
+  return { id, name, lane, request, response };
+}
+
+const { Empty } = partition;
+
+/** Calls that change a transaction share one lane, so that they arrive in the order in which they were made. */
+export const partitionMethods = {
+  read: method(20, 'read', 'calls', readCallCodec, pageCodec),
+  lock: method(21, 'lock', 'calls', partition.LockRequest, partition.LockResponse),
+  write: method(22, 'write', 'calls', partition.WriteRequest, partition.WriteResponse),
+  undo: method(23, 'undo', 'calls', partition.UndoRequest, Empty),
+  prepare: method(24, 'prepare', 'calls', partition.PrepareRequest, Empty),
+  commit: method(25, 'commit', 'calls', partition.CommitRequest, Empty),
+  rollback: method(26, 'rollback', 'calls', partition.RollbackRequest, Empty),
+  resolve: method(27, 'resolve', 'control', partition.ResolveRequest, Empty),
+  outcome: method(28, 'outcome', 'control', partition.OutcomeRequest, partition.OutcomeResponse),
+  keepAlive: method(29, 'keepAlive', 'control', partition.KeepAliveRequest, Empty),
+  safeIndex: method(30, 'safeIndex', 'control', partition.SafeIndexRequest, partition.SafeIndexResponse),
+  catalog: method(31, 'catalog', 'calls', partition.CatalogRequest, partition.CatalogResponse),
+};
+
+export const metaMethods = {
+  stamp: method(40, 'stamp', 'control', meta.StampRequest, meta.StampResponse),
+  heartbeat: method(41, 'heartbeat', 'control', meta.Heartbeat, meta.HeartbeatResponse),
+  nodes: method(42, 'nodes', 'control', Empty, meta.NodesResponse),
+  waits: method(43, 'waits', 'control', meta.WaitsRequest, meta.WaitsResponse),
+};
+
+export const nodeMethods = {
+  describe: method(50, 'describe', 'control', Empty, meta.Description),
+  found: method(51, 'found', 'control', meta.Topology, Empty),
+  replicas: method(52, 'replicas', 'control', Empty, partition.ReplicasResponse),
+};
