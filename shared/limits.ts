@@ -24,6 +24,10 @@ export const limits = {
   /** Depth of a syntax tree. Chains of AND and OR are flat, and do not count. */
   nestingDepth: 256,
   tokensPerStatement: 4_000_000,
+  /** Nodes that comparisons of rows may expand into. */
+  rowComparisonNodes: 4_000_000,
+  /** Characters that one LIKE may match and then give up, in search of another place for a `%` to end. */
+  likeRetracedSteps: 100_000_000,
   identifierChars: 64,
   columnsPerTable: 1017,
   columnsPerResult: 4096,
