@@ -1,4 +1,5 @@
 // Bundles the TypeScript port of etcd/raft, without the other half of its package.
+// datanode/raft/etcd.d.ts declares the result.
 import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { isStale, writeOutput } from './files.js';
@@ -6,16 +7,36 @@ import { isStale, writeOutput } from './files.js';
 const PACKAGE = 'node_modules/@coaty/consensus.raft';
 const OUTPUT = 'dist/datanode/raft/etcd.js';
 
+// The port measures entries with JSON.stringify. Ours hold Buffers, so its two measuring functions are replaced.
 const ENTRY = `
 export { RawNode } from './ported/rawnode.js';
-export { Config } from './ported/raft.js';
+export { RaftConfig, StateType } from './ported/raft.js';
+export { ConfState, HardState, Message, MessageType, Snapshot } from './ported/raftpb/raft.pb.js';
+export { ProgressStateType } from './ported/tracker/state.js';
+
+const util = require('./ported/util.js');
+util.payloadSize = (entry) => entry.data?.length ?? 0;
+util.limitSize = (entries, maxBytes) => {
+  let bytes = 0;
+  const count = entries.findIndex((entry, i) => (bytes += util.payloadSize(entry)) > maxBytes && i > 0);
+  return count < 0 ? entries : entries.slice(0, count);
+};
 `;
 
-const withoutController = {
-  name: 'without-controller',
+/** Modules that the core imports, but needs only for its default logger and its channel-based Node. */
+const STAND_INS = [
+  [/non-ported\/raft-controller$/, 'exports.emptyRaftData = null;'],
+  [/@nodeguy\/channel\/lib$/, ''],
+  [/^debug$/, 'module.exports = () => ({ extend: () => () => {} });'],
+];
+
+const standIns = {
+  name: 'stand-ins',
   setup(bundler) {
-    bundler.onResolve({ filter: /non-ported\/raft-controller$/ }, () => ({ path: 'controller', namespace: 'empty' }));
-    bundler.onLoad({ filter: /.*/, namespace: 'empty' }, () => ({ contents: 'exports.emptyRaftData = null;' }));
+    for (const [filter, contents] of STAND_INS) {
+      bundler.onResolve({ filter }, () => ({ path: filter.source, namespace: 'stand-in', pluginData: contents }));
+    }
+    bundler.onLoad({ filter: /.*/, namespace: 'stand-in' }, ({ pluginData }) => ({ contents: pluginData }));
   },
 };
 
@@ -26,7 +47,8 @@ export async function buildRaftCore() {
     bundle: true,
     format: 'esm',
     target: 'node20',
-    plugins: [withoutController],
+    banner: { js: '// Built from @coaty/consensus.raft, with changes. See etcd.LICENSE and etcd.NOTICE.' },
+    plugins: [standIns],
     write: false,
   });
   for (const name of ['LICENSE', 'NOTICE']) {

@@ -1,0 +1,96 @@
+/** Translates between etcd's shapes and ours: its storage, its logger and its messages. */
+import { format } from 'node:util';
+import type { RaftEntry, RaftMessage, SnapshotPoint } from '../../proto/raft.js';
+import type { ReplicaContext } from './context.js';
+import { ConfState, type Entry, HardState, Message, MessageType, Snapshot, type Storage } from './etcd.js';
+import type { ReplicaLog } from './log.js';
+
+const NO_BYTES = Buffer.alloc(0);
+
+export function etcdId(nodeId: number): string {
+  return nodeId === 0 ? '' : String(nodeId);
+}
+
+export function etcdSnapshot({ index, term, voters }: SnapshotPoint): Snapshot {
+  return new Snapshot({ metadata: { index, term, confState: new ConfState({ voters: voters.map(etcdId) }) } });
+}
+
+/** etcd checks every index against the first and the last before it asks, so nothing here fails. */
+export function etcdStorage(log: ReplicaLog, messageBytes: number): Storage {
+  return {
+    InitialState: () => [
+      new HardState({ term: log.term, vote: etcdId(log.vote), commit: log.commit }),
+      new ConfState({ voters: log.base.voters.map(etcdId) }),
+      null,
+    ],
+    Entries: (from, end) => [log.entries(from, end, messageBytes), null],
+    Term: (index) => [log.termAt(index)!, null],
+    FirstIndex: () => [log.base.index + 1, null],
+    LastIndex: () => [log.lastIndex, null],
+    // Only a signal that one is needed: the real snapshot is taken later, and streamed.
+    Snapshot: () => [etcdSnapshot(log.base), null],
+  };
+}
+
+function ignore(): void {}
+
+function panic(...values: unknown[]): never {
+  throw new Error(`raft: ${format(...values)}`);
+}
+
+/** The default logger would exit the process. The replica logs the events that matter in its own words. */
+export const etcdLogger = {
+  debugf: ignore,
+  infof: ignore,
+  warningf: ignore,
+  errorf: ignore,
+  fatalf: panic,
+  panicf: panic,
+};
+
+function isAboutRead(type: number): boolean {
+  return type === MessageType.MsgReadIndex || type === MessageType.MsgReadIndexResp;
+}
+
+function wireEntry({ term, type, data }: Entry): RaftEntry {
+  return { term, type, command: data ?? NO_BYTES };
+}
+
+export function toWire(message: Message, { clusterId, groupId, nodeId }: ReplicaContext): RaftMessage {
+  const { type, term, logTerm, index, commit, reject, rejectHint } = message;
+  const aboutRead = isAboutRead(type);
+  return {
+    clusterId,
+    groupId,
+    type,
+    // A forwarded request keeps the id of the node that it concerns.
+    from: Number(message.from) || nodeId,
+    to: Number(message.to),
+    term,
+    logTerm,
+    index,
+    entries: aboutRead ? [] : (message.entries as Entry[]).map(wireEntry),
+    commit,
+    reject,
+    rejectHint,
+    context: aboutRead ? (message.entries[0]!.data as string) : (message.context ?? ''),
+  };
+}
+
+export function fromWire(wire: RaftMessage): Message {
+  const { type, term, logTerm, index, commit, reject, rejectHint } = wire;
+  const [from, to] = [etcdId(wire.from), etcdId(wire.to)];
+  const message = new Message({ type, from, to, term, logTerm, index, commit, reject, rejectHint });
+  if (isAboutRead(type)) {
+    message.entries = [{ data: wire.context }];
+  } else {
+    message.context = wire.context || null;
+    message.entries = wire.entries.map(({ term, type, command }, i) => ({
+      term,
+      index: index + 1 + i,
+      type,
+      data: command.length > 0 ? command : null,
+    }));
+  }
+  return message;
+}

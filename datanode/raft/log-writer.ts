@@ -1,0 +1,45 @@
+import type { Runtime } from '../../shared/runtime/runtime.js';
+import type { Disk, DiskWrite } from '../storage/disk.js';
+
+export interface LogClient {
+  /** Called at the last moment, so that the batch is as large as it can be. */
+  takeWrites(): readonly DiskWrite[];
+  /** Follows each `takeWrites`, once its writes are on disk. */
+  onSynced(): void;
+}
+
+/** Group commit: one write to the log disk at a time, carrying what every group gathered during the last one. */
+export class LogWriter {
+  private waiting = new Set<LogClient>();
+  private isBusy = false;
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly runtime: Runtime,
+    private readonly onFailure: (error: unknown) => void,
+  ) {}
+
+  /** Gives `client` a place in the next batch. */
+  request(client: LogClient): void {
+    this.waiting.add(client);
+    if (this.isBusy) return;
+    this.isBusy = true;
+    this.runtime.defer(() => this.write());
+  }
+
+  private write(): void {
+    const clients = [...this.waiting];
+    this.waiting = new Set();
+    const batch = clients.flatMap((client) => client.takeWrites());
+    if (batch.length === 0) this.finish(clients);
+    // After a failure the writer stays busy for good: a later batch would leave a gap.
+    else this.disk.write(batch).then(() => this.finish(clients), this.onFailure);
+  }
+
+  private finish(clients: readonly LogClient[]): void {
+    for (const client of clients) client.onSynced();
+    // Starting at once lets the disk work while the proposers of the last batch are answered.
+    if (this.waiting.size > 0) this.write();
+    else this.isBusy = false;
+  }
+}
