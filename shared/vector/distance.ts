@@ -25,7 +25,7 @@ export function euclideanDistance(a: Uint8Array, b: Uint8Array): number {
   return sum === Infinity ? wideEuclidean(left, right) : Math.sqrt(sum);
 }
 
-/** NaN, which SQL shows as NULL, if a vector is zero or not finite. Rounding can take it just outside 0 to 2. */
+/** 0 if a vector is zero, as MariaDB prints it, and NaN if one is not finite. Rounding can take it just below 0. */
 export function cosineDistance(a: Uint8Array, b: Uint8Array): number {
   const left = viewOf(a);
   const right = viewOf(b);
@@ -51,7 +51,8 @@ function wideEuclidean(left: DataView, right: DataView): number {
 }
 
 function wideCosine(left: DataView, right: DataView): number {
-  return 1 - wideDot(left, right) / Math.sqrt(wideDot(left, left) * wideDot(right, right));
+  const lengths = Math.sqrt(wideDot(left, left) * wideDot(right, right));
+  return lengths === 0 ? 0 : 1 - wideDot(left, right) / lengths;
 }
 
 function wideDot(left: DataView, right: DataView): number {
