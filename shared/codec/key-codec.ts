@@ -6,7 +6,7 @@
  * each has a `prefixEnd`. Text is kept as its sort key, so a value cannot be read back from a key.
  */
 import { takeChars } from '../collation/characters.js';
-import { getCollation } from '../collation/index.js';
+import { type Collation, getCollation } from '../collation/index.js';
 import type { Decimal } from '../values/decimal.js';
 import type { Integer } from '../values/numbers.js';
 import { dateTimeParts, makeTime } from '../values/temporal.js';
@@ -96,15 +96,17 @@ const doubleCodec: PartCodec = {
   skip: (_, offset) => offset + 1 + doubleBytes.length,
 };
 
-function escapeZeros(bytes: Buffer): Key {
-  return PRESENT + bytes.toString('latin1').replaceAll('\0', '\0\xff');
+function escapeZeros(bytes: Buffer, prefix: number | undefined): Key {
+  return PRESENT + bytes.toString('latin1', 0, prefix).replaceAll('\0', '\0\xff');
 }
 
 /** A zero byte is followed by 255, and two zeros end the part. */
-const binaryCodec: PartCodec = {
-  encode: (value) => `${escapeZeros(value as Buffer)}\0\0`,
-  skip: (key, offset, mask) => key.indexOf(String.fromCharCode(mask, mask), offset + 1) + 2,
-};
+function binaryCodec(prefix: number | undefined): PartCodec {
+  return {
+    encode: (value) => `${escapeZeros(value as Buffer, prefix)}\0\0`,
+    skip: (key, offset, mask) => key.indexOf(String.fromCharCode(mask, mask), offset + 1) + 2,
+  };
+}
 
 /** Two integers: the day, counted so as to leave room for zero and impossible dates, and the time of day. */
 const dateTimeCodec: PartCodec = {
@@ -115,7 +117,15 @@ const dateTimeCodec: PartCodec = {
   skip: (key, offset, mask) => integerCodec.skip(key, integerCodec.skip(key, offset, mask), mask),
 };
 
-function codecOf(type: SqlType): PartCodec {
+function textCodec(collation: Collation, prefix: number | undefined): PartCodec {
+  const keyOf = prefix === undefined ? collation.sortKey : (text: string) => collation.prefixKey(text, prefix);
+  return {
+    encode: (value) => PRESENT + keyOf(value as string),
+    skip: (key, offset, mask) => collation.skipKey(key, offset + 1, mask, prefix !== undefined),
+  };
+}
+
+function codecOf(type: SqlType, prefix: number | undefined): PartCodec {
   switch (type.kind) {
     case 'integer':
     case 'enum':
@@ -129,30 +139,28 @@ function codecOf(type: SqlType): PartCodec {
       return doubleCodec;
     case 'binary':
     case 'vector':
-      return binaryCodec;
+      return binaryCodec(prefix);
     case 'date':
     case 'datetime':
     case 'timestamp':
       return dateTimeCodec;
-    case 'text': {
-      const collation = getCollation(type.collation);
-      return {
-        encode: (value) => PRESENT + collation.sortKey(value as string),
-        skip: (key, offset, mask) => collation.skipSortKey(key, offset + 1, mask),
-      };
-    }
+    case 'text':
+      return textCodec(getCollation(type.collation), prefix);
   }
 }
 
-/** The size, scale and sign of the type play no part: any integer, for one, is encoded alike in every integer type. */
-export function keyEncoder(type: SqlType, descending = false): KeyEncoder {
-  const { encode } = codecOf(type);
+/**
+ * The size, scale and sign of the type play no part: any integer, for one, is encoded alike in every integer type.
+ * With a `prefix`, only that much of a string is kept: different values may then share a part, but never swap places.
+ */
+export function keyEncoder(type: SqlType, descending = false, prefix?: number): KeyEncoder {
+  const { encode } = codecOf(type, prefix);
   const ascending: KeyEncoder = (value) => (value === null ? NULL_PART : encode(value));
   return descending ? (value) => inverted(ascending(value)) : ascending;
 }
 
-export function keySkipper(type: SqlType, descending = false): KeySkipper {
-  const { skip } = codecOf(type);
+export function keySkipper(type: SqlType, descending = false, prefix?: number): KeySkipper {
+  const { skip } = codecOf(type, prefix);
   const mask = descending ? 255 : 0;
   return (key, offset) => ((key.charCodeAt(offset) ^ mask) === NULL_BYTE ? offset + 1 : skip(key, offset, mask));
 }
@@ -161,24 +169,29 @@ export function nullKey(descending = false): Key {
   return descending ? inverted(NULL_PART) : NULL_PART;
 }
 
-/** What an index on the first `length` characters, or bytes, of a string keeps of it. */
+/** The first `length` characters, or bytes, of a string: what a unique index on a prefix keeps unique. */
 export function valuePrefix(value: Value, length: number): Value {
   if (typeof value === 'string') return takeChars(value, length);
   return Buffer.isBuffer(value) ? value.subarray(0, length) : value;
 }
 
 /**
- * A range that holds the part of every value that is LIKE `prefix` followed by `%`. It may hold others, so the test
- * must still be made. Undefined unless `prefix` is a value of `type`, and that is a text or binary type.
+ * A range that holds the part of every value that is LIKE `start` followed by `%`. It may hold others, so the test
+ * must still be made. Undefined unless `start` is a value of `type`, and that is a text or binary type.
  */
-export function likePrefixRange(type: SqlType, prefix: string | Buffer, descending = false): KeyRange | undefined {
-  let start: Key;
-  if (type.kind === 'text' && typeof prefix === 'string') {
-    start = PRESENT + getCollation(type.collation).sortKeyStart(prefix);
-  } else if (type.kind === 'binary' && typeof prefix !== 'string') {
-    start = escapeZeros(prefix);
+export function likePrefixRange(
+  type: SqlType,
+  start: string | Buffer,
+  descending = false,
+  prefix?: number,
+): KeyRange | undefined {
+  let shared: Key;
+  if (type.kind === 'text' && typeof start === 'string') {
+    shared = PRESENT + getCollation(type.collation).keyStart(start, prefix);
+  } else if (type.kind === 'binary' && typeof start !== 'string') {
+    shared = escapeZeros(start, prefix);
   } else {
     return undefined;
   }
-  return prefixRange(descending ? inverted(start) : start);
+  return prefixRange(descending ? inverted(shared) : shared);
 }

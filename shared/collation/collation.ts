@@ -66,15 +66,22 @@ export class Collation {
     return key;
   };
 
-  /** The offset just after the sort key at `offset` in `key`. `mask` is 255 if its bytes were inverted, else 0. */
-  skipSortKey(key: string, offset: number, mask: number): number {
-    let end = offset;
-    for (const level of this.levels) end = level.skipKey(key, end, this.padSpace, mask);
-    return end;
+  /**
+   * The key of roughly the first `length` characters. Cutting the text itself would part `ßa` from `ssa`, which are
+   * equal, so this cuts the first level's weights. If `a <= b`, then so are their keys.
+   */
+  prefixKey(text: string, length: number): string {
+    return this.levels[0]!.key(text, this.padSpace, length);
   }
 
-  /** Bytes that begin the sort key of every string that is LIKE `prefix` followed by `%`, and perhaps of others. */
-  sortKeyStart(prefix: string): string {
-    return this.levels[0]!.keyStart(prefix, this.padSpace);
+  /** The offset just after the key at `offset` in `key`. `mask` is 255 if its bytes were inverted, else 0. */
+  skipKey(key: string, offset: number, mask: number, isPrefixKey: boolean): number {
+    const levels = isPrefixKey ? this.levels.slice(0, 1) : this.levels;
+    return levels.reduce((start, level) => level.skipKey(key, start, this.padSpace, mask), offset);
+  }
+
+  /** Bytes that begin the sort key, or the prefix key of that `length`, of every string LIKE `start` and then `%`. */
+  keyStart(start: string, length?: number): string {
+    return this.levels[0]!.keyStart(start, this.padSpace, length);
   }
 }

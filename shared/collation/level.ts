@@ -6,6 +6,9 @@ const END = -1;
 const IRREGULAR = -2;
 const ASCII = 128;
 const SPACE = 32;
+/** A character beyond what 16 bits can rank has two weights, and these are the top six bits of the first. */
+const PAIR_LEAD_BITS = 0xf800 >> 10;
+const IDEOGRAPHS = [0x4e00, 0x20000];
 
 /** Reads the weights of a string, one at a time. */
 class Cursor {
@@ -83,6 +86,7 @@ export class Level {
   private readonly left: Cursor;
   private readonly right: Cursor;
   private readonly space: number;
+  private readonly pairLeadBits: number;
   /** The first byte in a key of each weight. It is the only one where `isLong` is 0. */
   private readonly codes = new Uint8Array(0x10000);
   private readonly isLong = new Uint8Array(256);
@@ -93,6 +97,7 @@ export class Level {
     this.left = new Cursor(table, pages);
     this.right = new Cursor(table, pages);
     this.space = table.weigh(SPACE).charCodeAt(0);
+    this.pairLeadBits = IDEOGRAPHS.some((codePoint) => table.weigh(codePoint).length === 2) ? PAIR_LEAD_BITS : END;
     this.assignCodes();
   }
 
@@ -113,15 +118,20 @@ export class Level {
     }
   }
 
-  key(text: string, padSpace: boolean): string {
+  /** The key of its first `maxWeights` weights. The two weights of an ideograph count as one. */
+  key(text: string, padSpace: boolean, maxWeights = Number.POSITIVE_INFINITY): string {
     const { left: cursor, codes, isLong } = this;
     const heldBack = padSpace ? this.space : END;
     const endCode = this.endCode(padSpace);
     let bytes = SCRATCH;
     let length = 0;
     let spaces = 0;
+    let isMidPair = false;
     cursor.start(text);
-    for (let weight = cursor.next(); weight !== END; weight = cursor.next()) {
+    for (let taken = 0; taken < maxWeights; taken += isMidPair ? 0 : 1) {
+      const weight = cursor.next();
+      if (weight === END) break;
+      isMidPair = weight >> 10 === this.pairLeadBits && !isMidPair;
       if (weight === heldBack) {
         spaces++;
         continue;
@@ -153,14 +163,14 @@ export class Level {
   }
 
   /** How the key starts of every string whose first characters weigh, one by one, as those of `prefix` do. */
-  keyStart(prefix: string, padSpace: boolean): string {
+  keyStart(prefix: string, padSpace: boolean, maxWeights?: number): string {
     this.contractedWeights ??= this.findContractedWeights();
     let end = 0;
     for (const character of prefix) {
       if (this.contractedWeights.has(this.table.weigh(character.codePointAt(0)!))) break;
       end += character.length;
     }
-    return this.key(prefix.slice(0, end), padSpace).slice(0, -1);
+    return this.key(prefix.slice(0, end), padSpace, maxWeights).slice(0, -1);
   }
 
   /** The weights of the characters that lose them in some contraction. */
