@@ -1,0 +1,26 @@
+import assert from 'node:assert/strict';
+import { after, before, describe, it } from 'node:test';
+import { startCluster, startEmbedded } from '../support/servers.js';
+import { check } from './runner.js';
+import { loadScript, scriptNames } from './script.js';
+
+const SHAPES = { embedded: startEmbedded, 'on three data nodes': startCluster };
+
+describe('golden scripts', { concurrency: true }, () => {
+  for (const [shape, start] of Object.entries(SHAPES)) {
+    describe(shape, { concurrency: 1 }, () => {
+      let server;
+      before(async () => {
+        server = await start();
+      });
+      after(() => server?.stop());
+
+      for (const name of scriptNames()) {
+        it(name, async () => {
+          const differences = await check(loadScript(name), server.url);
+          if (differences.length > 0) assert.fail(differences.join('\n'));
+        });
+      }
+    });
+  }
+});
