@@ -1,0 +1,82 @@
+import { createServer, type Socket } from 'node:net';
+import { errors } from '../../shared/errors/index.js';
+import { type Address, isLoopback, listen } from '../../shared/http/address.js';
+import { limits } from '../../shared/limits.js';
+import { Channel } from './channel.js';
+import { Connection, type ConnectionContext } from './connection.js';
+import { writeError } from './responder.js';
+
+const SWEEP_MS = 500;
+/** How long running commands get to finish when the server stops. */
+const GRACE_MS = 5000;
+/** Finds clients whose machine has vanished, so that their locks are freed. */
+const KEEP_ALIVE_MS = 10_000;
+
+/** Accepts MariaDB clients. */
+export class WireServer {
+  private readonly server = createServer(
+    { noDelay: true, allowHalfOpen: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS },
+    (socket) => this.accept(socket),
+  );
+  /** Every open socket, including those that are being turned away or closed. */
+  private readonly channels = new Set<Channel>();
+  /** Each with the promise of its end. */
+  private readonly connections = new Map<Connection, Promise<void>>();
+  private readonly sweeper = setInterval(() => this.sweep(), SWEEP_MS).unref();
+
+  constructor(private readonly context: ConnectionContext) {}
+
+  get isListening(): boolean {
+    return this.server.listening;
+  }
+
+  /** Throws a `StartupError`. */
+  async listen(address: Address): Promise<void> {
+    await listen(this.server, address, 'SQL');
+    this.server.on('error', (error) => this.context.logger.warn({ err: error }, 'could not accept a client'));
+  }
+
+  /** Lets running commands finish, then rolls back what is open. */
+  async close(): Promise<void> {
+    this.server.close();
+    const destroyAll = () => {
+      for (const channel of this.channels) channel.destroy();
+    };
+    const deadline = setTimeout(destroyAll, GRACE_MS);
+    for (const connection of this.connections.keys()) connection.stop();
+    await Promise.all(this.connections.values());
+    destroyAll();
+    clearTimeout(deadline);
+    clearInterval(this.sweeper);
+  }
+
+  private accept(socket: Socket): void {
+    const channel = new Channel(socket);
+    this.channels.add(channel);
+    channel.closed.onCancel(() => this.channels.delete(channel));
+    const { statistics } = this.context;
+    if (this.connections.size >= limits.connections) {
+      writeError(channel.writer, errors.tooManyConnections());
+      channel.hangUp();
+      return;
+    }
+
+    const connection = new Connection(channel, hostOf(socket), this.context);
+    statistics.acceptedConnections++;
+    statistics.openConnections++;
+    const ended = connection.serve().then(() => {
+      statistics.openConnections--;
+      this.connections.delete(connection);
+    });
+    this.connections.set(connection, ended);
+  }
+
+  private sweep(): void {
+    const now = performance.now();
+    for (const channel of this.channels) channel.enforceDeadlines(now);
+  }
+}
+
+function hostOf({ remoteAddress = '' }: Socket): string {
+  return isLoopback(remoteAddress) ? 'localhost' : remoteAddress.replace(/^::ffff:/, '');
+}
