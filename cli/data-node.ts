@@ -1,0 +1,48 @@
+import type { DataNode } from '../datanode/node.js';
+import { type Address, formatAddress, isLoopback, isWildcard, parseAddress } from '../shared/http/address.js';
+import { startStatusServer } from '../shared/http/status-server.js';
+import { StartupError } from '../shared/runtime/startup-error.js';
+import { openDirectory, openNode } from './back-end.js';
+import { type NetworkOptions, openTransport } from './network.js';
+import type { Host, Listening } from './service.js';
+
+export interface DataNodeCommandOptions extends NetworkOptions {
+  readonly dataDir: string;
+  readonly listen: Address;
+  readonly advertise?: Address;
+  readonly httpPort?: number;
+}
+
+/** `rookery datanode`. Resolves once the node listens, which may be before there is a cluster to belong to. */
+export async function startDataNode(options: DataNodeCommandOptions, host: Host): Promise<Listening> {
+  const { listen, advertise, httpPort, join } = options;
+  checkExposure(options);
+  let node: DataNode | undefined;
+  const status =
+    httpPort === undefined
+      ? undefined
+      : host.resources.add(
+          await startStatusServer({
+            address: { host: listen.host, port: httpPort },
+            logger: host.logger,
+            metrics: [],
+            isReady: () => node?.ready ?? false,
+          }),
+        );
+
+  const directory = await openDirectory(options.dataDir, 'datanode', host);
+  const transport = openTransport(options.clusterSecret, host);
+  const address = await transport.listen(formatAddress(listen), advertise && formatAddress(advertise));
+  node = await openNode(directory, { address, join, transport, endpoint: transport }, host);
+  return { address: parseAddress(address)!, httpAddress: status?.address };
+}
+
+function checkExposure({ listen, advertise, clusterSecret }: DataNodeCommandOptions): void {
+  if (!isLoopback(listen.host) && !clusterSecret) {
+    throw new StartupError(`Set ROOKERY_CLUSTER_SECRET to listen on ${listen.host}, which other machines may reach`);
+  }
+  const { host } = advertise ?? listen;
+  if (isWildcard(host)) {
+    throw new StartupError(`Other nodes cannot connect to ${host}: give this node's address in --advertise`);
+  }
+}

@@ -1,0 +1,26 @@
+import { foundCluster } from '../shared/cluster/found.js';
+import { LocalTransport } from '../shared/rpc/local.js';
+import { systemRuntime } from '../shared/runtime/runtime.js';
+import { openDirectory, openNode } from './back-end.js';
+import { type FrontEndOptions, startFrontEnd } from './front-end.js';
+import type { Host, Listening } from './service.js';
+
+const ADDRESS = 'embedded';
+const FOUNDING_MS = 10_000;
+
+export interface EmbeddedOptions extends FrontEndOptions {
+  readonly dataDir: string;
+}
+
+/** `rookery start`: a coordinator and a data node in this process, which form a cluster of one. */
+export function startEmbedded(options: EmbeddedOptions, host: Host): Promise<Listening> {
+  const { logger, resources } = host;
+  return startFrontEnd(options, host, async () => {
+    const directory = await openDirectory(options.dataDir, 'start', host);
+    const transport = resources.add(new LocalTransport(systemRuntime));
+    const join = [ADDRESS];
+    await openNode(directory, { address: ADDRESS, join, transport, endpoint: transport }, host);
+    await foundCluster({ addresses: join, transport, runtime: systemRuntime, logger, waitMs: FOUNDING_MS });
+    return { join, transport };
+  });
+}

@@ -1,0 +1,60 @@
+/** The command line's flags. `--some-flag` can also be given as `ROOKERY_SOME_FLAG`. */
+import { InvalidArgumentError, Option } from 'commander';
+import { type Address, formatAddress, parseAddress, parsePort } from '../shared/http/address.js';
+import { LOG_LEVELS } from './logger.js';
+
+const MAX_LOCAL_NODES = 16;
+
+function flag(name: string, placeholder: string, description: string): Option {
+  return new Option(`--${name} <${placeholder}>`, description).env(
+    `ROOKERY_${name.toUpperCase().replaceAll('-', '_')}`,
+  );
+}
+
+function invalid(expectation: string): never {
+  throw new InvalidArgumentError(`Expected ${expectation}.`);
+}
+
+const toText = (text: string) => text || invalid('a value');
+const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
+const toAddress = (text: string) => parseAddress(text) ?? invalid('host:port');
+
+function toPeer(text: string): Address {
+  const address = toAddress(text.trim());
+  return address.port > 0 ? address : invalid('a port other than 0');
+}
+
+function toPeers(text: string): string[] {
+  return [...new Set(text.split(',').map((part) => formatAddress(toPeer(part))))];
+}
+
+function toNodeCount(text: string): number {
+  const count = Number(text);
+  return Number.isInteger(count) && count >= 1 && count <= MAX_LOCAL_NODES ? count : invalid(`1 to ${MAX_LOCAL_NODES}`);
+}
+
+export const flags = {
+  dataDir: () => flag('data-dir', 'path', 'where the data is kept; created if missing').argParser(toText),
+  host: () => flag('host', 'address', 'address for SQL and HTTP').argParser(toText).default('127.0.0.1'),
+  port: () => flag('port', 'number', 'SQL port; 0 picks a free one').argParser(toPort).default(3306),
+  httpPort: () => flag('http-port', 'number', 'port for /healthz, /readyz and /metrics').argParser(toPort),
+  listen: () => flag('listen', 'host:port', 'address for other nodes').argParser(toAddress).makeOptionMandatory(),
+  advertise: () => flag('advertise', 'host:port', 'how others reach this node (default: --listen)').argParser(toPeer),
+  join: () => flag('join', 'host:port,...', 'addresses of data nodes').argParser(toPeers).makeOptionMandatory(),
+  nodes: () => flag('nodes', 'count', 'data nodes (default: as before, or 3)').argParser(toNodeCount),
+  logLevel: () => flag('log-level', 'level', 'what is logged to stderr').choices(LOG_LEVELS).default('warn'),
+};
+
+/** Secrets have no flags, because other users of a machine can read its command lines. */
+export function secrets() {
+  return {
+    rootPassword: process.env.ROOKERY_ROOT_PASSWORD || undefined,
+    clusterSecret: process.env.ROOKERY_CLUSTER_SECRET || undefined,
+  };
+}
+
+export const SECRETS_HELP = `
+Secrets (environment only):
+  ROOKERY_ROOT_PASSWORD   root's password; needed to serve SQL beyond loopback
+  ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; needed for a
+                          data node to listen beyond loopback`;

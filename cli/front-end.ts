@@ -1,0 +1,90 @@
+/** The side of a process that clients see: the SQL port and the HTTP port. */
+import { createEngine } from '../coordinator/session/index.js';
+import { connectCluster } from '../coordinator/transaction/index.js';
+import { RootAuthenticator, WireServer, WireStatistics } from '../coordinator/wire/index.js';
+import { formatAddress, isLoopback, probe } from '../shared/http/address.js';
+import type { Metric } from '../shared/http/metrics.js';
+import { startStatusServer } from '../shared/http/status-server.js';
+import type { Transport } from '../shared/rpc/transport.js';
+import { systemRuntime } from '../shared/runtime/runtime.js';
+import { StartupError } from '../shared/runtime/startup-error.js';
+import type { Host, Listening } from './service.js';
+import { VERSION } from './version.js';
+
+export interface FrontEndOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly httpPort: number;
+  readonly rootPassword: string | undefined;
+}
+
+/** How to reach the data nodes. */
+export interface BackEnd {
+  readonly join: string[];
+  readonly transport: Transport;
+}
+
+/**
+ * Checks the ports, then calls `openBackEnd`, then waits for the cluster. HTTP answers throughout; the SQL port opens
+ * last, so that a client which can connect can also query.
+ */
+export async function startFrontEnd(
+  { host, port, httpPort, rootPassword }: FrontEndOptions,
+  { logger, resources }: Host,
+  openBackEnd: () => Promise<BackEnd>,
+): Promise<Listening> {
+  if (!isLoopback(host) && !rootPassword) {
+    throw new StartupError(`Set ROOKERY_ROOT_PASSWORD to listen on ${host}, which other machines may reach`);
+  }
+  const address = await probe({ host, port }, 'SQL');
+  const statistics = new WireStatistics();
+  let isReady = () => false;
+  const status = resources.add(
+    await startStatusServer({
+      address: { host, port: httpPort },
+      logger,
+      metrics: clientMetrics(statistics),
+      isReady: () => isReady(),
+    }),
+  );
+
+  const backEnd = await openBackEnd();
+  const cluster = resources.add(
+    await connectCluster({ ...backEnd, address: formatAddress(address), runtime: systemRuntime, logger }),
+  );
+  const engine = createEngine({ cluster, logger, version: VERSION });
+  const authenticator = new RootAuthenticator(rootPassword);
+  const server = resources.add(new WireServer({ engine, authenticator, logger, statistics }));
+  await server.listen(address);
+  isReady = () => server.isListening && cluster.ready;
+  return { address, httpAddress: status.address };
+}
+
+function clientMetrics(statistics: WireStatistics): Metric[] {
+  return [
+    {
+      name: 'rookery_sql_connections',
+      help: 'Open client connections.',
+      kind: 'gauge',
+      read: () => statistics.openConnections,
+    },
+    {
+      name: 'rookery_sql_connections_total',
+      help: 'Client connections accepted.',
+      kind: 'counter',
+      read: () => statistics.acceptedConnections,
+    },
+    {
+      name: 'rookery_sql_commands_total',
+      help: 'Commands received from clients.',
+      kind: 'counter',
+      read: () => statistics.commands,
+    },
+    {
+      name: 'rookery_sql_errors_total',
+      help: 'Commands and logins that ended in an error.',
+      kind: 'counter',
+      read: () => statistics.errors,
+    },
+  ];
+}

@@ -1,0 +1,82 @@
+#!/usr/bin/env node
+/** The `rookery` command. Each subcommand imports only what it runs, so that help and an embedded start are quick. */
+import { Command, type Option } from 'commander';
+import { dataNodeBanner, sqlBanner } from './banner.js';
+import { flags, SECRETS_HELP, secrets } from './flags.js';
+import { Lifecycle, print } from './lifecycle.js';
+import type { Listening } from './service.js';
+import { VERSION } from './version.js';
+
+const EXAMPLES = `
+Examples:
+  rookery start                   one process, data in ./rookery-data
+  rookery cluster --data-dir demo three data nodes on this machine
+  rookery help datanode           the flags of one command`;
+
+const program = new Command('rookery')
+  .description('A distributed SQL and vector database that MariaDB clients use unchanged.')
+  .version(VERSION)
+  .configureOutput({
+    outputError: (text, write) => write(`rookery: ${text.replace('error: ', '').trim().replaceAll('\n', ' ')}\n`),
+  })
+  .addHelpText('after', EXAMPLES)
+  .addHelpText('afterAll', SECRETS_HELP);
+
+function command(name: string, description: string, options: readonly Option[]): Command {
+  const subcommand = program.command(name).description(description);
+  for (const option of [...options, flags.logLevel()]) subcommand.addOption(option);
+  return subcommand;
+}
+
+const localDataDir = () => flags.dataDir().default('./rookery-data');
+const clientPorts = () => [flags.port(), flags.httpPort().default(8000)];
+const banner = (listening: Listening) => sqlBanner(listening, secrets().rootPassword !== undefined);
+
+command('start', 'run a whole database in one process', [localDataDir(), flags.host(), ...clientPorts()]).action(
+  async (options) => {
+    const lifecycle = new Lifecycle(options.logLevel);
+    const { startEmbedded } = await import('./embedded.js');
+    await lifecycle.serve(() => startEmbedded({ ...options, ...secrets() }, lifecycle), banner);
+  },
+);
+
+command('cluster', 'run a cluster of processes on this machine', [
+  flags.nodes(),
+  localDataDir(),
+  ...clientPorts(),
+]).action(async (options) => {
+  const lifecycle = new Lifecycle(options.logLevel);
+  const { startLocalCluster } = await import('./local-cluster.js');
+  await lifecycle.serve(() => startLocalCluster({ ...options, ...secrets() }, lifecycle, print), banner);
+});
+
+command('datanode', 'run one data node of a cluster', [
+  flags.dataDir().makeOptionMandatory(),
+  flags.listen(),
+  flags.advertise(),
+  flags.join(),
+  flags.httpPort(),
+]).action(async (options) => {
+  const lifecycle = new Lifecycle(options.logLevel);
+  const { startDataNode } = await import('./data-node.js');
+  await lifecycle.serve(() => startDataNode({ ...options, ...secrets() }, lifecycle), dataNodeBanner);
+});
+
+command('init', 'found a cluster on empty data nodes; harmless to repeat', [flags.join()]).action(async (options) => {
+  const lifecycle = new Lifecycle(options.logLevel);
+  const { initCluster } = await import('./network.js');
+  await lifecycle.perform(async () => {
+    const outcome = await initCluster({ ...options, ...secrets() }, lifecycle);
+    return outcome === 'founded' ? 'Founded the cluster.' : 'The cluster exists already; nothing was changed.';
+  });
+});
+
+command('coordinator', 'serve SQL clients from a cluster', [flags.join(), flags.host(), ...clientPorts()]).action(
+  async (options) => {
+    const lifecycle = new Lifecycle(options.logLevel);
+    const { startCoordinator } = await import('./coordinator.js');
+    await lifecycle.serve(() => startCoordinator({ ...options, ...secrets() }, lifecycle), banner);
+  },
+);
+
+await program.parseAsync();
