@@ -1,5 +1,5 @@
 /** What the SQL layers know of the cluster: partitions, ids and transactions over keys. */
-import type { VectorIndexSpec } from '../../proto/partition.js';
+import type { VectorIndexSpec, Xid } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
@@ -73,6 +73,9 @@ export interface Transaction {
   /** Returns the first of `count` consecutive safe integers, unique in the cluster and rising: for hidden keys. */
   takeRowIds(count: number): Promise<number>;
 
+  /** As `takeRowIds`, from a block that the coordinator keeps, so in no order across coordinators: for AUTO_UNIQUE. */
+  takeUniqueIds(count: number): Promise<number>;
+
   /** Locks and reads catalog records, which live in the meta group under any text as their name. */
   lockCatalog(names: readonly string[]): Promise<(Buffer | undefined)[]>;
   writeCatalog(records: readonly { readonly name: string; readonly value: Buffer | null }[]): Promise<void>;
@@ -106,8 +109,20 @@ export interface SessionTransactions {
   /** Commits any open transaction, and opens another. */
   begin(options: StatementOptions, consistentSnapshot: boolean): Promise<void>;
   commit(): Promise<void>;
-  /** Never fails. */
+  /** Never fails. A prepared XA branch is not rolled back, but left for any session to finish. */
   rollback(): Promise<void>;
+  /** Marks the present point of the open transaction, which is opened if autocommit is off. */
+  savepoint(options: StatementOptions): number;
+  /** Undoes the writes since the mark, and keeps the locks. */
+  rollbackTo(savepoint: number): Promise<void>;
+
+  /** Opens a transaction as an XA branch, which `commit` commits in one phase. False if the xid is in use. */
+  beginBranch(options: StatementOptions, xid: Xid): Promise<boolean>;
+  /** Ends the open branch's time as this session's transaction. After any error but an unknown outcome it is gone. */
+  prepareBranch(options: StatementOptions): Promise<void>;
+  /** A session that has prepared a branch may finish only that one. False if no such branch is prepared, or if it is another session's and that is still connected. */
+  finishBranch(xid: Xid, commit: boolean): Promise<boolean>;
+
   /**
    * Runs one statement in the open transaction, or in one of its own under autocommit. The catalog is up to date
    * when `body` starts. `body` may run more than once, so it must plan inside and leave no trace outside.
@@ -144,6 +159,7 @@ export interface Cluster {
   /** For statements that need the catalog and no transaction, such as USE and SHOW TABLES. */
   refreshCatalog(): Promise<void>;
   openSession(): SessionTransactions;
+  preparedBranches(): Promise<Xid[]>;
   nodes(): Promise<NodeReport[]>;
   /** The replicas of data partitions on every node that answers. */
   replicas(): Promise<ReplicaReport[]>;

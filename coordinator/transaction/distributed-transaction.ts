@@ -1,5 +1,5 @@
-import { Insistence } from '../../proto/partition.js';
-import { ABORTED, isRefusal, META_PARTITION } from '../../shared/cluster/contract.js';
+import { type Branch, Insistence, type Xid } from '../../proto/partition.js';
+import { ABORTED, isRefusal, META_PARTITION, PENDING } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
 import { PERIODIC, QUICK, type RouteOptions } from '../../shared/cluster/router.js';
 import { errors } from '../../shared/errors/index.js';
@@ -23,7 +23,10 @@ export class DistributedTransaction {
   statement = 0;
   weight = 0;
   readonly participants = new Map<number, Participant>();
+  /** Set if it is an XA branch. */
+  xid: Xid | undefined;
   private attempts = 0;
+  private finished = false;
 
   constructor(
     private readonly link: Link,
@@ -33,7 +36,7 @@ export class DistributedTransaction {
   ) {}
 
   identify(ts: number): void {
-    if (this.id > 0) return;
+    if (this.id > 0 || this.finished) return;
     this.id = ts;
     this.link.transactions.add(this);
   }
@@ -67,6 +70,12 @@ export class DistributedTransaction {
 
   /** Ends the transaction. After any error but `commitOutcomeUnknown`, it has been rolled back. */
   async commit(): Promise<void> {
+    // In one phase, the lock on an xid has no part to play.
+    const claim = this.xid && this.participants.get(META_PARTITION);
+    if (claim) {
+      this.participants.delete(META_PARTITION);
+      return this.commit().finally(() => this.release(claim));
+    }
     if (this.participants.size === 0) return this.finish();
     const participants = [...this.participants.values()];
     const writers = participants.filter(({ hasWrites }) => hasWrites);
@@ -87,9 +96,24 @@ export class DistributedTransaction {
     }
   }
 
+  /** Prepares an XA branch everywhere, and leaves the decision to the client. Fails as `commit` does. */
+  async prepareBranch(): Promise<void> {
+    const primary = this.participants.get(META_PARTITION)!;
+    const secondaries = [...this.participants.values()].filter((participant) => participant !== primary);
+    const branch = { xid: this.xid, secondaries: secondaries.map(({ partition }) => partition) };
+    try {
+      await Promise.all(secondaries.map((secondary) => this.prepare(secondary, primary)));
+      await this.decide(primary, () => this.prepare(primary, primary, branch));
+      this.finish();
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    }
+  }
+
   /**
-   * Makes the call that commits on the primary. If no answer comes, asks for the outcome, which also bars the call from
-   * committing later. Resolves to undefined if it had committed.
+   * Makes the call that commits on the primary, or prepares an XA branch there. If no answer comes, asks for the outcome,
+   * which also bars the call from taking effect later. Resolves to undefined if it had taken effect.
    */
   async decide<Response>(primary: Participant, send: () => Promise<Response>): Promise<Response | undefined> {
     try {
@@ -102,7 +126,7 @@ export class DistributedTransaction {
         .callLeader(partition, partitionMethods.outcome, request, QUICK)
         .catch(() => undefined);
       const outcome = answer?.outcomes[0];
-      if (outcome !== undefined && outcome > ABORTED) return undefined;
+      if (outcome !== undefined && (outcome > ABORTED || outcome === PENDING)) return undefined;
       if (outcome === ABORTED) throw error;
       // The secondaries must be left prepared: they will learn the outcome from the primary.
       this.finish();
@@ -118,13 +142,14 @@ export class DistributedTransaction {
 
   /** Forgets a transaction that has ended everywhere, or that we have no more say in. */
   finish(): void {
+    this.finished = true;
     this.participants.clear();
     this.link.transactions.delete(this);
   }
 
-  private prepare(secondary: Participant, primary: Participant): Promise<unknown> {
+  private prepare(secondary: Participant, primary: Participant, branch?: Branch): Promise<unknown> {
     const { partition } = secondary;
-    const request = { partition, transaction: secondary.header(), primary: primary.partition };
+    const request = { partition, transaction: secondary.header(), primary: primary.partition, branch };
     return secondary.call(() => this.link.router.callLeader(partition, partitionMethods.prepare, request, ONCE));
   }
 

@@ -8,6 +8,7 @@
  * A leader that dies takes open transactions with it. The coordinator notices on its next call, and runs the statement
  * again if nothing earlier was lost; else the client gets 1213. It never guesses whether a commit happened: it asks.
  */
+import type { Xid } from '../../proto/partition.js';
 import { META_PARTITION } from '../../shared/cluster/contract.js';
 import { answered, DISCOVERY_PAUSE_MS, describeNodes, newestTopology } from '../../shared/cluster/found.js';
 import { metaMethods, nodeMethods } from '../../shared/cluster/methods.js';
@@ -18,6 +19,7 @@ import type { Transport } from '../../shared/rpc/transport.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { type Runtime, sleep } from '../../shared/runtime/runtime.js';
 import type { Cluster, NodeReport, ReplicaReport, SessionTransactions } from './api.js';
+import { listBranches } from './branches.js';
 import { Link } from './link.js';
 import { TransactionsOfSession } from './session-transactions.js';
 
@@ -57,6 +59,10 @@ export class ClusterConnection implements Cluster {
 
   openSession(): SessionTransactions {
     return new TransactionsOfSession(this.link);
+  }
+
+  async preparedBranches(): Promise<Xid[]> {
+    return (await listBranches(this.link)).map(({ xid }) => xid!);
   }
 
   async nodes(): Promise<NodeReport[]> {

@@ -1,5 +1,6 @@
+import type { KeepAliveRequest } from '../../proto/partition.js';
 import { Clock, type Stamp } from '../../shared/cluster/clock.js';
-import { HEARTBEAT_MS, isRefusal, KEEP_ALIVE_MS } from '../../shared/cluster/contract.js';
+import { HEARTBEAT_MS, isRefusal, KEEP_ALIVE_MS, META_PARTITION } from '../../shared/cluster/contract.js';
 import { drawIdentity } from '../../shared/cluster/identity.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
 import type { Presence } from '../../shared/cluster/presence.js';
@@ -8,6 +9,7 @@ import { errors } from '../../shared/errors/index.js';
 import { every, type Runtime } from '../../shared/runtime/runtime.js';
 import { CatalogCache } from './catalog-cache.js';
 import type { DistributedTransaction } from './distributed-transaction.js';
+import { UniqueIds } from './unique-ids.js';
 
 /** What all sessions of a coordinator share, and the signs of life that keep their locks and snapshots valid. */
 export class Link {
@@ -15,11 +17,14 @@ export class Link {
   readonly catalog: CatalogCache;
   /** Those that have an id and have not ended. */
   readonly transactions = new Set<DistributedTransaction>();
+  /** The prepared XA branches whose sessions are still connected. */
+  readonly attachedBranches = new Set<number>();
+  readonly uniqueIds: UniqueIds;
   /** 0 until the meta leader has admitted this coordinator. */
   coordinatorId = 0;
 
   private readonly identity: string;
-  /** Stamps that wait for the catalog, and so belong to no transaction yet. */
+  /** Stamps that are in use, and belong to no transaction. */
   private readonly held = new Set<Stamp>();
   /** A timestamp below every one that is still to be received. */
   private floorTs = 0;
@@ -34,6 +39,7 @@ export class Link {
   ) {
     this.clock = new Clock(router, runtime);
     this.catalog = new CatalogCache(router);
+    this.uniqueIds = new UniqueIds(this.clock);
     this.identity = drawIdentity(runtime);
   }
 
@@ -58,6 +64,21 @@ export class Link {
     ];
   }
 
+  detachBranch(id: number): Promise<void> {
+    this.attachedBranches.delete(id);
+    return this.tell({ partition: META_PARTITION, transactions: [], detached: [id] });
+  }
+
+  /** Keeps the horizon at or below the stamp while `work` runs. */
+  async holding<Result>(stamp: Stamp, work: Promise<Result>): Promise<Result> {
+    this.held.add(stamp);
+    try {
+      return await work;
+    } finally {
+      this.held.delete(stamp);
+    }
+  }
+
   async close(): Promise<void> {
     for (const stop of this.stopTimers) stop();
     this.router.close();
@@ -65,14 +86,11 @@ export class Link {
   }
 
   private async catchUp(stamp: Stamp): Promise<Stamp> {
-    this.held.add(stamp);
     try {
-      await this.catalog.catchUp(stamp);
+      await this.holding(stamp, this.catalog.catchUp(stamp));
       return stamp;
     } catch (error) {
       throw isRefusal(error, 'snapshotTooOld') ? errors.unavailable('this coordinator was out of touch') : error;
-    } finally {
-      this.held.delete(stamp);
     }
   }
 
@@ -87,14 +105,16 @@ export class Link {
 
   private keepAlive(): void {
     const open = new Map<number, number[]>();
+    if (this.attachedBranches.size > 0) open.set(META_PARTITION, [...this.attachedBranches]);
     for (const { id, participants } of this.transactions) {
       for (const partition of participants.keys()) {
         if (!open.get(partition)?.push(id)) open.set(partition, [id]);
       }
     }
-    for (const [partition, transactions] of open) {
-      const request = { partition, transactions };
-      this.router.callLeader(partition, partitionMethods.keepAlive, request, PERIODIC).catch(() => {});
-    }
+    for (const [partition, transactions] of open) void this.tell({ partition, transactions, detached: [] });
+  }
+
+  private async tell(request: KeepAliveRequest): Promise<void> {
+    await this.router.callLeader(request.partition, partitionMethods.keepAlive, request, PERIODIC).catch(() => {});
   }
 }

@@ -1,8 +1,10 @@
+import type { Xid } from '../../proto/partition.js';
 import { isRefusal } from '../../shared/cluster/contract.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { sleep } from '../../shared/runtime/runtime.js';
-import type { SessionTransactions, StatementOptions, Transaction } from './api.js';
+import type { SessionTransactions, StatementOptions } from './api.js';
+import { finishBranch } from './branches.js';
 import { DistributedTransaction } from './distributed-transaction.js';
 import type { Link } from './link.js';
 import { asClientError, ParticipantLost } from './participant.js';
@@ -10,11 +12,13 @@ import { OutdatedCatalog, Statement } from './statement.js';
 
 const MAX_RETRY_PAUSE_MS = 50;
 
-type Body<Result> = (transaction: Transaction) => Promise<Result>;
+type Body<Result> = (statement: Statement) => Promise<Result>;
 
 /** Opens and ends one session's transactions, and decides what a failed statement takes with it. */
 export class TransactionsOfSession implements SessionTransactions {
   private open: DistributedTransaction | undefined;
+  /** The id of the XA branch that this session prepared, and has not finished. */
+  private preparedBranch = 0;
 
   constructor(private readonly link: Link) {}
 
@@ -46,16 +50,75 @@ export class TransactionsOfSession implements SessionTransactions {
     const transaction = this.open;
     this.open = undefined;
     await transaction?.rollback();
+    const branch = this.preparedBranch;
+    this.preparedBranch = 0;
+    if (branch > 0) await this.link.detachBranch(branch);
+  }
+
+  savepoint(options: StatementOptions): number {
+    this.openImplicitly(options);
+    return this.open?.statement ?? 0;
+  }
+
+  async rollbackTo(savepoint: number): Promise<void> {
+    try {
+      await this.open?.undoFrom(savepoint + 1);
+    } catch (error) {
+      await this.rollback();
+      throw asClientError(error);
+    }
+  }
+
+  async beginBranch(options: StatementOptions, xid: Xid): Promise<boolean> {
+    await this.begin(options, false);
+    this.open!.xid = xid;
+    return this.claimXid(options, xid);
+  }
+
+  async prepareBranch(options: StatementOptions): Promise<void> {
+    const transaction = this.open!;
+    if (!(await this.claimXid(options, transaction.xid!))) throw errors.transactionLost('another branch took its xid');
+    this.open = undefined;
+    try {
+      await transaction.prepareBranch();
+    } catch (error) {
+      throw asClientError(error);
+    }
+    this.preparedBranch = transaction.id;
+    this.link.attachedBranches.add(transaction.id);
+  }
+
+  async finishBranch(xid: Xid, commit: boolean): Promise<boolean> {
+    const finished = await finishBranch(this.link, xid, commit, this.preparedBranch);
+    this.link.attachedBranches.delete(this.preparedBranch);
+    this.preparedBranch = 0;
+    return finished;
   }
 
   run<Result>(options: StatementOptions, body: Body<Result>): Promise<Result> {
-    if (!options.autocommit) this.open ??= new DistributedTransaction(this.link, options.isolation, false);
+    this.openImplicitly(options);
     return this.runWithRetries(options, body);
   }
 
   async runAlone<Result>(options: StatementOptions, body: Body<Result>): Promise<Result> {
     await this.commit();
     return this.runWithRetries({ ...options, isolation: 'REPEATABLE-READ' }, body);
+  }
+
+  private openImplicitly({ autocommit, isolation }: StatementOptions): void {
+    if (!autocommit) this.open ??= new DistributedTransaction(this.link, isolation, false);
+  }
+
+  /** Rolls the branch back if it cannot have its xid. */
+  private async claimXid(options: StatementOptions, xid: Xid): Promise<boolean> {
+    try {
+      await this.runWithRetries({ ...options, lockWaitMs: 0 }, (statement) => statement.claimXid(xid));
+      return true;
+    } catch (error) {
+      await this.rollback();
+      if (errors.lockWaitTimeout.is(error)) return false;
+      throw error;
+    }
   }
 
   private async runWithRetries<Result>(options: StatementOptions, body: Body<Result>): Promise<Result> {
@@ -102,10 +165,7 @@ export class TransactionsOfSession implements SessionTransactions {
     } else if (isConflict || (isLost && !mayRetry)) {
       await this.rollback();
     } else {
-      await transaction.undoFrom(statement.number).catch(async (lost: unknown) => {
-        await this.rollback();
-        throw asClientError(lost);
-      });
+      await this.rollbackTo(statement.number - 1);
       if (mayRetry && (isOutdated || isLost || (isChanged && statement.hasOwnSnapshot))) return;
     }
     throw isOutdated || isChanged ? errors.tableDefinitionChanged() : asClientError(error);

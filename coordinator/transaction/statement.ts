@@ -1,6 +1,6 @@
-import { ReadMode, TableRecord, type TransactionHeader, type Write } from '../../proto/partition.js';
+import { ReadMode, TableRecord, type TransactionHeader, type Write, type Xid } from '../../proto/partition.js';
 import type { Stamp } from '../../shared/cluster/clock.js';
-import { catalogKey, META_PARTITION, tableKey } from '../../shared/cluster/contract.js';
+import { branchKey, catalogKey, META_PARTITION, tableKey } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
 import type { RouteOptions } from '../../shared/cluster/router.js';
 import type { Key } from '../../shared/codec/keys.js';
@@ -115,6 +115,16 @@ export class Statement implements Transaction {
 
   async takeRowIds(count: number): Promise<number> {
     return (await Promise.all([this.link.clock.stamp(count), this.stamped()]))[0].ts;
+  }
+
+  takeUniqueIds(count: number): Promise<number> {
+    return this.link.uniqueIds.take(count);
+  }
+
+  /** Takes the xid's lock anew, as a new leader of the meta group would not have it. Fails if another branch has it. */
+  async claimXid(xid: Xid): Promise<void> {
+    this.transaction.participants.delete(META_PARTITION);
+    await this.lockOn(META_PARTITION, undefined, [branchKey(xid)]);
   }
 
   lockCatalog(names: readonly string[]): Promise<(Buffer | undefined)[]> {

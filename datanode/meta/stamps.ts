@@ -40,7 +40,7 @@ export class Stamps {
       needed.push(counter.advance(wanted.count > 0 ? id + BigInt((wanted.count - 1) * wanted.increment + 1) : floor));
       return String(id);
     });
-    const response = { first: Number(first), catalogTs: leadership.ledger.store.progress.lastCommitTs, ids };
+    const response = { first: Number(first), catalogTs: leadership.ledger.store.progress.catalogTs, ids };
     return needed.some(Boolean) ? Promise.all(needed).then(() => response) : response;
   }
 

@@ -12,8 +12,9 @@ const MAX_FILL = 2;
 const PROGRESS_KEY = 'a';
 
 export function readProgress(disk: DiskReader, prefix: Key): Progress {
-  const { appliedIndex, horizon, lastCommitTs } = Progress.decode(disk.get(prefix + PROGRESS_KEY) ?? Buffer.alloc(0));
-  return { appliedIndex, horizon, lastCommitTs };
+  const stored = Progress.decode(disk.get(prefix + PROGRESS_KEY) ?? Buffer.alloc(0));
+  const { appliedIndex, horizon, lastCommitTs, catalogTs } = stored;
+  return { appliedIndex, horizon, lastCommitTs, catalogTs };
 }
 
 /**

@@ -14,8 +14,17 @@
  * Any one process may die at any point. A secondary that has waited long asks the primary, which records an abort
  * unless the transaction has committed or its coordinator is alive. The first outcome in the primary's log stands.
  * A primary keeps each decision, and goes on telling the secondaries, until all have applied it.
+ *
+ * An XA branch is prepared on its primary too, which is the meta group, and stays so until a client decides.
  */
-import { type Decision, Insistence, type Intents, type Resolve } from '../../proto/partition.js';
+import {
+  type Command,
+  type Decision,
+  Insistence,
+  type Intents,
+  type PrepareRequest,
+  type Resolve,
+} from '../../proto/partition.js';
 import { ABORTED, PENDING, refusal } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
 import { QUICK } from '../../shared/cluster/router.js';
@@ -40,7 +49,8 @@ export class Committer {
   /** Decisions that some secondary may lack. */
   private readonly unsettled: Map<number, Decision>;
   private readonly announcing = new Set<number>();
-  private settled: number[] = [];
+  /** Those that all secondaries have, with their timestamps. */
+  private readonly settled = new Map<number, number>();
 
   constructor(
     private readonly leadership: Leadership,
@@ -50,7 +60,7 @@ export class Committer {
     this.unsettled = new Map(leadership.ledger.decisions());
   }
 
-  async prepare(transaction: OpenTransaction, primary: number): Promise<void> {
+  async prepare(transaction: OpenTransaction, { primary, branch }: PrepareRequest): Promise<void> {
     transaction.state = 'preparing';
     this.transactions.listLocks(transaction);
     await this.transactions.spill(transaction);
@@ -58,7 +68,8 @@ export class Committer {
     transaction.state = 'prepared';
     transaction.idleTicks = 0;
     try {
-      await this.leadership.propose({ prepare: { intents: intentsOf(transaction), primary } });
+      const outcome = await this.leadership.propose({ prepare: { intents: intentsOf(transaction), primary, branch } });
+      if (outcome !== PENDING) throw refusal('transactionLost');
     } catch (error) {
       this.transactions.end(transaction);
       throw error;
@@ -71,11 +82,28 @@ export class Committer {
       this.transactions.end(transaction);
       return this.leadership.confirm();
     }
-    const ts = await this.decide(transaction, secondaries);
-    if (ts <= ABORTED) throw refusal('transactionLost');
-    if (secondaries.length === 0) return;
-    this.unsettled.set(transaction.id, { ts, secondaries });
-    await within(this.node.runtime, RESOLVE_WAIT_MS, this.announce(transaction.id));
+    transaction.state = 'committing';
+    let outcome: number;
+    try {
+      if (transaction.overflows) await this.transactions.spill(transaction);
+      outcome = await this.decide(transaction.id, (ts) => ({
+        commit: { intents: intentsOf(transaction), ts, secondaries },
+      }));
+    } finally {
+      this.transactions.end(transaction);
+    }
+    if (outcome <= ABORTED) throw refusal('transactionLost');
+    if (secondaries.length > 0) await this.announceFirst(transaction.id, { ts: outcome, secondaries });
+  }
+
+  /** Decides a prepared XA branch, unless it is decided already. Returns its outcome. */
+  async finishBranch(id: number, commit: boolean): Promise<number> {
+    while (this.underWay.has(id)) await this.underWay.get(id)!.done;
+    const secondaries = this.leadership.ledger.prepared.get(id)?.branch?.secondaries ?? [];
+    const outcome = await this.decide(id, (ts) => ({ resolve: { transaction: id, ts: commit ? ts : ABORTED } }));
+    this.endPrepared(id);
+    if (secondaries.length > 0) await this.announceFirst(id, { ts: outcome, secondaries });
+    return outcome;
   }
 
   async rollback(transaction: OpenTransaction): Promise<void> {
@@ -86,8 +114,7 @@ export class Committer {
   /** Goes through the log even if the transaction is unknown here, which may only mean that this leader is deposed. */
   async resolve(resolve: Resolve): Promise<void> {
     await this.leadership.propose({ resolve });
-    const transaction = this.transactions.byId.get(resolve.transaction);
-    if (transaction?.state === 'prepared') this.transactions.end(transaction);
+    this.endPrepared(resolve.transaction);
   }
 
   /** Answers for transactions whose primary this is. */
@@ -106,32 +133,37 @@ export class Committer {
     return earlier.length > 0 ? Promise.all(earlier.map(({ done }) => done)) : undefined;
   }
 
-  /** Tells the secondaries again of every decision that they may lack. Returns those that all have by now. */
-  settle(): number[] {
+  /** Tells the secondaries again of every decision that they may lack. Returns those that can be forgotten. */
+  settle(horizon: number): number[] {
     for (const id of this.unsettled.keys()) void this.announce(id);
-    const { settled } = this;
-    this.settled = [];
+    // The client that decided an old XA branch may still be asking how that went.
+    const settled = [...this.settled].filter(([, ts]) => ts < horizon).map(([id]) => id);
+    for (const id of settled) this.settled.delete(id);
     return settled;
   }
 
-  private async decide(transaction: OpenTransaction, secondaries: readonly number[]): Promise<number> {
-    const { id } = transaction;
-    transaction.state = 'committing';
-    const done = deferred<void>();
+  /** Takes a timestamp, and logs the command that commits at it. Readers and askers wait meanwhile. */
+  private async decide(id: number, commandAt: (ts: number) => Command): Promise<number> {
+    const done = deferred();
     const commit = { ts: 0, done: done.promise };
     this.underWay.set(id, commit);
     try {
-      if (transaction.overflows) await this.transactions.spill(transaction);
       commit.ts = (await this.node.clock.stamp()).ts;
-      if (transaction.ended) return ABORTED;
-      return await this.leadership.propose({
-        commit: { intents: intentsOf(transaction), ts: commit.ts, secondaries },
-      });
+      return await this.leadership.propose(commandAt(commit.ts));
     } finally {
-      this.transactions.end(transaction);
       this.underWay.delete(id);
       done.resolve();
     }
+  }
+
+  private endPrepared(id: number): void {
+    const transaction = this.transactions.byId.get(id);
+    if (transaction?.state === 'prepared') this.transactions.end(transaction);
+  }
+
+  private announceFirst(id: number, decision: Decision): Promise<void> {
+    this.unsettled.set(id, decision);
+    return within(this.node.runtime, RESOLVE_WAIT_MS, this.announce(id));
   }
 
   private async outcome(id: number, insistence: Insistence): Promise<number> {
@@ -159,7 +191,7 @@ export class Committer {
     this.announcing.delete(id);
     if (results.some(({ status }) => status === 'rejected')) return;
     this.unsettled.delete(id);
-    this.settled.push(id);
+    this.settled.set(id, ts);
   }
 }
 

@@ -19,7 +19,8 @@ export async function resolveInDoubt(
   const byPrimary = new Map<number, number[]>();
   for (const id of ids) {
     const primary = leadership.ledger.prepared.get(id)?.primary;
-    if (primary !== undefined) byPrimary.set(primary, [...(byPrimary.get(primary) ?? []), id]);
+    if (primary === undefined || primary === leadership.partition) continue;
+    if (!byPrimary.get(primary)?.push(id)) byPrimary.set(primary, [id]);
   }
   const ask = async ([partition, transactions]: [number, number[]]) => {
     const request = { partition, transactions, insistence };

@@ -72,8 +72,8 @@ export class Keeper {
   /** An idle partition writes nothing: the horizon moves only while something lies above it. */
   private async tidy(): Promise<void> {
     const { progress } = this.leadership.ledger.store;
-    const settled = this.committer.settle();
     const horizon = this.node.horizon();
+    const settled = this.committer.settle(horizon);
     const hasGarbage = progress.lastCommitTs > progress.horizon || progress.appliedIndex > this.tidiedIndex;
     if (settled.length === 0 && !(hasGarbage && horizon > progress.horizon)) return;
     await this.leadership.propose({ tidy: { horizon, settled, discarded: [] } });

@@ -11,6 +11,7 @@ import type { Page } from '../../shared/plan/page.js';
 import { assert } from '../../shared/runtime/assert.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import { runPage } from '../query/index.js';
+import { Branches } from './branches.js';
 import { Committer } from './committer.js';
 import { resolveInDoubt } from './in-doubt.js';
 import { Keeper } from './keeper.js';
@@ -27,6 +28,7 @@ const MAX_RESPONSE_BYTES = 4 * 1024 * 1024;
 export class Leader {
   readonly transactions: Transactions;
   readonly committer: Committer;
+  readonly branches: Branches;
   private readonly keeper: Keeper;
 
   constructor(
@@ -35,6 +37,7 @@ export class Leader {
   ) {
     this.transactions = new Transactions(leadership, node.runtime);
     this.committer = new Committer(leadership, this.transactions, node);
+    this.branches = new Branches(leadership, this.committer, node.runtime);
     this.keeper = new Keeper(leadership, this.transactions, this.committer, node);
   }
 

@@ -12,7 +12,7 @@ import {
   type TableVersion,
   type Tidy,
 } from '../../proto/partition.js';
-import { ABORTED, FORGOTTEN, refusal, TABLE_SPACE } from '../../shared/cluster/contract.js';
+import { ABORTED, CATALOG_SPACE, FORGOTTEN, PENDING, refusal, TABLE_SPACE } from '../../shared/cluster/contract.js';
 import {
   isRowSpace,
   type Key,
@@ -42,7 +42,10 @@ export type Applying = Generator<void, number>;
  */
 export class Ledger {
   readonly prepared = new Map<number, Prepare>();
-  private readonly tables = new Map<number, { readonly version: number; readonly ts: number }>();
+  private readonly tables = new Map<
+    number,
+    { readonly version: number; readonly ts: number; readonly onlyAdds: boolean }
+  >();
   private readonly sweeper: Sweeper;
 
   constructor(
@@ -63,12 +66,15 @@ export class Ledger {
   /** Refuses a call that was planned with another version of the table, or whose snapshot is older than that version. */
   checkTable({ id, version }: TableVersion, snapshotTs: number): void {
     const known = this.tables.get(id);
+    // A read that began before a change can go on through it, if the change takes nothing away.
+    if (known?.onlyAdds && version === known.version - 1 && snapshotTs < known.ts) return;
     if (version !== (known?.version ?? 0)) throw refusal('staleTable');
     if (known && known.ts > snapshotTs) throw refusal('tableChanged');
   }
 
-  /** The commit timestamp or ABORTED; FORGOTTEN if it can no longer commit here; else undefined. */
+  /** The commit timestamp or ABORTED; PENDING if it is prepared; FORGOTTEN if it can no longer commit; else undefined. */
   outcomeOf(transaction: number): number | undefined {
+    if (this.prepared.has(transaction)) return PENDING;
     const key = numberKey(transaction);
     const recorded = this.store.outcomes.get(key)?.readDoubleBE(0);
     if (transaction >= this.store.progress.horizon) return recorded;
@@ -92,13 +98,13 @@ export class Ledger {
     return Intent.decode(Buffer.from(bytes));
   }
 
-  /** The result of a commit or an abort is the transaction's outcome. */
+  /** The result of a command about a transaction's fate is its outcome from then on. */
   *apply(command: Command): Applying {
     if (command.commit) return yield* this.commit(command.commit);
-    if (command.abort) return this.outcomeOf(command.abort) ?? this.record(command.abort, ABORTED);
+    if (command.prepare) return this.prepare(command.prepare);
+    if (command.resolve) return yield* this.resolve(command.resolve);
+    if (command.abort) return this.outcomeOf(command.abort) ?? this.record(command.abort, ABORTED, []);
     if (command.stage) this.stage(command.stage);
-    else if (command.prepare) this.prepare(command.prepare);
-    else if (command.resolve) yield* this.resolve(command.resolve);
     else if (command.tidy) yield* this.tidy(command.tidy);
     else {
       assert(command.register, 'every command in the log is of a known kind');
@@ -114,29 +120,29 @@ export class Ledger {
     });
   }
 
-  private prepare(prepare: Prepare): void {
-    const bytes = Prepare.encode(prepare).finish();
-    this.store.prepared.set(numberKey(prepare.intents!.transaction), bytes);
-    this.prepared.set(prepare.intents!.transaction, prepare);
+  private prepare(prepare: Prepare): number {
+    const { transaction } = prepare.intents!;
+    const earlier = prepare.branch ? this.outcomeOf(transaction) : undefined;
+    if (earlier !== undefined) return earlier;
+    this.store.prepared.set(numberKey(transaction), Prepare.encode(prepare).finish());
+    this.prepared.set(transaction, prepare);
+    return PENDING;
   }
 
   private *commit({ intents, ts, secondaries }: Commit): Applying {
     const { transaction } = intents!;
     const earlier = this.outcomeOf(transaction);
     yield* this.finish(intents!, earlier === undefined ? ts : ABORTED);
-    if (earlier !== undefined) return earlier;
-    if (secondaries.length > 0) {
-      this.store.decisions.set(numberKey(transaction), Decision.encode({ ts, secondaries }).finish());
-    }
-    return this.record(transaction, ts);
+    return earlier ?? this.record(transaction, ts, secondaries);
   }
 
-  private *resolve({ transaction, ts }: Resolve): Generator<void> {
+  private *resolve({ transaction, ts }: Resolve): Applying {
     const prepare = this.prepared.get(transaction);
-    if (!prepare) return;
+    if (!prepare) return this.outcomeOf(transaction) ?? FORGOTTEN;
     yield* this.finish(prepare.intents!, ts);
     this.prepared.delete(transaction);
     this.store.prepared.set(numberKey(transaction), null);
+    return prepare.branch ? this.record(transaction, ts, prepare.branch.secondaries) : ts;
   }
 
   private *tidy({ horizon, settled, discarded }: Tidy): Generator<void> {
@@ -149,10 +155,12 @@ export class Ledger {
     this.sweep();
   }
 
-  private record(transaction: number, outcome: number): number {
+  private record(transaction: number, outcome: number, secondaries: readonly number[]): number {
     const bytes = Buffer.allocUnsafe(8);
     bytes.writeDoubleBE(outcome);
-    this.store.outcomes.set(numberKey(transaction), bytes);
+    const key = numberKey(transaction);
+    this.store.outcomes.set(key, bytes);
+    if (secondaries.length > 0) this.store.decisions.set(key, Decision.encode({ ts: outcome, secondaries }).finish());
     return outcome;
   }
 
@@ -187,6 +195,7 @@ export class Ledger {
     const space = spaceOf(key);
     if (isRowSpace(space)) this.vectors.changed(space, key, ts, value);
     else if (space === TABLE_SPACE) this.changeTable(key, TableRecord.decode(value!), ts);
+    else if (space === CATALOG_SPACE) this.store.progress.catalogTs = Math.max(this.store.progress.catalogTs, ts);
   }
 
   private changeTable(key: Key, record: TableRecord, ts: number): void {
@@ -198,9 +207,9 @@ export class Ledger {
     if (record.droppedSpaces.length > 0) this.sweeper.wake();
   }
 
-  private noteTable(key: Key, { version, vectorIndexes }: TableRecord, ts: number): void {
+  private noteTable(key: Key, { version, vectorIndexes, droppedSpaces }: TableRecord, ts: number): void {
     const id = spaceOf(key.slice(SPACE_BYTES));
-    this.tables.set(id, { version, ts });
+    this.tables.set(id, { version, ts, onlyAdds: droppedSpaces.length === 0 });
     this.vectors.declare(id, vectorIndexes);
   }
 

@@ -24,17 +24,18 @@ export function servePartitions(endpoint: Endpoint, replicaOf: (partition: numbe
     return DONE;
   });
   endpoint.handle(methods.keepAlive, (request) => {
-    const { byId } = leaderOf(request).transactions;
+    const { transactions, branches } = leaderOf(request);
     for (const id of request.transactions) {
-      const transaction = byId.get(id);
+      const transaction = transactions.byId.get(id);
       if (transaction?.state === 'open') transaction.idleTicks = 0;
     }
+    branches.hear(request);
     return DONE;
   });
 
   endpoint.handle(methods.prepare, (request) => {
     const { transactions, committer } = leaderOf(request);
-    return committer.prepare(transactions.enter(request.transaction!), request.primary).then(done);
+    return committer.prepare(transactions.enter(request.transaction!), request).then(done);
   });
   endpoint.handle(methods.commit, (request) => {
     const { transactions, committer } = leaderOf(request);
@@ -47,6 +48,10 @@ export function servePartitions(endpoint: Endpoint, replicaOf: (partition: numbe
     return transaction && transaction.attempt <= attempt ? committer.rollback(transaction).then(done) : DONE;
   });
   endpoint.handle(methods.resolve, (request) => leaderOf(request).committer.resolve(request.resolve!).then(done));
+  endpoint.handle(methods.branches, async (request) => ({ branches: await leaderOf(request).branches.list() }));
+  endpoint.handle(methods.finishBranch, async (request) => ({
+    outcomes: [await leaderOf(request).branches.finish(request)],
+  }));
   endpoint.handle(methods.outcome, async (request) => ({
     outcomes: await leaderOf(request).committer.outcomes(request.transactions, request.insistence),
   }));

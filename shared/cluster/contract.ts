@@ -1,4 +1,5 @@
 /** What coordinators and data nodes agree on, beyond the shapes of their messages. */
+import type { Xid } from '../../proto/partition.js';
 import { type Key, spacePrefix } from '../codec/keys.js';
 import { Refusal } from '../rpc/transport.js';
 
@@ -15,6 +16,7 @@ export const FORGOTTEN = -2;
 
 export const TABLE_SPACE = 1;
 export const CATALOG_SPACE = 2;
+const BRANCH_SPACE = 3;
 
 export function tableKey(tableId: number): Key {
   return spacePrefix(TABLE_SPACE) + spacePrefix(tableId);
@@ -27,6 +29,11 @@ export function catalogKey(name: string): Key {
 
 export function catalogName(key: Key): string {
   return Buffer.from(key.slice(spacePrefix(CATALOG_SPACE).length, -1), 'latin1').toString();
+}
+
+/** Never written. An XA branch locks it in the meta group, from its start to its end. */
+export function branchKey({ gtrid, bqual }: Xid): Key {
+  return `${spacePrefix(BRANCH_SPACE)}${gtrid.toString('hex')},${bqual.toString('hex')}.`;
 }
 
 export type RefusalReason =

@@ -30,6 +30,8 @@ export const partitionMethods = {
   keepAlive: method(29, 'keepAlive', 'control', partition.KeepAliveRequest, Empty),
   safeIndex: method(30, 'safeIndex', 'control', partition.SafeIndexRequest, partition.SafeIndexResponse),
   catalog: method(31, 'catalog', 'calls', partition.CatalogRequest, partition.CatalogResponse),
+  branches: method(32, 'branches', 'control', partition.BranchesRequest, partition.BranchesResponse),
+  finishBranch: method(33, 'finishBranch', 'calls', partition.FinishBranchRequest, partition.OutcomeResponse),
 };
 
 export const metaMethods = {
