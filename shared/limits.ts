@@ -28,7 +28,11 @@ export const limits = {
   rowComparisonNodes: 4_000_000,
   /** Characters that one LIKE may match and then give up, in search of another place for a `%` to end. */
   likeRetracedSteps: 100_000_000,
+  /** Quoted strings in a row, which make one. */
+  adjacentStrings: 65_535,
   identifierChars: 64,
+  /** The stored definition of a table, with its comments, defaults and ENUM members. */
+  tableDefinitionBytes: 4 * MiB,
   columnsPerTable: 1017,
   columnsPerResult: 4096,
   indexesPerTable: 64,
