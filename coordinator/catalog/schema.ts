@@ -4,6 +4,7 @@ import type { SqlType } from '../../shared/values/types.js';
 export interface DatabaseDef {
   readonly name: string;
   readonly collation: string;
+  readonly comment?: string;
 }
 
 export interface ColumnDef {
@@ -12,7 +13,7 @@ export interface ColumnDef {
   readonly name: string;
   readonly type: SqlType;
   readonly nullable: boolean;
-  /** The default as SQL text, as SHOW CREATE TABLE prints it. Absent: NULL if the column allows it, else none. */
+  /** The default as SQL text; a TIMESTAMP's constant is in UTC. Absent: NULL if the column allows it, else none. */
   readonly defaultSql?: string;
   /** `ON UPDATE CURRENT_TIMESTAMP`. */
   readonly updatesToNow?: true;
@@ -35,6 +36,7 @@ export interface KeyPart {
  * each row, on the row's partition: space + key parts + the row's key parts → empty.
  */
 export interface IndexDef {
+  /** The primary index is `PRIMARY`, unless it is a UNIQUE key that stands in for one. */
   readonly name: string;
   readonly space: number;
   readonly parts: readonly KeyPart[];
@@ -48,13 +50,14 @@ export interface IndexDef {
 
 export interface VectorIndexDef {
   readonly name: string;
-  /** Taken from the same sequence as spaces. */
+  /** A space too: on a BLOB or VARBINARY column it holds the dimension that the first row fixed. */
   readonly id: number;
   readonly column: number;
   readonly m: number;
   readonly distance: 'euclidean' | 'cosine';
   /** The options that were spelt out, or came from a changed session default. */
   readonly declared: { readonly m: boolean; readonly distance: boolean };
+  readonly comment?: string;
 }
 
 export interface TableDef {
@@ -71,9 +74,12 @@ export interface TableDef {
   readonly primary: IndexDef;
   /** How many leading parts of the primary key are hashed to place a row. */
   readonly distribute: number;
+  /** Unique ones first, in the order in which a duplicate is looked for. */
   readonly indexes: readonly IndexDef[];
   readonly vectorIndexes: readonly VectorIndexDef[];
   /** The table option, in decimal. */
   readonly firstAutoIncrement?: string;
+  /** In seconds since 1970. */
+  readonly createdAt: number;
   readonly comment?: string;
 }

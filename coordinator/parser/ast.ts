@@ -75,7 +75,7 @@ export type IntervalUnit =
  * | `CHAR(a, … USING c)`                                          | `convert` of `char(a, …)`          |
  * | `GET_FORMAT(DATE, s)`                                         | `get_format('DATE', s)`            |
  * | `CURRENT_DATE`, `CURRENT_TIME`                                | `curdate()`, `curtime()`           |
- * | `CURRENT_TIMESTAMP`, `LOCALTIME`, `LOCALTIMESTAMP`            | `now()`                            |
+ * | `CURRENT_TIMESTAMP`, `LOCALTIME`                              | `now()`                            |
  * | `CURRENT_USER`, `UTC_DATE` and the like, without parentheses  | the call of that name              |
  * | `a REGEXP b`, `a RLIKE b`                                     | `regexp(a, b)`                     |
  * | `a SOUNDS LIKE b`                                             | `soundex(a) = soundex(b)`          |

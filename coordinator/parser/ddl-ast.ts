@@ -107,7 +107,8 @@ export interface CreateTable {
 
 export type Alteration =
   | { readonly kind: 'addIndex'; readonly index: IndexDefinition }
-  | { readonly kind: 'dropIndex'; readonly name: string; readonly ifExists: boolean }
+  /** `silent` leaves out the note about a missing index: for CREATE OR REPLACE INDEX. */
+  | { readonly kind: 'dropIndex'; readonly name: string; readonly ifExists: boolean; readonly silent?: true }
   | { readonly kind: 'rename'; readonly to: TableName }
   | { readonly kind: 'options'; readonly options: TableOptions };
 

@@ -1,0 +1,83 @@
+import { errors } from '../../shared/errors/index.js';
+import type { TableName } from '../parser/ast.js';
+import {
+  DATABASE_PREFIX,
+  databaseRecordName,
+  decodeDatabase,
+  decodeTable,
+  INITIAL_DATABASE,
+  type QualifiedName,
+  tableRecordName,
+} from './records.js';
+import type { DatabaseDef, TableDef } from './schema.js';
+
+type Records = ReadonlyMap<string, Buffer>;
+
+export const INFORMATION_SCHEMA: DatabaseDef = { name: 'information_schema', collation: 'utf8mb3_general_ci' };
+
+/** The one database whose name is matched in any case. */
+export function isInformationSchema(database: string): boolean {
+  return database.length === INFORMATION_SCHEMA.name.length && database.toLowerCase() === INFORMATION_SCHEMA.name;
+}
+
+export function qualify(table: TableName, currentDatabase: string | undefined): QualifiedName {
+  const database = table.database ?? currentDatabase;
+  if (database === undefined) throw errors.noDatabaseSelected();
+  return { database, name: table.name };
+}
+
+/** The databases and tables at one moment. Names are case-sensitive. */
+export class Catalog {
+  constructor(private readonly records: Records) {}
+
+  findDatabase(name: string): DatabaseDef | undefined {
+    if (isInformationSchema(name)) return INFORMATION_SCHEMA;
+    return decodeDatabase(name, this.records.get(databaseRecordName(name)));
+  }
+
+  database(name: string): DatabaseDef {
+    const database = this.findDatabase(name);
+    if (!database) throw errors.unknownDatabase(name);
+    return database;
+  }
+
+  /** In order of name. */
+  databases(): DatabaseDef[] {
+    const names = new Set([INFORMATION_SCHEMA.name, INITIAL_DATABASE.name, ...this.namesAfter(DATABASE_PREFIX)]);
+    return [...names].sort().flatMap((name) => this.findDatabase(name) ?? []);
+  }
+
+  /** The tables of information_schema are not stored, and so are not found here. */
+  findTable(database: string, name: string): TableDef | undefined {
+    const record = this.records.get(tableRecordName({ database, name }));
+    return record && decodeTable(record);
+  }
+
+  table(database: string, name: string): TableDef {
+    const table = this.findTable(database, name);
+    if (!table) throw errors.noSuchTable(database, name);
+    return table;
+  }
+
+  /** In order of name. */
+  tables(database: string): TableDef[] {
+    const names = this.namesAfter(tableRecordName({ database, name: '' }));
+    return names.sort().map((name) => this.table(database, name));
+  }
+
+  private namesAfter(prefix: string): string[] {
+    return [...this.records.keys()].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+  }
+}
+
+const catalogs = new WeakMap<Records, Catalog>();
+
+/** The same records give the same object, whose identity therefore serves as the catalog's version. */
+export function catalogOf(records: Records): Catalog {
+  let catalog = catalogs.get(records);
+  if (!catalog) {
+    catalog = new Catalog(records);
+    catalogs.set(records, catalog);
+  }
+  return catalog;
+}

@@ -1,0 +1,191 @@
+/** Where a table's rows, index entries and claims lie in the key space, as `schema.ts` describes. Disk format. */
+import { Metric, type VectorIndexSpec } from '../../proto/partition.js';
+import { keyEncoder, valuePrefix } from '../../shared/codec/key-codec.js';
+import { hashKey, type Key, SPACE_BYTES, spacePrefix } from '../../shared/codec/keys.js';
+import { rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
+import type { TableRef } from '../../shared/plan/page.js';
+import { printable } from '../../shared/values/format.js';
+import type { Row, SqlType, Value } from '../../shared/values/types.js';
+import type { PlacedKey } from '../transaction/api.js';
+import type { ColumnDef, IndexDef, TableDef, VectorIndexDef } from './schema.js';
+
+/** The value of every index entry. */
+export const EMPTY_VALUE = Buffer.alloc(0);
+const HASH_BYTES = 4;
+
+export interface PartLayout {
+  /** Where the column's value is in a row. */
+  readonly position: number;
+  readonly type: SqlType;
+  readonly prefix: number | undefined;
+  readonly descending: boolean;
+  /** Cuts the value to the prefix first. */
+  encode(value: Value): Key;
+}
+
+/** What the keys of a table say of one column. */
+export interface ColumnKeys {
+  readonly primaryKey: boolean;
+  /** A unique secondary index has this column and no other. */
+  readonly uniqueKey: boolean;
+  /** It leads a secondary index that does not make it unique. */
+  readonly multipleKey: boolean;
+  readonly partOfKey: boolean;
+}
+
+/** A vector index on a BLOB or VARBINARY column, whose dimension the type does not give. */
+export interface LooseVector {
+  readonly index: VectorIndexDef;
+  readonly position: number;
+}
+
+export class IndexLayout {
+  readonly parts: readonly PartLayout[];
+  readonly unique: boolean;
+  /** What all its keys start with. */
+  readonly prefix: Key;
+  private readonly claimPrefix: Key;
+
+  constructor(
+    readonly def: IndexDef,
+    table: TableDef,
+  ) {
+    this.unique = def === table.primary || def.claimSpace !== undefined;
+    this.prefix = spacePrefix(def.space);
+    this.claimPrefix = def.claimSpace === undefined ? '' : spacePrefix(def.claimSpace);
+    this.parts = def.parts.map(({ column, prefix, descending = false }) => {
+      const position = table.columns.findIndex(({ id }) => id === column);
+      const { type } = table.columns[position]!;
+      const whole = keyEncoder(type, descending);
+      const encode = prefix === undefined ? whole : (value: Value) => whole(valuePrefix(value, prefix));
+      return { position, type, prefix, descending, encode };
+    });
+  }
+
+  /** The first `count` parts of the row's key in this index, without the space. */
+  encodeParts(row: Row, count = this.parts.length): Key {
+    let key = '';
+    for (let i = 0; i < count; i++) {
+      const part = this.parts[i]!;
+      key += part.encode(row[part.position] as Value);
+    }
+    return key;
+  }
+
+  /** The key of the row's entry in a secondary index. It is placed by the row's hash. */
+  entryKey(row: Row, rowKey: Key): Key {
+    return this.prefix + this.encodeParts(row) + rowKey.slice(SPACE_BYTES);
+  }
+
+  /** Undefined unless this is a unique secondary index, and the row has no NULL in it. */
+  claim(row: Row): PlacedKey | undefined {
+    if (!this.claimPrefix || this.parts.some(({ position }) => row[position] === null)) return undefined;
+    return this.claimOf(this.encodeParts(row));
+  }
+
+  claimOf(encodedParts: Key): PlacedKey {
+    return { key: this.claimPrefix + encodedParts, hash: hashKey(encodedParts) };
+  }
+
+  /** The row's values as the error about a duplicate quotes them. */
+  describe(row: Row): string {
+    const printed = this.parts.map(({ position, prefix, type }) => {
+      const value = row[position] as Value;
+      return printable(prefix === undefined ? value : valuePrefix(value, prefix), type);
+    });
+    return printed.join('-');
+  }
+}
+
+export class TableLayout {
+  readonly ref: TableRef;
+  readonly visibleColumns: readonly ColumnDef[];
+  /** The positions of the hidden key and of the AUTO_INCREMENT column, or -1. */
+  readonly hiddenKey: number;
+  readonly autoIncrement: number;
+  readonly encodeRow: (row: Row) => Buffer;
+  readonly decodeRow: (bytes: Uint8Array) => Row;
+  readonly primary: IndexLayout;
+  /** The secondary indexes, in the table's order. */
+  readonly indexes: readonly IndexLayout[];
+  readonly looseVectors: readonly LooseVector[];
+  private readonly positionsByName: ReadonlyMap<string, number>;
+
+  constructor(readonly table: TableDef) {
+    const { columns } = table;
+    this.ref = { id: table.id, version: table.version, name: table.name };
+    this.visibleColumns = columns.filter((column) => !column.hidden);
+    this.hiddenKey = columns.findIndex((column) => column.hidden);
+    this.autoIncrement = columns.findIndex((column) => column.autoIncrement);
+    this.encodeRow = rowEncoder(columns);
+    this.decodeRow = rowDecoder(columns);
+    this.primary = new IndexLayout(table.primary, table);
+    this.indexes = table.indexes.map((index) => new IndexLayout(index, table));
+    this.looseVectors = table.vectorIndexes
+      .map((index) => ({ index, position: this.positionOf(index.column) }))
+      .filter(({ position }) => columns[position]!.type.kind !== 'vector');
+    this.positionsByName = new Map(this.visibleColumns.map(({ name }, position) => [name.toLowerCase(), position]));
+  }
+
+  positionOf(columnId: number): number {
+    return this.table.columns.findIndex(({ id }) => id === columnId);
+  }
+
+  /** The position of the visible column with this name in any case, or -1. */
+  findColumn(name: string): number {
+    return this.positionsByName.get(name.toLowerCase()) ?? -1;
+  }
+
+  /** The row's key, and the hash that decides its partition. */
+  place(row: Row): PlacedKey {
+    const { primary, table } = this;
+    const parts = primary.encodeParts(row);
+    const hashed = table.distribute === primary.parts.length ? parts : primary.encodeParts(row, table.distribute);
+    return { key: primary.prefix + parts, hash: hashKey(hashed) };
+  }
+
+  columnKeys(position: number): ColumnKeys {
+    const holds = (index: IndexLayout) => index.parts.some((part) => part.position === position);
+    const led = this.indexes.filter((index) => index.parts[0]!.position === position);
+    const isAlone = (index: IndexLayout) => index.unique && index.parts.length === 1;
+    const vector = this.table.vectorIndexes.some((index) => this.positionOf(index.column) === position);
+    return {
+      primaryKey: holds(this.primary),
+      uniqueKey: led.some(isAlone),
+      multipleKey: vector || !led.every(isAlone),
+      partOfKey: vector || holds(this.primary) || this.indexes.some(holds),
+    };
+  }
+
+  /** The vector indexes, as partitions know them. */
+  get vectorSpecs(): VectorIndexSpec[] {
+    return this.table.vectorIndexes.map(({ id, column, m, distance }) => {
+      const { type } = this.table.columns[this.positionOf(column)]!;
+      const dimensions = type.kind === 'vector' ? type.dimensions : 0;
+      return { id, column, dimensions, m, metric: distance === 'cosine' ? Metric.COSINE : Metric.EUCLIDEAN };
+    });
+  }
+}
+
+const layouts = new WeakMap<TableDef, TableLayout>();
+
+export function layoutOf(table: TableDef): TableLayout {
+  let layout = layouts.get(table);
+  if (!layout) {
+    layout = new TableLayout(table);
+    layouts.set(table, layout);
+  }
+  return layout;
+}
+
+/** The value of a claim: the hash of the row that holds it, then that row's key. */
+export function encodeClaim({ key, hash }: PlacedKey): Buffer {
+  const value = Buffer.allocUnsafe(HASH_BYTES + key.length);
+  value.writeUInt32BE(hash);
+  value.write(key, HASH_BYTES, 'latin1');
+  return value;
+}
+
+export function decodeClaim(value: Buffer): PlacedKey {
+  return { key: value.toString('latin1', HASH_BYTES), hash: value.readUInt32BE(0) };
+}

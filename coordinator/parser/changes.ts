@@ -1,0 +1,117 @@
+/** INSERT, REPLACE, UPDATE and DELETE. */
+import { errors } from '../../shared/errors/index.js';
+import type { Assignment, ColumnValue, DefaultKeyword, Delete, Insert, SelectItem, Update } from './ast.js';
+import { countOnlyLimit, orderByClause, refusePartition, selectList, tableSource, whereClause } from './clauses.js';
+import type { Cursor } from './cursor.js';
+import { expression } from './expressions.js';
+import { atSubquery, columnReference } from './primaries.js';
+import { query } from './queries.js';
+import { Token } from './tokens.js';
+
+export const DEFAULT_KEYWORD: DefaultKeyword = { kind: 'default' };
+
+export function insert(cursor: Cursor): Insert {
+  const replace = cursor.advance() === 'REPLACE';
+  // Priorities only concern table locks, which rows here never wait for.
+  cursor.acceptAny('LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED');
+  const ignore = !replace && cursor.accept('IGNORE');
+  cursor.accept('INTO');
+  const table = cursor.tableName();
+  refusePartition(cursor);
+  const { columns, source } = insertSource(cursor);
+
+  let onDuplicate: Assignment[] | undefined;
+  if (!replace && cursor.acceptPhrase('ON', 'DUPLICATE', 'KEY', 'UPDATE')) {
+    cursor.accept('SET');
+    onDuplicate = assignments(cursor);
+  }
+  return { kind: 'insert', replace, ignore, table, columns, source, onDuplicate, returning: returningClause(cursor) };
+}
+
+function insertSource(cursor: Cursor): Pick<Insert, 'columns' | 'source'> {
+  if (cursor.accept('SET')) {
+    const pairs = assignments(cursor);
+    const row = pairs.map(({ value }) => value);
+    return { columns: pairs.map(({ column }) => column), source: { kind: 'values', rows: [row] } };
+  }
+  const listsColumns = cursor.is('(') && cursor.peek() !== '(' && !atSubquery(cursor);
+  const columns = listsColumns
+    ? cursor.parenthesized(() => (cursor.is(')') ? undefined : cursor.list(columnReference)))
+    : undefined;
+  if (!cursor.acceptAny('VALUES', 'VALUE')) return { columns, source: query(cursor) };
+  return { columns, source: { kind: 'values', rows: cursor.withLifting('operands', () => cursor.list(valueRow)) } };
+}
+
+function valueRow(cursor: Cursor): ColumnValue[] {
+  cursor.expect('(');
+  const row = cursor.is(')') ? [] : cursor.list(columnValue);
+  cursor.expect(')');
+  return row;
+}
+
+function columnValue(cursor: Cursor): ColumnValue {
+  // Nearly every value of a bulk load is a lone literal.
+  if (cursor.kind >= Token.integer) {
+    const next = cursor.peek();
+    if (next === ',' || next === ')') return cursor.operand();
+  }
+  if (cursor.is('IGNORE')) throw errors.notSupported('IGNORE as a value');
+  if (!cursor.is('DEFAULT') || cursor.peek() === '(') return expression(cursor);
+  cursor.advance();
+  return DEFAULT_KEYWORD;
+}
+
+function assignments(cursor: Cursor): Assignment[] {
+  return cursor.list(() => {
+    const column = columnReference(cursor);
+    cursor.expectAny('=', ':=');
+    return { column, value: cursor.withLifting('operands', columnValue) };
+  });
+}
+
+function returningClause(cursor: Cursor): SelectItem[] | undefined {
+  return cursor.accept('RETURNING') ? selectList(cursor) : undefined;
+}
+
+export function update(cursor: Cursor): Update {
+  cursor.expect('UPDATE');
+  cursor.accept('LOW_PRIORITY');
+  const ignore = cursor.accept('IGNORE');
+  const target = tableSource(cursor);
+  cursor.expect('SET');
+  return {
+    kind: 'update',
+    ignore,
+    target,
+    assignments: assignments(cursor),
+    where: whereClause(cursor),
+    orderBy: orderByClause(cursor),
+    limit: countOnlyLimit(cursor),
+  };
+}
+
+export function deleteStatement(cursor: Cursor): Delete {
+  cursor.expect('DELETE');
+  let ignore = false;
+  while (cursor.is('LOW_PRIORITY') || cursor.is('QUICK') || cursor.is('IGNORE')) {
+    if (cursor.advance() === 'IGNORE') ignore = true;
+  }
+  if (cursor.acceptPair('HISTORY', 'FROM')) throw errors.notSupported('DELETE HISTORY');
+  if (cursor.atIdentifier()) {
+    cursor.advance();
+    throw cursor.acceptAny('FROM', ',', '.') ? errors.notSupported('multi-table DELETE') : cursor.error();
+  }
+  cursor.expect('FROM');
+  if (cursor.peek() === '.' && cursor.peek(2) === '*') throw errors.notSupported('multi-table DELETE');
+  const target = tableSource(cursor);
+  if (cursor.is('USING')) throw errors.notSupported('multi-table DELETE');
+  return {
+    kind: 'delete',
+    ignore,
+    target,
+    where: whereClause(cursor),
+    orderBy: orderByClause(cursor),
+    limit: countOnlyLimit(cursor),
+    returning: returningClause(cursor),
+  };
+}

@@ -1,0 +1,231 @@
+/** CREATE, ALTER, DROP, RENAME and TRUNCATE. */
+import { errors } from '../../shared/errors/index.js';
+import type { Alteration, ColumnDefinition, CreateTable, DdlStatement, IndexDefinition, OnExisting } from './ast.js';
+import { waitClause } from './clauses.js';
+import type { Cursor } from './cursor.js';
+import { words } from './keywords.js';
+import { atSubquery } from './primaries.js';
+import {
+  columnDefinition,
+  indexBody,
+  indexDefinition,
+  type SharedOptions,
+  sharedOption,
+  skipAlgorithm,
+  tableOptions,
+} from './table-elements.js';
+import { Token } from './tokens.js';
+
+type Action = DdlStatement['action'];
+
+const OTHER_OBJECTS = words(
+  'EVENT FUNCTION PACKAGE PREPARE PROCEDURE ROLE SEQUENCE SERVER TABLESPACE TRIGGER USER VIEW',
+);
+/** Words that come before the kind of object. */
+const OTHER_PREFIXES = new Map([
+  ['TEMPORARY', 'temporary tables'],
+  ['FULLTEXT', 'FULLTEXT indexes'],
+  ['SPATIAL', 'SPATIAL indexes'],
+  ['AGGREGATE', 'stored functions'],
+  ['ALGORITHM', 'views'],
+  ['SQL', 'views'],
+  ['DEFINER', 'views and stored programs'],
+]);
+const OTHER_ALTERATIONS = words(`
+  ALTER ANALYZE CHANGE CHECK COALESCE CONVERT DISABLE DISCARD ENABLE EXCHANGE FORCE IMPORT MODIFY OPTIMIZE ORDER REBUILD
+  REMOVE REORGANIZE REPAIR TRUNCATE
+`);
+const OTHER_PARTS = words('CHECK CONSTRAINT FOREIGN PARTITION PERIOD SYSTEM');
+const QUERY_AFTER_TABLE = words('AS SELECT IGNORE REPLACE VALUES (');
+
+export function definitionStatement(cursor: Cursor): DdlStatement {
+  return { kind: 'ddl', action: action(cursor) };
+}
+
+function action(cursor: Cursor): Action {
+  const verb = cursor.advance();
+  if (verb === 'TRUNCATE') return truncate(cursor);
+  const replace = verb === 'CREATE' && cursor.acceptPhrase('OR', 'REPLACE');
+  if (OTHER_OBJECTS.has(cursor.word)) throw errors.notSupported(`${verb} ${cursor.word}`);
+  cursor.refuse(OTHER_PREFIXES);
+  if (verb === 'CREATE') return create(cursor, replace);
+  if (verb === 'ALTER') return alter(cursor);
+  return verb === 'DROP' ? drop(cursor) : rename(cursor);
+}
+
+function onExisting(cursor: Cursor, replace: boolean): OnExisting {
+  if (!cursor.acceptPhrase('IF', 'NOT', 'EXISTS')) return replace ? 'replace' : 'fail';
+  if (replace) throw errors.wrongUsage('OR REPLACE', 'IF NOT EXISTS');
+  return 'keep';
+}
+
+function ifExists(cursor: Cursor): boolean {
+  return cursor.acceptPhrase('IF', 'EXISTS');
+}
+
+function refuseWait(cursor: Cursor): void {
+  if (waitClause(cursor) !== undefined) throw errors.notSupported('WAIT and NOWAIT in DDL');
+}
+
+function create(cursor: Cursor, replace: boolean): Action {
+  if (cursor.acceptAny('DATABASE', 'SCHEMA')) {
+    const existing = onExisting(cursor, replace);
+    return { kind: 'createDatabase', onExisting: existing, name: cursor.identifier(), ...databaseOptions(cursor) };
+  }
+  if (!cursor.accept('TABLE')) return createIndex(cursor, replace);
+  return {
+    kind: 'createTable',
+    onExisting: onExisting(cursor, replace),
+    table: cursor.tableName(),
+    body: tableBody(cursor),
+  };
+}
+
+function databaseOptions(cursor: Cursor): SharedOptions {
+  const options: SharedOptions = {};
+  while (cursor.kind !== Token.end) if (!sharedOption(cursor, options)) throw cursor.error();
+  return options;
+}
+
+function tableBody(cursor: Cursor): CreateTable['body'] {
+  const parenthesized = cursor.acceptPair('(', 'LIKE');
+  if (parenthesized || cursor.accept('LIKE')) {
+    const source = cursor.tableName();
+    if (parenthesized) cursor.expect(')');
+    return { kind: 'like', source };
+  }
+  const columns: ColumnDefinition[] = [];
+  const indexes: IndexDefinition[] = [];
+  if (cursor.is('(') && !atSubquery(cursor)) {
+    const element = () => {
+      const index = indexDefinition(cursor);
+      if (index) indexes.push(index);
+      else columns.push(columnDefinition(cursor, indexes));
+    };
+    cursor.parenthesized(() => cursor.list(element));
+  }
+  const fromQuery = cursor.is('WITH') && cursor.peek() !== 'SYSTEM';
+  const options = fromQuery ? undefined : tableOptions(cursor, true);
+  if (fromQuery || QUERY_AFTER_TABLE.has(cursor.word)) throw errors.notSupported('CREATE TABLE … SELECT');
+  return { kind: 'definition', columns, indexes, options: options ?? {} };
+}
+
+function createIndex(cursor: Cursor, replace: boolean): Action {
+  const type = cursor.accept('UNIQUE') ? 'unique' : cursor.accept('VECTOR') ? 'vector' : 'plain';
+  cursor.expect('INDEX');
+  const ifNotExists = onExisting(cursor, replace) === 'keep';
+  const name = cursor.identifier();
+  skipAlgorithm(cursor);
+  cursor.expect('ON');
+  const table = cursor.tableName();
+  const alterations: Alteration[] = [
+    { kind: 'addIndex', index: { type, name, ifNotExists, ...indexBody(cursor, type) } },
+  ];
+  if (replace) alterations.unshift({ kind: 'dropIndex', name, ifExists: true, silent: true });
+  refuseWait(cursor);
+  skipMethods(cursor);
+  return { kind: 'alterTable', table, ifExists: false, alterations };
+}
+
+/** ALGORITHM and LOCK. A change keeps writers out and lets readers in, so it cannot promise less. */
+function skipMethods(cursor: Cursor): void {
+  for (let word = cursor.acceptAny('ALGORITHM', 'LOCK'); word; word = cursor.acceptAny('ALGORITHM', 'LOCK')) {
+    cursor.accept('=');
+    const method =
+      word === 'LOCK'
+        ? cursor.expectAny('DEFAULT', 'NONE', 'SHARED', 'EXCLUSIVE')
+        : cursor.expectAny('DEFAULT', 'COPY', 'INPLACE', 'NOCOPY', 'INSTANT');
+    if (method === 'NONE' || method === 'INSTANT') throw errors.notSupported(`${word}=${method}`);
+  }
+}
+
+function alter(cursor: Cursor): Action {
+  if (cursor.acceptAny('DATABASE', 'SCHEMA')) {
+    const optionFirst = cursor.is('CHARSET') || (cursor.is('COMMENT') && cursor.peekKind() !== Token.word);
+    const name = cursor.atIdentifier() && !optionFirst ? cursor.identifier() : undefined;
+    if (cursor.is('UPGRADE')) throw errors.notSupported('ALTER DATABASE … UPGRADE');
+    if (cursor.kind === Token.end) throw cursor.error();
+    return { kind: 'alterDatabase', name, ...databaseOptions(cursor) };
+  }
+  if (cursor.is('ONLINE') || cursor.is('IGNORE')) throw errors.notSupported(`ALTER ${cursor.word} TABLE`);
+  cursor.expect('TABLE');
+  const optional = ifExists(cursor);
+  const table = cursor.tableName();
+  refuseWait(cursor);
+  const alterations = cursor.kind === Token.end ? [] : cursor.list(alteration).flat();
+  return { kind: 'alterTable', table, ifExists: optional, alterations };
+}
+
+function alteration(cursor: Cursor): Alteration[] {
+  if (OTHER_ALTERATIONS.has(cursor.word)) throw errors.notSupported(`ALTER TABLE … ${cursor.word}`);
+  if (cursor.is('ALGORITHM') || cursor.is('LOCK')) {
+    skipMethods(cursor);
+    return [];
+  }
+  const verb = cursor.acceptAny('ADD', 'DROP', 'RENAME');
+  if (verb === 'RENAME') {
+    if (cursor.is('COLUMN') || cursor.is('INDEX') || cursor.is('KEY')) throw otherPart(cursor, verb, cursor.word);
+    cursor.acceptAny('TO', 'AS', '=');
+    return [{ kind: 'rename', to: cursor.tableName() }];
+  }
+  if (verb === 'ADD') {
+    const index = indexDefinition(cursor);
+    if (!index) throw otherPart(cursor, verb, OTHER_PARTS.has(cursor.word) ? cursor.word : 'COLUMN');
+    return [{ kind: 'addIndex', index }];
+  }
+  if (verb === 'DROP') {
+    if (cursor.acceptPhrase('PRIMARY', 'KEY')) return [{ kind: 'dropIndex', name: 'PRIMARY', ifExists: false }];
+    if (!cursor.acceptAny('INDEX', 'KEY'))
+      throw otherPart(cursor, verb, OTHER_PARTS.has(cursor.word) ? cursor.word : 'COLUMN');
+    return [{ kind: 'dropIndex', ifExists: ifExists(cursor), name: cursor.identifier() }];
+  }
+  const options = tableOptions(cursor, false);
+  if (!options) throw cursor.error();
+  return [{ kind: 'options', options }];
+}
+
+function otherPart(cursor: Cursor, verb: string, part: string): Error {
+  return cursor.kind === Token.end ? cursor.error() : errors.notSupported(`ALTER TABLE … ${verb} ${part}`);
+}
+
+function drop(cursor: Cursor): Action {
+  const object = cursor.expectAny('DATABASE', 'SCHEMA', 'TABLE', 'TABLES', 'INDEX');
+  const optional = ifExists(cursor);
+  if (object === 'DATABASE' || object === 'SCHEMA')
+    return { kind: 'dropDatabase', ifExists: optional, name: cursor.identifier() };
+  if (object === 'INDEX') {
+    const name = cursor.identifier();
+    cursor.expect('ON');
+    const table = cursor.tableName();
+    refuseWait(cursor);
+    return {
+      kind: 'alterTable',
+      table,
+      ifExists: false,
+      alterations: [{ kind: 'dropIndex', name, ifExists: optional }],
+    };
+  }
+  const tables = cursor.list(() => cursor.tableName());
+  refuseWait(cursor);
+  cursor.acceptAny('RESTRICT', 'CASCADE');
+  return { kind: 'dropTables', ifExists: optional, tables };
+}
+
+function rename(cursor: Cursor): Action {
+  cursor.expectAny('TABLE', 'TABLES');
+  const optional = ifExists(cursor);
+  const renames = cursor.list(() => {
+    const from = cursor.tableName();
+    refuseWait(cursor);
+    cursor.expect('TO');
+    return { from, to: cursor.tableName() };
+  });
+  return { kind: 'renameTables', ifExists: optional, renames };
+}
+
+function truncate(cursor: Cursor): Action {
+  cursor.accept('TABLE');
+  const table = cursor.tableName();
+  refuseWait(cursor);
+  return { kind: 'truncateTable', table };
+}

@@ -1,0 +1,153 @@
+/** The operands of expressions: literals, names, variables, CASE and parentheses. */
+import { errors } from '../../shared/errors/index.js';
+import type { Case, ColumnReference, Expression, SystemVariable, VariableScope } from './ast.js';
+import { functionCall, NILADIC_FUNCTIONS } from './calls.js';
+import type { Cursor } from './cursor.js';
+import { call, expression } from './expressions.js';
+import { words } from './keywords.js';
+import { FALSE_LITERAL, NULL_LITERAL, TRUE_LITERAL, temporalLiteral } from './literals.js';
+import { Token } from './tokens.js';
+
+const QUERY_STARTS = words('SELECT WITH');
+const TEMPORAL_KEYWORDS = new Map<string, 'date' | 'time' | 'datetime'>([
+  ['DATE', 'date'],
+  ['TIME', 'time'],
+  ['TIMESTAMP', 'datetime'],
+]);
+const ODBC_TEMPORAL_KEYWORDS = new Map<string, 'date' | 'time' | 'datetime'>([
+  ['D', 'date'],
+  ['T', 'time'],
+  ['TS', 'datetime'],
+]);
+const SCOPES = new Map<string, VariableScope>([
+  ['GLOBAL', 'global'],
+  ['SESSION', 'session'],
+  ['LOCAL', 'session'],
+]);
+
+export function primary(cursor: Cursor): Expression {
+  if (cursor.kind >= Token.integer) return cursor.operand();
+  if (cursor.kind === Token.userVariable) return userVariable(cursor);
+  switch (cursor.word) {
+    case '(':
+      return parenthesizedOrRow(cursor);
+    case '?':
+      return cursor.placeholder();
+    case '@@':
+      return systemVariable(cursor);
+    case '{':
+      return odbcEscape(cursor);
+    case 'NULL':
+    case '\\N':
+      cursor.advance();
+      return NULL_LITERAL;
+    case 'TRUE':
+    case 'FALSE':
+      return cursor.advance() === 'TRUE' ? TRUE_LITERAL : FALSE_LITERAL;
+    case 'CASE':
+      return cursor.withLifting('vectors', caseExpression);
+    case 'EXISTS':
+      cursor.advance();
+      refuseSubquery(cursor);
+      throw cursor.error();
+    default:
+      return named(cursor);
+  }
+}
+
+export function atSubquery(cursor: Cursor): boolean {
+  if (!cursor.is('(')) return false;
+  const next = cursor.peek();
+  return QUERY_STARTS.has(next) || (next === 'VALUES' && cursor.peekKind(3) >= Token.integer);
+}
+
+export function refuseSubquery(cursor: Cursor): void {
+  if (atSubquery(cursor)) throw errors.notSupported('subqueries');
+}
+
+function parenthesizedOrRow(cursor: Cursor): Expression {
+  refuseSubquery(cursor);
+  cursor.advance();
+  const items = cursor.list(expression);
+  cursor.expect(')');
+  return items.length === 1 ? items[0]! : { kind: 'row', items };
+}
+
+function named(cursor: Cursor): Expression {
+  const next = cursor.peek();
+  if (next === '(') return functionCall(cursor);
+  const niladic = NILADIC_FUNCTIONS.get(cursor.word);
+  if (niladic) {
+    cursor.advance();
+    return call(niladic);
+  }
+  const temporal = TEMPORAL_KEYWORDS.get(cursor.word);
+  if (temporal && cursor.peekKind() === Token.string) {
+    cursor.advance();
+    return temporalLiteral(temporal, cursor.string());
+  }
+  if (next === 'VALUE' && cursor.peek(2) === 'FOR') throw errors.notSupported('sequences');
+  if (cursor.is('MATCH')) throw errors.notSupported('MATCH … AGAINST');
+  const column = columnReference(cursor);
+  if (cursor.is('(')) throw errors.notSupported('stored functions');
+  return column;
+}
+
+export function columnReference(cursor: Cursor): ColumnReference {
+  let database: string | undefined;
+  let table: string | undefined;
+  let name = cursor.identifier();
+  while (database === undefined && cursor.accept('.')) [database, table, name] = [table, name, cursor.identifier()];
+  return { kind: 'column', database, table, name };
+}
+
+function userVariable(cursor: Cursor): Expression {
+  const name = cursor.userVariableName();
+  if (!cursor.accept(':=')) return { kind: 'userVariable', name };
+  cursor.assignsUserVariables = true;
+  return { kind: 'assignVariable', name, value: cursor.withLifting('vectors', expression) };
+}
+
+/** Passes GLOBAL, SESSION or LOCAL, if one is here. */
+export function scopeKeyword(cursor: Cursor): VariableScope | undefined {
+  const scope = SCOPES.get(cursor.word);
+  if (scope) cursor.advance();
+  return scope;
+}
+
+/** `@@name` or `@@scope.name`. */
+export function systemVariable(cursor: Cursor): SystemVariable {
+  cursor.expect('@@');
+  const first = cursor.anyName();
+  const scope = cursor.is('.') ? SCOPES.get(first.toUpperCase()) : undefined;
+  if (scope) cursor.advance();
+  const name = scope ? cursor.anyName() : first;
+  if (cursor.is('.')) throw errors.notSupported('structured system variables');
+  return { kind: 'systemVariable', scope, name: name.toLowerCase() };
+}
+
+/** `{d '2020-01-31'}` is a date, and `{fn f(x)}` is `f(x)`. */
+function odbcEscape(cursor: Cursor): Expression {
+  cursor.advance();
+  const temporal = ODBC_TEMPORAL_KEYWORDS.get(cursor.word);
+  cursor.identifier();
+  const inner =
+    temporal && cursor.kind === Token.string ? temporalLiteral(temporal, cursor.string()) : expression(cursor);
+  cursor.expect('}');
+  return inner;
+}
+
+function caseExpression(cursor: Cursor): Case {
+  cursor.advance();
+  const operand = cursor.is('WHEN') ? undefined : expression(cursor);
+  const branches = [];
+  do {
+    cursor.expect('WHEN');
+    const when = expression(cursor);
+    cursor.expect('THEN');
+    branches.push({ when, result: expression(cursor) });
+  } while (cursor.is('WHEN'));
+  const otherwise = cursor.accept('ELSE') ? expression(cursor) : undefined;
+  cursor.expect('END');
+  return { kind: 'case', operand, branches, otherwise };
+}

@@ -1,0 +1,74 @@
+/** SET, in all its forms. */
+import { errors } from '../../shared/errors/index.js';
+import type { Setting, Statement, SystemSetting, VariableScope } from './ast.js';
+import { DEFAULT_KEYWORD } from './changes.js';
+import type { Cursor } from './cursor.js';
+import { acceptCharsetKeyword } from './data-types.js';
+import { expression } from './expressions.js';
+import { textLiteral } from './literals.js';
+import { scopeKeyword, systemVariable } from './primaries.js';
+import { statement } from './statements.js';
+import { Token } from './tokens.js';
+import { transactionSettings } from './transactions.js';
+
+const UNSUPPORTED = new Map([
+  ['PASSWORD', 'SET PASSWORD'],
+  ['ROLE', 'SET ROLE'],
+  ['DEFAULT', 'SET DEFAULT ROLE'],
+]);
+
+export function set(cursor: Cursor): Statement {
+  cursor.expect('SET');
+  if (cursor.accept('STATEMENT')) {
+    const settings = cursor.withLifting('none', () => cursor.list(() => namedSetting(cursor, undefined)));
+    cursor.expect('FOR');
+    return { kind: 'setStatement', settings, statement: statement(cursor) };
+  }
+  let scope = scopeKeyword(cursor);
+  if (cursor.accept('TRANSACTION')) return transactionSettings(cursor, scope);
+
+  let scoped = scope !== undefined;
+  const settings = cursor.list(() => {
+    const keyword = scoped ? scope : scopeKeyword(cursor);
+    scoped = false;
+    scope = keyword ?? scope;
+    return (keyword ? undefined : specialSetting(cursor)) ?? namedSetting(cursor, scope ?? 'session');
+  });
+  return { kind: 'set', settings };
+}
+
+/** Any setting but a system variable under its bare name. */
+function specialSetting(cursor: Cursor): Setting | undefined {
+  cursor.refuse(UNSUPPORTED);
+  if (cursor.kind === Token.userVariable) {
+    const name = cursor.userVariableName();
+    cursor.expectAny('=', ':=');
+    return { kind: 'user', name, value: expression(cursor) };
+  }
+  if (cursor.is('@@')) {
+    const { scope, name } = systemVariable(cursor);
+    return { kind: 'system', scope, name, value: settingValue(cursor) };
+  }
+  const nameOrDefault = () => (cursor.accept('DEFAULT') ? undefined : cursor.charsetName());
+  if (cursor.accept('NAMES')) {
+    const charset = nameOrDefault();
+    return { kind: 'names', charset, collation: cursor.accept('COLLATE') ? nameOrDefault() : undefined };
+  }
+  return acceptCharsetKeyword(cursor) ? { kind: 'characterSet', charset: nameOrDefault() } : undefined;
+}
+
+function namedSetting(cursor: Cursor, scope: VariableScope | undefined): SystemSetting {
+  const name = cursor.identifier().toLowerCase();
+  if (cursor.is('.')) throw errors.notSupported('structured system variables');
+  return { kind: 'system', scope, name, value: settingValue(cursor) };
+}
+
+function settingValue(cursor: Cursor): SystemSetting['value'] {
+  cursor.expectAny('=', ':=');
+  if (cursor.accept('DEFAULT')) return DEFAULT_KEYWORD;
+  const word = (text: string) => textLiteral(text, 'utf8mb4_general_ci');
+  const alone = cursor.peekKind() === Token.end || cursor.peek() === ',' || cursor.peek() === 'FOR';
+  if (cursor.is('ON') || cursor.is('ALL') || (cursor.is('BINARY') && alone)) return word(cursor.anyName());
+  const value = expression(cursor);
+  return value.kind === 'column' && value.table === undefined ? word(value.name) : value;
+}

@@ -1,0 +1,121 @@
+/** Tells statements apart by their first words. */
+import { errors } from '../../shared/errors/index.js';
+import type { Explain, Statement } from './ast.js';
+import { deleteStatement, insert, update } from './changes.js';
+import type { Cursor } from './cursor.js';
+import { definitionStatement } from './definitions.js';
+import { expression } from './expressions.js';
+import { words } from './keywords.js';
+import { query } from './queries.js';
+import { set } from './settings.js';
+import { describeTable, show } from './show.js';
+import { Token } from './tokens.js';
+import { begin, commitOrRollback, savepoint, startTransaction } from './transactions.js';
+
+const UNSUPPORTED = new Map([
+  ...[
+    ...words(`
+      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET GRANT HANDLER HELP INSTALL KILL LOAD OPTIMIZE
+      PREPARE PURGE REPAIR RESET RESIGNAL REVOKE SHUTDOWN SIGNAL STOP UNINSTALL XA
+    `),
+  ].map((word) => [word, word] as const),
+  ...[...words('CASE FOR IF LOOP REPEAT WHILE')].map((word) => [word, 'compound statements'] as const),
+  ['LOCK', 'LOCK TABLES'],
+  ['UNLOCK', 'UNLOCK TABLES'],
+]);
+
+const EXPLAINABLE = new Map<string, (cursor: Cursor) => Explain['statement']>([
+  ['SELECT', query],
+  ['WITH', query],
+  ['VALUES', query],
+  ['(', query],
+  ['INSERT', insert],
+  ['REPLACE', insert],
+  ['UPDATE', update],
+  ['DELETE', deleteStatement],
+]);
+
+const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
+  ...EXPLAINABLE,
+  ['BEGIN', begin],
+  ['START', startTransaction],
+  ['COMMIT', commitOrRollback],
+  ['ROLLBACK', commitOrRollback],
+  ['SAVEPOINT', savepoint],
+  ['RELEASE', savepoint],
+  ['SET', set],
+  ['DO', doStatement],
+  ['USE', use],
+  ['SHOW', show],
+  ['EXPLAIN', explain],
+  ['DESCRIBE', explain],
+  ['DESC', explain],
+  ['FLUSH', flush],
+  ['ANALYZE', analyze],
+  ['CREATE', definitionStatement],
+  ['ALTER', definitionStatement],
+  ['DROP', definitionStatement],
+  ['RENAME', definitionStatement],
+  ['TRUNCATE', definitionStatement],
+]);
+
+export function statement(cursor: Cursor): Statement {
+  cursor.refuse(UNSUPPORTED);
+  const read = STATEMENTS.get(cursor.word);
+  if (!read) throw cursor.error();
+  const outer = cursor.descend();
+  const result = read(cursor);
+  cursor.ascend(outer);
+  return result;
+}
+
+function doStatement(cursor: Cursor): Statement {
+  cursor.advance();
+  return { kind: 'do', expressions: cursor.list(expression) };
+}
+
+function use(cursor: Cursor): Statement {
+  cursor.advance();
+  return { kind: 'use', database: cursor.identifier() };
+}
+
+function explain(cursor: Cursor): Statement {
+  cursor.advance();
+  const variant = cursor.is('EXTENDED') || cursor.is('PARTITIONS') ? cursor.word : undefined;
+  if (variant && EXPLAINABLE.has(cursor.peek())) throw errors.notSupported(`EXPLAIN ${variant}`);
+  const format = cursor.acceptPair('FORMAT', '=') ? explainFormat(cursor) : undefined;
+  if (cursor.acceptPair('FOR', 'CONNECTION')) throw errors.notSupported('EXPLAIN FOR CONNECTION');
+  const read = EXPLAINABLE.get(cursor.word);
+  if (read) return { kind: 'explain', format: format ?? 'traditional', statement: read(cursor) };
+  if (format) throw cursor.error();
+  return describeTable(cursor);
+}
+
+function explainFormat(cursor: Cursor): Explain['format'] {
+  const name = cursor.identifierOrString();
+  const format = name.toLowerCase();
+  if (format === 'traditional' || format === 'tree') return format;
+  throw format === 'json' ? errors.notSupported('EXPLAIN FORMAT=JSON') : errors.unknownExplainFormat(name);
+}
+
+function flush(cursor: Cursor): Statement {
+  cursor.advance();
+  cursor.acceptAny('NO_WRITE_TO_BINLOG', 'LOCAL');
+  if (!cursor.acceptAny('TABLE', 'TABLES')) {
+    throw cursor.kind === Token.word ? errors.notSupported(`FLUSH ${cursor.word}`) : cursor.error();
+  }
+  const tables = cursor.atIdentifier() ? cursor.list(() => cursor.tableName()) : [];
+  if (cursor.acceptPhrase('WITH', 'READ', 'LOCK')) throw errors.notSupported('FLUSH TABLES WITH READ LOCK');
+  if (cursor.acceptPhrase('FOR', 'EXPORT')) throw errors.notSupported('FLUSH TABLES FOR EXPORT');
+  return { kind: 'flushTables', tables };
+}
+
+function analyze(cursor: Cursor): Statement {
+  cursor.advance();
+  if (EXPLAINABLE.has(cursor.word) || cursor.is('FORMAT')) throw errors.notSupported('ANALYZE of a statement');
+  cursor.acceptAny('NO_WRITE_TO_BINLOG', 'LOCAL');
+  cursor.expectAny('TABLE', 'TABLES');
+  const tables = cursor.list(() => cursor.tableName());
+  if (cursor.is('PERSISTENT')) throw errors.notSupported('ANALYZE TABLE … PERSISTENT');
+  return { kind: 'analyzeTables', tables };
+}

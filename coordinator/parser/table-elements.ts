@@ -1,0 +1,239 @@
+/** Columns, indexes and options: the parts of CREATE TABLE and ALTER TABLE. */
+import { errors } from '../../shared/errors/index.js';
+import type { ColumnDefinition, Expression, IndexColumn, IndexDefinition, NamedOption, TableOptions } from './ast.js';
+import type { Cursor } from './cursor.js';
+import { acceptCharsetKeyword, dataType, isTypeName, optionalLength } from './data-types.js';
+import { expressionFrom, Precedence } from './expressions.js';
+import { words } from './keywords.js';
+import { Token } from './tokens.js';
+
+type Draft<Definition> = { -readonly [Field in keyof Definition]: Definition[Field] };
+
+const UNSUPPORTED_CONSTRAINTS = new Map([
+  ['FOREIGN', 'foreign keys'],
+  ['CHECK', 'CHECK constraints'],
+  ['FULLTEXT', 'FULLTEXT indexes'],
+  ['SPATIAL', 'SPATIAL indexes'],
+]);
+const UNSUPPORTED_ATTRIBUTES = new Map([
+  ['REFERENCES', 'foreign keys'],
+  ['CONSTRAINT', 'constraints on a column'],
+  ['CHECK', 'CHECK constraints'],
+  ['GENERATED', 'generated columns'],
+  ['AS', 'generated columns'],
+  ['INVISIBLE', 'INVISIBLE columns'],
+  ['COMPRESSED', 'COMPRESSED columns'],
+  ['AUTO_UNIQUE', 'AUTO_UNIQUE'],
+  ['WITH', 'system versioning'],
+  ['WITHOUT', 'system versioning'],
+]);
+const UNSUPPORTED_INDEX_OPTIONS = new Map([
+  ['IGNORED', 'IGNORED indexes'],
+  ['DISTRIBUTE', 'DISTRIBUTE'],
+  ['SLICES', 'SLICES'],
+]);
+const UNSUPPORTED_TABLE_OPTIONS = new Map([
+  ...[
+    ...words('CONNECTION DISTRIBUTE ENCRYPTED INSERT_METHOD PARTITION REPLICAS SEQUENCE SLICES TABLESPACE UNION'),
+  ].map((word) => [word, `the table option ${word}`] as const),
+  ['DATA', 'DATA DIRECTORY'],
+  ['INDEX', 'INDEX DIRECTORY'],
+  ['WITH', 'system versioning'],
+]);
+/** Table options about files, pages and statistics, which cannot change a result. */
+const STORAGE_HINTS = words(`
+  AVG_ROW_LENGTH CHECKSUM DELAY_KEY_WRITE KEY_BLOCK_SIZE MAX_ROWS MIN_ROWS PACK_KEYS PAGE_CHECKSUM PAGE_COMPRESSED
+  PAGE_COMPRESSION_LEVEL ROW_FORMAT STATS_AUTO_RECALC STATS_PERSISTENT STATS_SAMPLE_PAGES TABLE_CHECKSUM TRANSACTIONAL
+`);
+/** Engines that only store rows, and so are all served alike, and those that do something else. */
+const STORING_ENGINES = words('INNODB INNOBASE MYISAM ARIA MARIA MEMORY HEAP ROCKSDB XPAND');
+const OTHER_ENGINES = words('ARCHIVE BLACKHOLE COLUMNSTORE CONNECT CSV FEDERATED MERGE MRG_MYISAM S3 SEQUENCE SPIDER');
+const CURRENT_TIME_KEYWORDS = ['CURRENT_TIMESTAMP', 'NOW', 'LOCALTIME', 'LOCALTIMESTAMP'];
+
+/** Adds the keys that are declared on the column to `indexes`. */
+export function columnDefinition(cursor: Cursor, indexes: IndexDefinition[]): ColumnDefinition {
+  const name = cursor.identifier();
+  let serial = cursor.is('SERIAL');
+  const column: Draft<ColumnDefinition> = { name, ...dataType(cursor) };
+  let primary = false;
+  let unique = false;
+  for (;;) {
+    cursor.refuse(UNSUPPORTED_ATTRIBUTES);
+    if (cursor.acceptPhrase('PRIMARY', 'KEY') || cursor.accept('KEY')) primary = true;
+    else if (cursor.acceptPair('UNIQUE', 'KEY') || cursor.accept('UNIQUE')) unique = true;
+    else if (cursor.acceptPhrase('SERIAL', 'DEFAULT', 'VALUE')) serial = true;
+    else if (!columnAttribute(cursor, column)) break;
+  }
+  if (primary || unique || serial) {
+    const columns = [wholeColumn(name)];
+    const type = primary ? 'primary' : 'unique';
+    indexes.push({ type, name: undefined, ifNotExists: false, columns, comment: undefined, options: [] });
+  }
+  return serial ? { ...column, nullable: false, autoIncrement: true } : column;
+}
+
+/** Returns whether an attribute was here. */
+function columnAttribute(cursor: Cursor, column: Draft<ColumnDefinition>): boolean {
+  if (cursor.acceptPhrase('NOT', 'NULL')) column.nullable = false;
+  else if (cursor.accept('NULL')) column.nullable = true;
+  else if (cursor.accept('DEFAULT')) column.defaultValue = defaultValue(cursor);
+  else if (cursor.acceptPhrase('ON', 'UPDATE')) column.onUpdate = { fraction: currentTimeDigits(cursor) };
+  else if (cursor.accept('AUTO_INCREMENT')) column.autoIncrement = true;
+  else if (cursor.accept('COMMENT')) column.comment = cursor.string();
+  else if (cursor.accept('COLLATE')) column.collation = charsetOrDefault(cursor);
+  else if (cursor.atIdentifier() && cursor.peek() === '=') throw errors.unknownOption(cursor.identifier());
+  else return false;
+  return true;
+}
+
+/** One operand, with no operator unless it is in parentheses. A COLLATE after it belongs to the column. */
+function defaultValue(cursor: Cursor): Expression {
+  const signed = (cursor.is('-') || cursor.is('+')) && cursor.peekKind() >= Token.integer;
+  if (!signed && cursor.kind === Token.symbol && !cursor.is('(') && !cursor.is('@@') && !cursor.is('\\N')) {
+    throw cursor.error();
+  }
+  return cursor.withLifting('none', () => expressionFrom(cursor, Precedence.collate + 1));
+}
+
+function currentTimeDigits(cursor: Cursor): number | undefined {
+  cursor.expectAny(...CURRENT_TIME_KEYWORDS);
+  return cursor.acceptPair('(', ')') ? undefined : optionalLength(cursor);
+}
+
+export function charsetOrDefault(cursor: Cursor): string {
+  return cursor.accept('DEFAULT') ? 'default' : cursor.charsetName();
+}
+
+/** Reads an index or constraint, if one starts here, as opposed to a column. */
+export function indexDefinition(cursor: Cursor): IndexDefinition | undefined {
+  const constrained = cursor.accept('CONSTRAINT');
+  const constraintName = constrained && cursor.atIdentifier() ? cursor.identifier() : undefined;
+  cursor.refuse(UNSUPPORTED_CONSTRAINTS);
+  if (cursor.acceptPair('PERIOD', 'FOR')) throw errors.notSupported('PERIOD');
+  const type = indexType(cursor, constrained);
+  if (!type) return undefined;
+  const ifNotExists = cursor.acceptPhrase('IF', 'NOT', 'EXISTS');
+  const name = cursor.atIdentifier() ? cursor.identifier() : constraintName;
+  skipAlgorithm(cursor);
+  return { type, name, ifNotExists, ...indexBody(cursor, type) };
+}
+
+function indexType(cursor: Cursor, constrained: boolean): IndexDefinition['type'] | undefined {
+  if (cursor.acceptPhrase('PRIMARY', 'KEY')) return 'primary';
+  let type: IndexDefinition['type'] | undefined;
+  if (cursor.accept('UNIQUE')) type = 'unique';
+  else if (constrained) throw cursor.error();
+  else if (cursor.is('VECTOR') && !isTypeName(cursor.peek()) && cursor.accept('VECTOR')) type = 'vector';
+  return cursor.acceptAny('INDEX', 'KEY') ? (type ?? 'plain') : type;
+}
+
+/** Every ordered index is a tree, whichever structure is asked for. Returns whether one was. */
+export function skipAlgorithm(cursor: Cursor): boolean {
+  if (!cursor.acceptAny('USING', 'TYPE')) return false;
+  if (cursor.is('RTREE')) throw errors.notSupported('SPATIAL indexes');
+  cursor.expectAny('BTREE', 'HASH');
+  return true;
+}
+
+/** The columns in parentheses, and the options after them. */
+export function indexBody(
+  cursor: Cursor,
+  type: IndexDefinition['type'],
+): Pick<IndexDefinition, 'columns' | 'comment' | 'options'> {
+  const columns = cursor.parenthesized(() =>
+    type === 'vector' ? [wholeColumn(cursor.identifier())] : cursor.list(indexColumn),
+  );
+  const options: NamedOption[] = [];
+  let comment: string | undefined;
+  for (;;) {
+    cursor.refuse(UNSUPPORTED_INDEX_OPTIONS);
+    if (cursor.accept('COMMENT')) comment = cursor.string();
+    else if (cursor.is('KEY_BLOCK_SIZE')) skipHint(cursor);
+    else if (atNamedOption(cursor)) options.push(namedOption(cursor));
+    else if (!skipAlgorithm(cursor) && !cursor.accept('VISIBLE') && !cursor.acceptPhrase('NOT', 'IGNORED')) {
+      return { columns, comment, options };
+    }
+  }
+}
+
+function wholeColumn(name: string): IndexColumn {
+  return { name, prefix: undefined, descending: false };
+}
+
+function indexColumn(cursor: Cursor): IndexColumn {
+  const name = cursor.identifier();
+  const prefix = optionalLength(cursor);
+  if (prefix === 0) throw errors.emptyKeyPart(name);
+  if (cursor.acceptPair('WITHOUT', 'OVERLAPS')) throw errors.notSupported('WITHOUT OVERLAPS');
+  return { name, prefix, descending: cursor.acceptAny('ASC', 'DESC') === 'DESC' };
+}
+
+function atNamedOption(cursor: Cursor): boolean {
+  return cursor.atIdentifier() && !cursor.is('ALGORITHM') && cursor.peek() === '=';
+}
+
+function namedOption(cursor: Cursor): NamedOption {
+  const name = cursor.identifier();
+  cursor.expect('=');
+  if (cursor.accept('DEFAULT')) return { name, value: undefined };
+  return { name, value: cursor.atInteger() ? String(cursor.literal().value) : cursor.identifierOrString() };
+}
+
+function skipHint(cursor: Cursor): void {
+  cursor.advance();
+  cursor.accept('=');
+  if (cursor.kind !== Token.word && cursor.kind < Token.integer) throw cursor.error();
+  cursor.advance();
+}
+
+/** Reads options for as long as they follow each other. Returns undefined if there is none. */
+export function tableOptions(cursor: Cursor, commasBetween: boolean): TableOptions | undefined {
+  const options: Draft<TableOptions> = {};
+  if (!tableOption(cursor, options)) return undefined;
+  for (;;) {
+    const required = commasBetween && cursor.accept(',');
+    if (tableOption(cursor, options)) continue;
+    if (required) throw cursor.error();
+    return options;
+  }
+}
+
+function tableOption(cursor: Cursor, options: Draft<TableOptions>): boolean {
+  cursor.refuse(UNSUPPORTED_TABLE_OPTIONS);
+  if (STORAGE_HINTS.has(cursor.word)) skipHint(cursor);
+  else if (cursor.accept('ENGINE')) checkEngine(afterEquals(cursor).identifierOrString());
+  else if (cursor.accept('AUTO_INCREMENT')) options.autoIncrement = unsignedInteger(afterEquals(cursor));
+  else if (sharedOption(cursor, options)) return true;
+  else if (atNamedOption(cursor)) throw errors.unknownOption(cursor.identifier());
+  else return false;
+  return true;
+}
+
+export type SharedOptions = Draft<Omit<TableOptions, 'autoIncrement'>>;
+
+/** Reads an option that databases have too. Returns whether one was here. */
+export function sharedOption(cursor: Cursor, options: SharedOptions): boolean {
+  const announced = cursor.accept('DEFAULT');
+  if (acceptCharsetKeyword(cursor)) options.charset = charsetOrDefault(afterEquals(cursor));
+  else if (cursor.accept('COLLATE')) options.collation = charsetOrDefault(afterEquals(cursor));
+  else if (announced) throw cursor.error();
+  else if (cursor.accept('COMMENT')) options.comment = afterEquals(cursor).string();
+  else return false;
+  return true;
+}
+
+function afterEquals(cursor: Cursor): Cursor {
+  cursor.accept('=');
+  return cursor;
+}
+
+function unsignedInteger(cursor: Cursor): bigint {
+  if (!cursor.atInteger()) throw cursor.error();
+  return BigInt(String(cursor.literal().value));
+}
+
+function checkEngine(name: string): void {
+  const engine = name.toUpperCase();
+  if (OTHER_ENGINES.has(engine)) throw errors.notSupported(`ENGINE=${engine}`);
+  if (!STORING_ENGINES.has(engine)) throw errors.unknownEngine(name);
+}
