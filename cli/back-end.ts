@@ -15,7 +15,7 @@ export async function openDirectory(path: string, role: Role, { resources }: Hos
 
 export async function openNode(
   { logDisk, stateDisk, vectorDirectory }: DataDirectory,
-  options: Pick<DataNodeOptions, 'address' | 'join' | 'transport' | 'endpoint'>,
+  options: Pick<DataNodeOptions, 'address' | 'join' | 'transport' | 'endpoint' | 'tuning'>,
   { logger, resources, onFatal }: Host,
 ): Promise<DataNode> {
   const vectors = resources.add(createVectorService({ directory: vectorDirectory, logger }));

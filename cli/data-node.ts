@@ -6,16 +6,19 @@ import { openDirectory, openNode } from './back-end.js';
 import { type NetworkOptions, openTransport } from './network.js';
 import type { Host, Listening } from './service.js';
 
+const MIB = 1024 * 1024;
+
 export interface DataNodeCommandOptions extends NetworkOptions {
   readonly dataDir: string;
   readonly listen: Address;
   readonly advertise?: Address;
   readonly httpPort?: number;
+  readonly raftLogMib?: number;
 }
 
 /** `rookery datanode`. Resolves once the node listens, which may be before there is a cluster to belong to. */
 export async function startDataNode(options: DataNodeCommandOptions, host: Host): Promise<Listening> {
-  const { listen, advertise, httpPort, join } = options;
+  const { listen, advertise, httpPort, join, raftLogMib } = options;
   checkExposure(options);
   let node: DataNode | undefined;
   const status =
@@ -33,7 +36,8 @@ export async function startDataNode(options: DataNodeCommandOptions, host: Host)
   const directory = await openDirectory(options.dataDir, 'datanode', host);
   const transport = openTransport(options.clusterSecret, host);
   const address = await transport.listen(formatAddress(listen), advertise && formatAddress(advertise));
-  node = await openNode(directory, { address, join, transport, endpoint: transport }, host);
+  const tuning = raftLogMib ? { compactBytes: raftLogMib * MIB, tailBytes: raftLogMib * MIB } : {};
+  node = await openNode(directory, { address, join, transport, endpoint: transport, tuning }, host);
   return { address: parseAddress(address)!, httpAddress: status?.address };
 }
 

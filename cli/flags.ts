@@ -4,6 +4,7 @@ import { type Address, formatAddress, parseAddress, parsePort } from '../shared/
 import { LOG_LEVELS } from './logger.js';
 
 const MAX_LOCAL_NODES = 16;
+const MAX_RAFT_LOG_MIB = 1024;
 
 function flag(name: string, placeholder: string, description: string): Option {
   return new Option(`--${name} <${placeholder}>`, description).env(
@@ -28,9 +29,8 @@ function toPeers(text: string): string[] {
   return [...new Set(text.split(',').map((part) => formatAddress(toPeer(part))))];
 }
 
-function toNodeCount(text: string): number {
-  const count = Number(text);
-  return Number.isInteger(count) && count >= 1 && count <= MAX_LOCAL_NODES ? count : invalid(`1 to ${MAX_LOCAL_NODES}`);
+function upTo(max: number): (text: string) => number {
+  return (text) => (/^[1-9]\d*$/.test(text) && Number(text) <= max ? Number(text) : invalid(`1 to ${max}`));
 }
 
 export const flags = {
@@ -41,7 +41,11 @@ export const flags = {
   listen: () => flag('listen', 'host:port', 'address for other nodes').argParser(toAddress).makeOptionMandatory(),
   advertise: () => flag('advertise', 'host:port', 'how others reach this node (default: --listen)').argParser(toPeer),
   join: () => flag('join', 'host:port,...', 'addresses of data nodes').argParser(toPeers).makeOptionMandatory(),
-  nodes: () => flag('nodes', 'count', 'data nodes (default: as before, or 3)').argParser(toNodeCount),
+  nodes: () => flag('nodes', 'count', 'data nodes (default: as before, or 3)').argParser(upTo(MAX_LOCAL_NODES)),
+  raftLogMib: () =>
+    flag('raft-log-mib', 'size', 'log kept per partition for replicas that are behind (default: 64)').argParser(
+      upTo(MAX_RAFT_LOG_MIB),
+    ),
   logLevel: () => flag('log-level', 'level', 'what is logged to stderr').choices(LOG_LEVELS).default('warn'),
 };
 

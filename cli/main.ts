@@ -56,6 +56,7 @@ command('datanode', 'run one data node of a cluster', [
   flags.advertise(),
   flags.join(),
   flags.httpPort(),
+  flags.raftLogMib(),
 ]).action(async (options) => {
   const lifecycle = new Lifecycle(options.logLevel);
   const { startDataNode } = await import('./data-node.js');
