@@ -68,6 +68,10 @@ export interface SessionStatus {
   readonly connectionCollation: string;
   /** `character_set_results`; undefined leaves each column in its own. */
   readonly resultsCharset: string | undefined;
+  /** The text of each variable that `session_track_system_variables` names. The same map until a variable changes. */
+  readonly trackedVariables: ReadonlyMap<string, string>;
+  /** `wait_timeout`. */
+  readonly idleTimeoutMs: number;
 }
 
 /** One client's state. It runs one command at a time; each rejects with a `SqlError`. */
@@ -94,6 +98,8 @@ export interface Login {
 }
 
 export interface Engine {
+  /** What `VERSION()` returns. */
+  readonly serverVersion: string;
   /** 32 bits, and unique across the cluster. */
   nextConnectionId(): number;
   openSession(login: Login): Session;

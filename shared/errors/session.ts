@@ -1,3 +1,55 @@
 import { defineError } from './sql-error.js';
 
-export const sessionErrors = {};
+export const sessionErrors = {
+  unknownSystemVariable: defineError(1193, 'HY000', (name: string) => `Unknown system variable '${name}'`),
+  sessionOnlyVariable: defineError(
+    1228,
+    'HY000',
+    (name: string) => `Variable '${name}' is a SESSION variable and can't be used with SET GLOBAL`,
+  ),
+  globalOnlyVariable: defineError(
+    1229,
+    'HY000',
+    (name: string) => `Variable '${name}' is a GLOBAL variable and should be set with SET GLOBAL`,
+  ),
+  variableWithoutDefault: defineError(
+    1230,
+    '42000',
+    (name: string) => `Variable '${name}' doesn't have a default value`,
+  ),
+  wrongVariableValue: defineError(
+    1231,
+    '42000',
+    (name: string, value: string) => `Variable '${name}' can't be set to the value of '${value.slice(0, 200)}'`,
+  ),
+  wrongVariableType: defineError(1232, '42000', (name: string) => `Incorrect argument type to variable '${name}'`),
+  wrongVariableUse: defineError(
+    1238,
+    'HY000',
+    (name: string, kind: 'GLOBAL' | 'SESSION' | 'read only') => `Variable '${name}' is a ${kind} variable`,
+  ),
+  sessionValueReadOnly: defineError(
+    1621,
+    'HY000',
+    (name: string) => `SESSION variable '${name}' is read-only. Use SET GLOBAL to assign the value`,
+  ),
+  notInSetStatement: defineError(
+    1971,
+    '42000',
+    (name: string) => `The system variable ${name} cannot be set in SET STATEMENT.`,
+  ),
+  deprecated: defineError(
+    1287,
+    'HY000',
+    (old: string, successor: string) =>
+      `'${old}' is deprecated and will be removed in a future release. Please use '${successor}' instead`,
+  ),
+  transactionInProgress: defineError(
+    1568,
+    '25001',
+    () => "Transaction characteristics can't be changed while a transaction is in progress",
+  ),
+  readOnlyTransaction: defineError(1792, '25006', () => 'Cannot execute statement in a READ ONLY transaction'),
+  statementTimeout: defineError(1969, '70100', () => 'Query execution was interrupted (max_statement_time exceeded)'),
+  notInBulk: defineError(1295, 'HY000', () => 'This command is not supported in the prepared statement protocol yet'),
+};

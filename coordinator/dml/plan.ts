@@ -1,0 +1,69 @@
+/** Plans for writes. Like those for queries, they hold no values of parameters. */
+import type { Row } from '../../shared/values/types.js';
+import type { TableLayout } from '../catalog/layout.js';
+import type { QueryPlan } from '../planner/index.js';
+import type { BulkParameter } from '../session/api.js';
+import type { StatementContext } from '../session/context.js';
+import type { Isolation, Transaction } from '../transaction/api.js';
+import type { Assigner, Cell } from './assigner.js';
+import type { KeyLookup } from './key-lookup.js';
+import type { Returning } from './returning.js';
+import type { RowUpdate } from './row-update.js';
+
+interface Common {
+  readonly layout: TableLayout;
+  readonly ignore: boolean;
+  readonly returning: Returning | undefined;
+}
+
+export interface InsertPlan extends Common {
+  readonly kind: 'insert';
+  /** The rows of VALUES. Without them, each row of `query` goes through `selected`. */
+  readonly rows: readonly (readonly Cell[])[] | undefined;
+  /** It takes shared locks. At READ COMMITTED and below, `snapshotQuery` stands in for it. */
+  readonly query: QueryPlan | undefined;
+  readonly snapshotQuery: QueryPlan | undefined;
+  readonly selected: readonly Cell[];
+  /** What a row starts as. */
+  readonly blank: Readonly<Row>;
+  readonly assigner: Assigner;
+  /** Evaluates the defaults of the columns that are left out, as far as they are not constants. */
+  readonly completer: Assigner;
+  readonly completions: readonly Cell[];
+  /** The names of the columns that are left out, and have no default. */
+  readonly missing: readonly string[];
+  /** A duplicate is no error, so it must be found before the row is written. */
+  readonly seeksConflicts: boolean;
+  readonly replace: boolean;
+  /** Its expressions read the existing row, then the row that was to be inserted, then the row of `query`. */
+  readonly onDuplicate: RowUpdate | undefined;
+}
+
+export interface ModifyPlan extends Common {
+  readonly kind: 'update' | 'delete';
+  /** Gives the whole rows, locked. */
+  readonly query: QueryPlan;
+  /** Does the same in a way that can be batched, if the statement names one row by a unique key. */
+  readonly lookup: KeyLookup | undefined;
+  readonly update: RowUpdate | undefined;
+  /** It has a LIMIT, or a WHERE that uses an index, as `sql_safe_updates` demands. */
+  readonly isSafe: boolean;
+}
+
+export type WritePlan = InsertPlan | ModifyPlan;
+
+export interface Bulk {
+  readonly rows: readonly (readonly BulkParameter[])[];
+  readonly unitResults: boolean;
+}
+
+export interface WriteRequest<Plan extends WritePlan = WritePlan> {
+  /** For the parameters that `context` starts with: in a bulk execution, the first row. */
+  readonly plan: Plan;
+  /** The plan for the parameters that `context` has now. */
+  replan(): Plan | Promise<Plan>;
+  readonly bulk: Bulk | undefined;
+  readonly context: StatementContext;
+  readonly transaction: Transaction;
+  readonly isolation: Isolation;
+}

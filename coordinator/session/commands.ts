@@ -1,0 +1,107 @@
+/** The statements that have no plan to keep: transaction control, SET, SHOW, DDL and the like. */
+import { errors } from '../../shared/errors/index.js';
+import { unreachable } from '../../shared/runtime/assert.js';
+import { Pacer } from '../../shared/runtime/pacer.js';
+import { runDdl } from '../ddl/index.js';
+import type { Expression, Show, Statement } from '../parser/index.js';
+import { bindExpression, constantScope } from '../planner/expression/index.js';
+import { planSelect, type QueryPlan } from '../planner/index.js';
+import { analyzeTables, planShow } from '../show/index.js';
+import type { Completion } from './api.js';
+import { NO_DIAGNOSTICS } from './diagnostics.js';
+import { evaluate } from './evaluate.js';
+import type { Execution } from './execution.js';
+import { type Plannable, runRead } from './plans.js';
+import { runSet, runSetTransaction } from './variables/set.js';
+
+export type Command = Exclude<Statement, Plannable | { kind: 'setStatement' }>;
+type Report = Show | Extract<Command, { kind: 'analyzeTables' }>;
+
+/** Returns a completion only where there is more to say than that it is done. */
+export async function runCommand(command: Command, execution: Execution): Promise<Completion | undefined> {
+  const { state } = execution;
+  switch (command.kind) {
+    case 'ddl':
+      state.diagnostics = NO_DIAGNOSTICS;
+      await state.control.finish('commit');
+      state.control.admit(state.settings, true);
+      return runDdl(command, execution);
+    case 'begin': {
+      const { isolation, readOnly } = state.control.upcoming(state.settings);
+      const characteristics = { isolation, readOnly: command.readOnly ?? readOnly };
+      await state.control.begin(characteristics, execution.options, command.consistentSnapshot);
+      break;
+    }
+    case 'commit':
+    case 'rollback':
+      await finishTransaction(command, execution);
+      break;
+    case 'savepoint':
+    case 'rollbackToSavepoint':
+    case 'releaseSavepoint':
+      throw errors.notSupported('SAVEPOINT');
+    case 'setTransaction':
+      await runSetTransaction(command, execution);
+      break;
+    case 'set':
+      await runSet(command.settings, execution);
+      break;
+    case 'do':
+      await evaluateAll(command.expressions, execution);
+      break;
+    case 'use':
+      await state.useDatabase(command.database);
+      break;
+    case 'flushTables':
+      await state.control.finish('commit');
+      break;
+    case 'analyzeTables':
+      await state.control.finish('commit');
+      await runReport(command, execution);
+      break;
+    case 'show':
+      await runReport(command, execution);
+      break;
+    case 'empty':
+      break;
+    default:
+      unreachable(command);
+  }
+  return undefined;
+}
+
+async function finishTransaction(
+  { kind, chain, release }: Extract<Command, { kind: 'commit' | 'rollback' }>,
+  execution: Execution,
+): Promise<void> {
+  if (release) throw errors.notSupported(`${kind.toUpperCase()} RELEASE`);
+  const { control, settings, values } = execution.state;
+  const characteristics = control.current(settings);
+  await control.finish(kind);
+  if (chain ?? values.get('completion_type') === 'CHAIN')
+    await control.begin(characteristics, execution.options, false);
+}
+
+async function evaluateAll(expressions: readonly Expression[], execution: Execution): Promise<void> {
+  const scope = constantScope(execution.planContext(), 'DO');
+  const pacer = new Pacer();
+  for (const expression of expressions) {
+    await evaluate(bindExpression(expression, scope), execution);
+    if (pacer.due()) await pacer.rest();
+  }
+}
+
+async function runReport(report: Report, execution: Execution): Promise<void> {
+  if (report.kind === 'analyzeTables' || report.subject !== 'conditions') {
+    execution.state.diagnostics = NO_DIAGNOSTICS;
+    await execution.cluster.refreshCatalog();
+  }
+  await runRead({ kind: 'select', query: planReport(report, execution) }, execution);
+}
+
+/** A report is a query over a table that is made up for it. */
+export function planReport(report: Report, execution: Execution): QueryPlan {
+  const { select, table } =
+    report.kind === 'show' ? planShow(report, execution) : analyzeTables(report.tables, execution);
+  return planSelect(select, Object.assign(execution.planContext(), { resolveTable: () => table }));
+}

@@ -1,0 +1,89 @@
+/** What a running statement may use of its session. */
+import type { Diagnostics } from '../../shared/errors/index.js';
+import type { BindSettings, SessionContext } from '../../shared/expression/index.js';
+import type { Integer } from '../../shared/values/numbers.js';
+import type { Row, TypedValue } from '../../shared/values/types.js';
+import type { Catalog } from '../catalog/index.js';
+import type { Dialect } from '../parser/index.js';
+import type { PlanContext } from '../planner/index.js';
+import type { Cluster, Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
+import type { Login, ResultColumn } from './api.js';
+import type { Condition } from './diagnostics.js';
+
+/** The system variables that the layers act on, in their own terms. A new object after each change. */
+export interface Settings extends BindSettings, Dialect {
+  /** Equal for two sessions exactly when they parse and bind a statement alike. */
+  readonly planKey: string;
+  readonly strict: boolean;
+  readonly noZeroDate: boolean;
+  readonly noZeroInDate: boolean;
+  readonly timeZone: string;
+  readonly resultsCharset: string | undefined;
+  readonly serverCollation: string;
+  readonly quoteShowCreate: boolean;
+  readonly explicitTimestampDefaults: boolean;
+
+  readonly autocommit: boolean;
+  readonly isolation: Isolation;
+  readonly readOnly: boolean;
+  readonly snapshotIsolation: boolean;
+  readonly lockWaitMs: number;
+  /** 0 for no limit. */
+  readonly statementTimeMs: number;
+  readonly idleTimeoutMs: number;
+
+  readonly autoIncrementIncrement: number;
+  readonly autoIncrementOffset: number;
+  readonly safeUpdates: boolean;
+  readonly selectLimit: number | undefined;
+  readonly conditionsKept: number;
+  readonly notes: boolean;
+
+  readonly efSearch: number;
+  readonly defaultM: number;
+  readonly defaultDistance: 'euclidean' | 'cosine';
+}
+
+export type NamedText = [name: string, text: string];
+
+/** Where a statement's rows go. */
+export interface RowOutput {
+  begin(columns: readonly ResultColumn[]): void;
+  /** Returns a promise when the client is behind; add no more until it settles. */
+  add(rows: readonly Row[]): Promise<void> | undefined;
+}
+
+export interface StatementContext extends SessionContext {
+  readonly cluster: Cluster;
+  /** As it stands now. Inside a transaction's `run` it is up to date. */
+  readonly catalog: Catalog;
+  readonly transactions: SessionTransactions;
+  readonly options: StatementOptions;
+  readonly login: Login;
+  readonly settings: Settings;
+  readonly output: RowOutput;
+  /** What SHOW WARNINGS lists. */
+  readonly conditions: readonly Condition[];
+  /** Where `warn` sends conditions. A write puts itself in between, to turn them into errors. */
+  diagnostics: Diagnostics;
+  /** `parameters` with their types. */
+  readonly arguments: readonly TypedValue[];
+  /** `insert_id`: the value that the next AUTO_INCREMENT row is to get, or 0. */
+  readonly forcedInsertId: Integer;
+  /** The value given to `LAST_INSERT_ID(id)` in this statement. */
+  readonly announcedInsertId: Integer | undefined;
+
+  /** Moves on to another row of a bulk execution's parameters. */
+  useArguments(values: readonly TypedValue[]): void;
+  /** Takes the first AUTO_INCREMENT value that the statement made, for LAST_INSERT_ID() afterwards. */
+  noteGeneratedId(id: Integer): void;
+  /** Forgets the conditions raised and the user variables set so far, for a statement that starts over. */
+  restart(): void;
+  /** For a plan that is used once. */
+  planContext(): PlanContext;
+  /** In order of name, as SHOW VARIABLES and SHOW STATUS print them. */
+  variables(scope: 'session' | 'global'): NamedText[];
+  status(scope: 'session' | 'global'): NamedText[];
+  /** The current database has been dropped. */
+  leaveDatabase(): void;
+}

@@ -1,0 +1,201 @@
+import type { Diagnostics, Level, SqlError } from '../../shared/errors/index.js';
+import type { VariableScope } from '../../shared/expression/index.js';
+import type { Cancellation } from '../../shared/runtime/cancellation.js';
+import type { Integer } from '../../shared/values/numbers.js';
+import { dateTimeFromEpoch, MICROS_PER_SECOND } from '../../shared/values/temporal.js';
+import type { TypedValue, Value } from '../../shared/values/types.js';
+import { type Catalog, catalogOf } from '../catalog/index.js';
+import type { PlanContext } from '../planner/index.js';
+import type { Cluster, SessionTransactions, StatementOptions } from '../transaction/api.js';
+import type { Login, ResultSink } from './api.js';
+import type { NamedText, Settings, StatementContext } from './context.js';
+import { type Condition, DiagnosticsArea } from './diagnostics.js';
+import { Output } from './output.js';
+import type { ParsedStatement } from './parsed-statement.js';
+import { Planning } from './planning.js';
+import type { SessionState } from './state.js';
+import { findVariable } from './variables/definitions.js';
+
+/** One statement, as a client asked for it. */
+export interface Request {
+  readonly arguments: readonly TypedValue[];
+  /** For a prepared statement, the database that was current when it was prepared. */
+  readonly database: string | undefined;
+  readonly parsed: ParsedStatement;
+  readonly cancellation: Cancellation;
+  readonly sink: ResultSink;
+}
+
+/**
+ * One attempt at a statement. Its conditions, ids and rows are held here until the statement is over, and
+ * the user variables that it sets can be put back, so an attempt that is given up leaves no trace.
+ */
+export class Execution implements StatementContext {
+  readonly cancellation: Cancellation;
+  readonly output: Output;
+  arguments: readonly TypedValue[];
+  parameters: readonly Value[];
+  area: DiagnosticsArea;
+  diagnostics: Diagnostics;
+  announcedInsertId: Integer | undefined;
+  generatedId: Integer | undefined;
+  private formerUserVariables: Map<string, TypedValue | undefined> | undefined;
+  private readonly startedAtMs = Date.now();
+  private startedAtText: string | undefined;
+
+  constructor(
+    readonly state: SessionState,
+    readonly request: Request,
+  ) {
+    this.cancellation = request.cancellation;
+    this.output = new Output(request.sink);
+    this.area = new DiagnosticsArea(state.settings);
+    this.diagnostics = this.area;
+    this.arguments = request.arguments;
+    this.parameters = request.arguments.map(valueOfArgument);
+  }
+
+  get cluster(): Cluster {
+    return this.state.server.cluster;
+  }
+
+  get catalog(): Catalog {
+    return catalogOf(this.cluster.catalog);
+  }
+
+  get transactions(): SessionTransactions {
+    return this.state.control.transactions;
+  }
+
+  get options(): StatementOptions {
+    return this.optionsFor(() => !this.output.streaming, false);
+  }
+
+  optionsFor(canRetry: () => boolean, optimistic: boolean): StatementOptions {
+    const { settings, cancellation } = this;
+    const { autocommit, snapshotIsolation, lockWaitMs } = settings;
+    const { isolation } = this.state.control.current(settings);
+    return { autocommit, isolation, snapshotIsolation, lockWaitMs, cancellation, canRetry, optimistic };
+  }
+
+  get login(): Login {
+    return this.state.login;
+  }
+
+  get settings(): Settings {
+    return this.state.settings;
+  }
+
+  get startedAt(): string {
+    if (this.startedAtText === undefined) {
+      const fixedSeconds = this.state.values.get('timestamp') as number;
+      const micros = fixedSeconds ? Math.round(fixedSeconds * MICROS_PER_SECOND) : this.startedAtMs * 1000;
+      this.startedAtText = dateTimeFromEpoch(Math.floor(micros / MICROS_PER_SECOND), micros % MICROS_PER_SECOND);
+    }
+    return this.startedAtText;
+  }
+
+  get timeZone(): string {
+    return this.settings.timeZone;
+  }
+
+  get database(): string | undefined {
+    return this.request.database;
+  }
+
+  get user(): string {
+    return `${this.login.user}@${this.login.host}`;
+  }
+
+  get currentUser(): string {
+    return this.user;
+  }
+
+  get connectionId(): number {
+    return this.login.connectionId;
+  }
+
+  get serverVersion(): string {
+    return this.state.server.version;
+  }
+
+  get rowCount(): number {
+    return this.state.rowCount;
+  }
+
+  get foundRows(): number {
+    return this.state.foundRows;
+  }
+
+  get lastInsertId(): Integer {
+    return this.announcedInsertId ?? this.state.lastInsertId;
+  }
+
+  get forcedInsertId(): Integer {
+    return this.state.values.get('insert_id') as Integer;
+  }
+
+  get conditions(): readonly Condition[] {
+    return this.state.diagnostics.conditions;
+  }
+
+  warn(condition: SqlError, level: Level = 'Warning'): void {
+    this.diagnostics.warn(condition, level);
+  }
+
+  setLastInsertId(id: Integer): void {
+    this.announcedInsertId = id;
+  }
+
+  noteGeneratedId(id: Integer): void {
+    this.generatedId = id;
+  }
+
+  useArguments(values: readonly TypedValue[]): void {
+    if (values === this.arguments) return;
+    this.arguments = values;
+    this.parameters = values.map(valueOfArgument);
+  }
+
+  userVariable(name: string): TypedValue | undefined {
+    return this.state.userVariables.get(name);
+  }
+
+  setUserVariable(name: string, value: TypedValue): void {
+    this.formerUserVariables ??= new Map();
+    if (!this.formerUserVariables.has(name)) this.formerUserVariables.set(name, this.userVariable(name));
+    this.state.userVariables.set(name, value);
+  }
+
+  restart(): void {
+    this.area = new DiagnosticsArea(this.settings);
+    this.diagnostics = this.area;
+    for (const [name, value] of this.formerUserVariables ?? []) {
+      if (value) this.state.userVariables.set(name, value);
+      else this.state.userVariables.delete(name);
+    }
+  }
+
+  systemVariable(name: string, scope: VariableScope): Value {
+    return this.state.read(findVariable(name), scope);
+  }
+
+  variables(scope: 'session' | 'global'): NamedText[] {
+    return this.state.list(scope);
+  }
+
+  status(scope: 'session' | 'global'): NamedText[] {
+    const { counters } = this.state.server;
+    return counters.list(scope === 'session' ? this.state.questions : counters.questions);
+  }
+
+  leaveDatabase(): void {
+    this.state.database = undefined;
+  }
+
+  planContext(): PlanContext {
+    return new Planning(this, this.request.parsed.assignsUserVariables);
+  }
+}
+
+const valueOfArgument = (argument: TypedValue) => argument.value;

@@ -1,0 +1,98 @@
+/** What a plan assumes, and whether that still holds. */
+import { errors } from '../../shared/errors/index.js';
+import type { VariableScope } from '../../shared/expression/index.js';
+import { identical } from '../../shared/values/compare.js';
+import { sameType } from '../../shared/values/type-facts.js';
+import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
+import { type Catalog, isInformationSchema, qualify, type TableDef } from '../catalog/index.js';
+import type { TableName } from '../parser/index.js';
+import type { PlanContext, VirtualTable } from '../planner/index.js';
+import { findSystemTable } from '../show/index.js';
+import { fits, isIndicator, widen } from './arguments.js';
+import type { Settings, StatementContext } from './context.js';
+import { findVariable } from './variables/definitions.js';
+
+/** All that the planner asked for while it made a plan, with the answers. */
+export class Assumptions {
+  readonly parameterTypes: [index: number, type: SqlType][] = [];
+  readonly parameterValues: [index: number, value: Value][] = [];
+  readonly userVariableTypes: [name: string, type: SqlType | undefined][] = [];
+  /** The plan reads a global variable that another coordinator may have set. */
+  readsGlobals = false;
+
+  constructor(
+    readonly catalog: Catalog,
+    private readonly database: string | undefined,
+    private readonly planKey: string,
+  ) {}
+
+  holdFor(context: StatementContext): boolean {
+    if (this.catalog !== context.catalog || this.database !== context.database) return false;
+    if (this.planKey !== context.settings.planKey) return false;
+    for (const [index, type] of this.parameterTypes) {
+      if (!fits(argumentAt(context, index).type, type)) return false;
+    }
+    for (const [index, value] of this.parameterValues) {
+      if (!identical(argumentAt(context, index).value, value)) return false;
+    }
+    for (const [name, type] of this.userVariableTypes) {
+      const present = context.userVariable(name)?.type;
+      if (present && type ? !sameType(present, type) : present !== type) return false;
+    }
+    return true;
+  }
+}
+
+/** Answers the planner's questions about one statement, and writes the answers down. */
+export class Planning implements PlanContext {
+  readonly assumptions: Assumptions;
+  readonly settings: Settings;
+  readonly database: string | undefined;
+
+  constructor(
+    private readonly context: StatementContext,
+    readonly assignsUserVariables: boolean,
+  ) {
+    this.settings = context.settings;
+    this.database = context.database;
+    this.assumptions = new Assumptions(context.catalog, this.database, this.settings.planKey);
+  }
+
+  resolveTable(table: TableName): TableDef | VirtualTable {
+    const { database, name } = qualify(table, this.database);
+    if (isInformationSchema(database)) return findSystemTable(this.context.cluster, name);
+    return this.assumptions.catalog.table(database, name);
+  }
+
+  parameterType(index: number): SqlType {
+    const type = widen(argumentAt(this.context, index).type);
+    this.assumptions.parameterTypes.push([index, type]);
+    return type;
+  }
+
+  pin(index: number): Value {
+    const { value } = argumentAt(this.context, index);
+    this.assumptions.parameterValues.push([index, value]);
+    return value;
+  }
+
+  userVariableType(name: string): SqlType | undefined {
+    const type = this.context.userVariable(name)?.type;
+    this.assumptions.userVariableTypes.push([name, type]);
+    return type;
+  }
+
+  systemVariableType(name: string, scope: VariableScope): SqlType {
+    const variable = findVariable(name);
+    if (scope === 'session' && variable.scope === 'global') throw errors.wrongVariableUse(name, 'GLOBAL');
+    if (scope === 'global' && variable.scope === 'session') throw errors.wrongVariableUse(name, 'SESSION');
+    if ((scope ?? variable.scope) === 'global' && variable.readOnly !== true) this.assumptions.readsGlobals = true;
+    return variable.domain.type;
+  }
+}
+
+function argumentAt(context: StatementContext, index: number): TypedValue {
+  const argument = context.arguments[index]!;
+  if (isIndicator(argument)) throw errors.misplacedIndicator();
+  return argument;
+}

@@ -1,0 +1,150 @@
+import { errors, SqlError } from '../../shared/errors/index.js';
+import { assert } from '../../shared/runtime/assert.js';
+import { systemRuntime } from '../../shared/runtime/runtime.js';
+import { type Bulk, runWrite, type WritePlan } from '../dml/index.js';
+import type { Isolation, Transaction } from '../transaction/api.js';
+import type { Completion } from './api.js';
+import { runCommand } from './commands.js';
+import { DiagnosticsArea, NO_DIAGNOSTICS } from './diagnostics.js';
+import { Execution, type Request } from './execution.js';
+import type { Planned } from './parsed-statement.js';
+import { isPlannable, isWrite, needsOf, type Plannable, runRead } from './plans.js';
+import type { SessionState } from './state.js';
+import { statementChanges } from './variables/set.js';
+
+const DONE: Completion = { affectedRows: 0, insertId: 0, info: '' };
+/** A timer set for longer fires at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** One statement from start to end: its temporary settings, its attempts, and what it leaves in the session. */
+export class StatementRun {
+  /** The latest attempt. */
+  private execution: Execution;
+  private attempts = 0;
+
+  constructor(
+    private readonly state: SessionState,
+    private readonly request: Request,
+    private readonly bulk?: Bulk,
+  ) {
+    this.execution = new Execution(state, request);
+  }
+
+  /** `more` says that another statement's result follows. */
+  async run(more: boolean): Promise<void> {
+    const { state } = this;
+    state.questions++;
+    state.server.counters.questions++;
+    state.warningCount = 0;
+    let completion: Completion;
+    try {
+      completion = (await (this.request.parsed.overrides.length > 0 ? this.runOverridden() : this.runTimed())) ?? DONE;
+    } catch (error) {
+      state.lastInsertId = this.execution.announcedInsertId ?? state.lastInsertId;
+      throw recordFailure(state, error, this.execution.area);
+    }
+    this.recordSuccess(completion);
+    const behind = this.execution.output.end(completion, more);
+    if (behind) await behind;
+  }
+
+  /** SET STATEMENT … FOR. */
+  private async runOverridden(): Promise<Completion | undefined> {
+    const { state } = this;
+    const changes = await statementChanges(this.request.parsed.overrides, this.execution);
+    const before = state.values;
+    const during = before.with(changes);
+    state.values = during;
+    try {
+      return await this.runTimed();
+    } finally {
+      const restored = [...changes.keys()].map((slot) => [slot, before.get(slot)] as const);
+      state.values = state.values === during ? before : state.values.with(restored);
+    }
+  }
+
+  private runTimed(): Promise<Completion | undefined> {
+    const { statementTimeMs } = this.state.settings;
+    if (statementTimeMs === 0) return this.dispatch();
+    const expire = () => this.request.cancellation.cancel(errors.statementTimeout());
+    const stopTimer = systemRuntime.after(Math.min(statementTimeMs, MAX_TIMER_MS), expire);
+    return this.dispatch().finally(stopTimer);
+  }
+
+  private dispatch(): Promise<Completion | undefined> {
+    const { statement } = this.request.parsed;
+    if (!isPlannable(statement)) return runCommand(statement, this.execution);
+    const needs = needsOf(statement, this.request.database);
+    if (needs !== 'nothing') this.state.diagnostics = NO_DIAGNOSTICS;
+    return needs === 'transaction' ? this.runInTransaction(statement) : this.runLocally(needs === 'catalog');
+  }
+
+  private async runLocally(needsCatalog: boolean): Promise<undefined> {
+    const { execution } = this;
+    const { plan, assumptions } = await this.request.parsed.planFor(execution);
+    if (needsCatalog || assumptions.readsGlobals) await execution.cluster.refreshCatalog();
+    assert(plan.kind === 'select' || plan.kind === 'explain', 'a write needs a transaction');
+    await runRead(plan, execution);
+  }
+
+  private async runInTransaction(statement: Plannable): Promise<Completion | undefined> {
+    const { control, settings } = this.state;
+    const options = this.execution.optionsFor(() => !this.execution.output.streaming, isWrite(statement));
+    control.admit(
+      settings,
+      isWrite(statement) || (statement.kind === 'select' && statement.lock?.mode === 'exclusive'),
+    );
+    return await control.transactions.run(options, (transaction) => this.attempt(transaction, options.isolation));
+  }
+
+  private async attempt(transaction: Transaction, isolation: Isolation): Promise<Completion | undefined> {
+    if (this.attempts++ > 0) {
+      this.execution.restart();
+      this.execution = new Execution(this.state, this.request);
+    }
+    const { execution, bulk } = this;
+    const { parsed } = this.request;
+    const planned = parsed.planFor(execution);
+    const { plan } = planned instanceof Promise ? await planned : planned;
+    if (plan.kind === 'select' || plan.kind === 'explain') {
+      await runRead(plan, execution, transaction);
+      return undefined;
+    }
+    const replan = () => writePlanOf(parsed.planFor(execution));
+    return await runWrite({ plan, replan, bulk, context: execution, transaction, isolation });
+  }
+
+  private recordSuccess({ affectedRows }: Completion): void {
+    const { state, execution } = this;
+    const { area, output, generatedId } = execution;
+    if (area.count > 0) state.diagnostics = area;
+    state.warningCount = area.count;
+    state.rowCount = output.isResultSet ? -1 : affectedRows;
+    if (output.isResultSet) state.foundRows = output.rowCount;
+    state.lastInsertId = generatedId ?? execution.lastInsertId;
+    if (generatedId !== undefined && execution.forcedInsertId !== 0)
+      state.values = state.values.with([['insert_id', 0]]);
+  }
+}
+
+/** Every plan of a statement is of one kind. */
+function writePlanOf(planned: Planned | Promise<Planned>): WritePlan | Promise<WritePlan> {
+  return planned instanceof Promise ? planned.then(writePlanOf) : (planned.plan as WritePlan);
+}
+
+/** Leaves the failure for SHOW WARNINGS, and returns it as the client is to see it. */
+export function recordFailure(state: SessionState, error: unknown, area?: DiagnosticsArea): SqlError {
+  const failure = error instanceof SqlError ? error : reportDefect(state, error);
+  if (state.diagnostics.failure !== failure) {
+    state.diagnostics = area ?? new DiagnosticsArea(state.settings);
+    state.diagnostics.fail(failure);
+    state.warningCount = state.diagnostics.count;
+    state.rowCount = -1;
+  }
+  return failure;
+}
+
+function reportDefect({ server, login }: SessionState, error: unknown): SqlError {
+  server.logger.error({ err: error, connectionId: login.connectionId }, 'A statement failed unexpectedly');
+  return errors.internal(error instanceof Error ? error.message : String(error));
+}

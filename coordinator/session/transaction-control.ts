@@ -1,0 +1,57 @@
+import { errors } from '../../shared/errors/index.js';
+import type { Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
+import type { Settings } from './context.js';
+
+export interface Characteristics {
+  readonly isolation: Isolation;
+  readonly readOnly: boolean;
+}
+
+/** Decides the isolation level and access mode of each transaction of a session. */
+export class TransactionControl {
+  /** Those of the open transaction, or else of the latest. */
+  private latest: Characteristics | undefined;
+  /** From SET TRANSACTION without a scope: good for one transaction. */
+  nextIsolation: Isolation | undefined;
+  nextReadOnly: boolean | undefined;
+
+  constructor(readonly transactions: SessionTransactions) {}
+
+  /** Those that a statement would run with now. */
+  current(settings: Settings): Characteristics {
+    return this.transactions.active && this.latest ? this.latest : this.upcoming(settings);
+  }
+
+  /** Those that a new transaction would get. */
+  upcoming(settings: Settings): Characteristics {
+    if (this.nextIsolation === undefined && this.nextReadOnly === undefined) return settings;
+    return { isolation: this.nextIsolation ?? settings.isolation, readOnly: this.nextReadOnly ?? settings.readOnly };
+  }
+
+  requireIdle(): void {
+    if (this.transactions.active) throw errors.transactionInProgress();
+  }
+
+  /** Admits a statement that uses tables, and so opens a transaction if none is open. */
+  admit(settings: Settings, writes: boolean): void {
+    const characteristics = this.current(settings);
+    if (writes && characteristics.readOnly) throw errors.readOnlyTransaction();
+    this.adopt(characteristics);
+  }
+
+  async begin(characteristics: Characteristics, options: StatementOptions, consistentSnapshot: boolean): Promise<void> {
+    this.adopt(characteristics);
+    await this.transactions.begin({ ...options, isolation: characteristics.isolation }, consistentSnapshot);
+  }
+
+  async finish(how: 'commit' | 'rollback'): Promise<void> {
+    this.adopt(undefined);
+    await this.transactions[how]();
+  }
+
+  private adopt(characteristics: Characteristics | undefined): void {
+    this.latest = characteristics;
+    this.nextIsolation = undefined;
+    this.nextReadOnly = undefined;
+  }
+}
