@@ -3,6 +3,7 @@ import type { Key, KeyRange } from '../../shared/codec/keys.js';
 /**
  * One partition as one statement sees it: a snapshot or the latest versions, under its transaction's own writes.
  * Values are lent: each is overwritten by the next call on any view, so decode or copy it first.
+ * A view stays valid across an `await`.
  */
 export interface ReadView {
   get(key: Key): Buffer | undefined;
@@ -11,8 +12,17 @@ export interface ReadView {
    * if it stopped early, and undefined if it reached the end. `visit` may call `get`, but not `scan`.
    */
   scan(range: KeyRange, backward: boolean, visit: (key: Key, value: Buffer) => boolean): Key | undefined;
-  /** Whether the page has had its share of the event loop. */
+  /** Whether the page has had its share of the event loop, since the view was made or renewed. */
   spent(): boolean;
-  /** To be called for each row that passed the filter. False means leave it out: SKIP LOCKED found it taken. */
+  /** Starts a new share, after the event loop has had a turn. */
+  renew(): void;
+  /**
+   * To be called for each row that passed the filter, whose lent value it leaves intact. False means leave the row
+   * out: SKIP LOCKED found it taken.
+   */
   claim(rowKey: Key): boolean;
+  /** The keys in the range that this transaction wrote or deleted; undefined if there are more than `max`. */
+  ownWrites(range: KeyRange, max: number): Key[] | undefined;
+  /** An estimate of the keys in a space. */
+  rowCount(space: number): number;
 }

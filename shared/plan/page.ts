@@ -16,7 +16,7 @@ export interface PageRequest {
   /** A `Fragment` as JSON. It holds no constants, so both sides cache by this text. */
   readonly fragment: string;
   readonly parameters: readonly Value[];
-  /** Whole keys to fetch, in the order wanted. A request has keys or ranges, not both. */
+  /** Whole keys to fetch: distinct and ascending, also for a backward scan. A request has keys or ranges, not both. */
   readonly keys: readonly Key[];
   /** Disjoint and ascending, also for a backward scan. */
   readonly ranges: readonly KeyRange[];
@@ -27,7 +27,8 @@ export interface PageRequest {
 }
 
 export interface Page {
-  readonly rows: readonly Row[];
+  /** They belong to the caller. */
+  readonly rows: Row[];
   /** Where to go on from; empty after the last page. A page that is not the last may have no rows. */
   readonly next: string;
   /** At most `limits.warningsKept` of the `warningCount` that were raised. */

@@ -1,0 +1,80 @@
+/** The scan operator: sends a fragment to the partitions that may hold its rows, and merges their pages. */
+import { type EvalContext, isTrue } from '../../../shared/expression/index.js';
+import type { Fragment } from '../../../shared/plan/fragment.js';
+import { type RowComparator, scanOrder, topOrder } from '../../../shared/plan/ordering.js';
+import type { TableRef } from '../../../shared/plan/page.js';
+import type { Value } from '../../../shared/values/types.js';
+import { decodeClaim, layoutOf } from '../../catalog/layout.js';
+import type { ScanNode } from '../../planner/plan.js';
+import type { PlacedKey } from '../../transaction/api.js';
+import { compileRowsNeeded } from '../limit.js';
+import { mergeSorted } from '../merge.js';
+import { deferredSource, interleave, noRows, type Operator, type RowSource, type Run } from '../operator.js';
+import { sortRows } from '../sort.js';
+import { fragmentOf, preconditionsOf } from './fragment.js';
+import { readPages, type ScanRequest } from './pages.js';
+import { ScanParameters } from './parameters.js';
+import { compileRouter, NONE, type Portion, type Route, type Router } from './routing.js';
+
+const VALUES_FRAGMENT = JSON.stringify({ kind: 'values' } satisfies Fragment);
+
+export function scanOperator(node: ScanNode): Operator {
+  const scan = new CompiledScan(node);
+  return (run) => scan.open(run);
+}
+
+export class CompiledScan {
+  private readonly parameters = new ScanParameters();
+  private readonly table: TableRef;
+  private readonly preconditions: readonly number[];
+  private readonly router: Router;
+  private readonly fragment: string;
+  private readonly rowsNeeded: (context: EvalContext) => number;
+  private readonly compare: RowComparator;
+
+  constructor(private readonly node: ScanNode) {
+    this.table = layoutOf(node.table).ref;
+    this.preconditions = preconditionsOf(node).map((term) => this.parameters.lift(term));
+    this.router = compileRouter(node, this.parameters);
+    this.fragment = JSON.stringify(fragmentOf(node, this.parameters));
+    this.rowsNeeded = compileRowsNeeded(node.limit);
+    this.compare = node.order ? topOrder(node.order) : scanOrder(node.access.backward);
+  }
+
+  /** Where this execution would read. */
+  route(run: Run, values: readonly Value[] = this.parameters.evaluate(run.context)): Route {
+    for (const index of this.preconditions) if (!isTrue(values[index]!)) return { portions: NONE };
+    return this.router(values, run.transaction);
+  }
+
+  open(run: Run): RowSource {
+    const { node, table, fragment } = this;
+    const parameters = this.parameters.evaluate(run.context);
+    if (node.nearest) parameters.push(run.execution.efSearch);
+    const { portions, claim } = this.route(run, parameters);
+    const limit = this.rowsNeeded(run.context);
+    const request = { table, locking: node.locking, fragment, parameters, limit, top: node.order !== undefined };
+    if (!claim) return this.read(request, portions, run);
+    return deferredSource(async () => {
+      const holder = await this.holderOf(claim, run);
+      const portion = portions.filter(({ partition }) => partition === holder);
+      return this.read(request, portion, run);
+    });
+  }
+
+  private read(request: ScanRequest, portions: readonly Portion[], run: Run): RowSource {
+    if (portions.length === 0) return noRows;
+    // Locks are taken one partition after another, so that two runs of a statement queue up and do not deadlock.
+    const ahead = portions.length > 1 && !request.locking;
+    const sources = portions.map((portion) => readPages(request, portion, ahead, run));
+    if (request.top) return sortRows(interleave(sources), this.compare, request.limit, run);
+    return mergeSorted(sources, this.compare, run);
+  }
+
+  /** The partition of the row that has made the claim, if any has. */
+  private async holderOf({ key, hash }: PlacedKey, { transaction }: Run): Promise<number | undefined> {
+    const request = { fragment: VALUES_FRAGMENT, parameters: NONE, keys: [key], ranges: NONE, limit: 0, resume: '' };
+    const { rows } = await transaction.read(transaction.partitionOf(hash), this.table, request, this.node.locking);
+    return rows[0] && transaction.partitionOf(decodeClaim(rows[0][0] as Buffer).hash);
+  }
+}

@@ -1,0 +1,64 @@
+/** The rows of one partition, page after page. */
+import type { Diagnostics } from '../../../shared/errors/index.js';
+import type { Page, PageRequest, TableRef } from '../../../shared/plan/page.js';
+import type { Value } from '../../../shared/values/types.js';
+import type { Locking } from '../../transaction/api.js';
+import type { RowSource, Run } from '../operator.js';
+import type { Portion } from './routing.js';
+
+/** What one execution of a scan asks of every partition alike. */
+export interface ScanRequest {
+  readonly table: TableRef;
+  readonly locking: Locking | undefined;
+  readonly fragment: string;
+  readonly parameters: readonly Value[];
+  /** How many rows are wanted; Infinity for all. */
+  readonly limit: number;
+  /** The limit is on each page, because any page may hold the best rows. */
+  readonly top: boolean;
+}
+
+/** A limit past this is not worth sending. */
+const MAX_PAGE_LIMIT = 2 ** 31 - 1;
+
+/**
+ * With `ahead`, each page is asked for before it is needed, so that partitions work at the same time as each other and
+ * as the coordinator. At most one page waits.
+ */
+export function readPages(scan: ScanRequest, portion: Portion, ahead: boolean, run: Run): RowSource {
+  const { table, locking, fragment, parameters } = scan;
+  const { partition, keys, ranges } = portion;
+  let wanted = scan.limit;
+  let resume: string | undefined = '';
+
+  const ask = (from: string): Promise<Page> => {
+    const limit = wanted > MAX_PAGE_LIMIT ? 0 : wanted;
+    const request: PageRequest = { fragment, parameters, keys, ranges, limit, resume: from };
+    const page = run.transaction.read(partition, table, request, locking);
+    // If the page is never needed, neither is its failure.
+    if (ahead) page.catch(() => {});
+    return page;
+  };
+  let asked = ahead ? ask(resume) : undefined;
+
+  return async () => {
+    while (resume !== undefined) {
+      if (run.due()) await run.rest();
+      const page: Page = await (asked ?? ask(resume));
+      if (page.warningCount > 0) raiseWarnings(page, run.context);
+      if (!scan.top) wanted -= page.rows.length;
+      resume = page.next === '' || wanted === 0 ? undefined : page.next;
+      asked = ahead && resume !== undefined ? ask(resume) : undefined;
+      if (page.rows.length > 0) return page.rows;
+    }
+    return undefined;
+  };
+}
+
+/** A page keeps only its first warnings. The last of those stands in for the rest, so that the count is right. */
+function raiseWarnings({ warnings, warningCount }: Page, diagnostics: Diagnostics): void {
+  for (let i = 0; i < warningCount; i++) {
+    const { condition, level } = warnings[Math.min(i, warnings.length - 1)]!;
+    diagnostics.warn(condition, level);
+  }
+}

@@ -1,0 +1,132 @@
+/** Sets of values of one index part, as spans of its encoding. A descending part thus needs no care past this file. */
+import { likePrefixRange, nullKey } from '../../../shared/codec/key-codec.js';
+import { type Key, type KeyRange, prefixEnd } from '../../../shared/codec/keys.js';
+import { columnBounds, type Expr, likePrefix } from '../../../shared/expression/index.js';
+import { unreachable } from '../../../shared/runtime/assert.js';
+import type { Value } from '../../../shared/values/types.js';
+import type { PartLayout } from '../../catalog/layout.js';
+import type { KeyOperator, KeyTest } from '../../planner/access/key-condition.js';
+import type { ScanParameters } from './parameters.js';
+
+export interface Span extends KeyRange {
+  /** It holds just the value encoded as `start`, so the next part can narrow it further. */
+  readonly point: boolean;
+}
+
+/** Disjoint and ascending. */
+export type Spans = readonly Span[];
+type SpanMaker = (values: readonly Value[]) => Spans;
+
+/** Below and above every encoded part. */
+const BOTTOM = '';
+const TOP = '\xff';
+
+export function compileSpans(test: KeyTest, part: PartLayout, parameters: ScanParameters): SpanMaker {
+  switch (test.kind) {
+    case 'null':
+      return () => [pointAt(nullKey(part.descending))];
+    case 'notNull':
+      return () => [notNull(part)];
+    case 'compare':
+      return compileComparison(test.operator, test.operand, part, parameters);
+    case 'in': {
+      const members = test.operands.map((operand) => compileComparison('=', operand, part, parameters));
+      return (values) => union(members.flatMap((member) => member(values)));
+    }
+    case 'like': {
+      const pattern = parameters.lift(test.pattern);
+      const escapeCharacter = parameters.lift(test.escape);
+      return (values) => likeSpans(values[pattern]!, values[escapeCharacter]!, part);
+    }
+    default:
+      return unreachable(test);
+  }
+}
+
+function compileComparison(
+  operator: KeyOperator,
+  operand: Expr,
+  part: PartLayout,
+  parameters: ScanParameters,
+): SpanMaker {
+  const index = parameters.lift(operand);
+  const boundsOf = columnBounds(part.type, operand.type);
+  // Longer values share the entry of their prefix, so a bound on a prefix cannot leave its own value out.
+  const strict = part.prefix === undefined;
+  return (values) => {
+    const value = values[index]!;
+    if (value === null) return operator === '<=>' ? [pointAt(nullKey(part.descending))] : [];
+    const { ceiling, floor } = boundsOf!(value);
+    switch (operator) {
+      case '=':
+      case '<=>': {
+        if (ceiling === undefined || floor === undefined) return [];
+        const key = part.encode(ceiling);
+        if (ceiling === floor || key === part.encode(floor)) return [pointAt(key)];
+        return intersect([side('above', ceiling, true, part)], [side('below', floor, true, part)]);
+      }
+      case '>=':
+        return ceiling === undefined ? [] : [side('above', ceiling, true, part)];
+      case '<=':
+        return floor === undefined ? [] : [side('below', floor, true, part)];
+      case '>':
+        return [floor === undefined ? notNull(part) : side('above', floor, !strict, part)];
+      case '<':
+        return [ceiling === undefined ? notNull(part) : side('below', ceiling, !strict, part)];
+    }
+  };
+}
+
+function likeSpans(pattern: Value, escapeCharacter: Value, part: PartLayout): Spans {
+  if (pattern === null) return [];
+  const literal = likePrefix(pattern as string | Buffer, escapeCharacter as string | Buffer);
+  const range = likePrefixRange(part.type, literal, part.descending, part.prefix);
+  return [range ? { ...range, point: false } : notNull(part)];
+}
+
+function pointAt(key: Key): Span {
+  return { start: key, end: prefixEnd(key), point: true };
+}
+
+function notNull({ descending }: PartLayout): Span {
+  const { start, end } = pointAt(nullKey(descending));
+  return descending ? { start: BOTTOM, end: start, point: false } : { start: end, end: TOP, point: false };
+}
+
+/** The values on one side of `bound`, NULL left out. */
+function side(direction: 'above' | 'below', bound: Value, inclusive: boolean, part: PartLayout): Span {
+  const all = notNull(part);
+  const own = pointAt(part.encode(bound));
+  return (direction === 'above') !== part.descending
+    ? { start: inclusive ? own.start : own.end, end: all.end, point: false }
+    : { start: all.start, end: inclusive ? own.end : own.start, point: false };
+}
+
+export function intersect(a: Spans, b: Spans): Spans {
+  const common: Span[] = [];
+  for (let i = 0, j = 0; i < a.length && j < b.length; ) {
+    const left = a[i]!;
+    const right = b[j]!;
+    const start = left.start > right.start ? left.start : right.start;
+    const end = left.end < right.end ? left.end : right.end;
+    if (start < end) common.push(left.point ? left : right.point ? right : { start, end, point: false });
+    if (left.end < right.end) i++;
+    else j++;
+  }
+  return common;
+}
+
+/** Sorts the spans in place, and joins those that overlap. */
+export function union(spans: Span[]): Span[] {
+  if (spans.length === 1) return spans;
+  spans.sort((a, b) => (a.start < b.start ? -1 : a.start > b.start ? 1 : 0));
+  const joined: Span[] = [];
+  for (const span of spans) {
+    const last = joined.at(-1);
+    if (!last || span.start >= last.end) joined.push(span);
+    else if (!last.point || !span.point) {
+      joined[joined.length - 1] = { start: last.start, end: span.end > last.end ? span.end : last.end, point: false };
+    }
+  }
+  return joined;
+}

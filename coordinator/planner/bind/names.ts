@@ -1,0 +1,183 @@
+/**
+ * What a name means in each clause of a SELECT. As in MariaDB:
+ *
+ * | Clause                                       | First                 | Then            |
+ * |----------------------------------------------|-----------------------|-----------------|
+ * | select list, WHERE                           | columns of FROM       |                 |
+ * | GROUP BY                                     | columns of FROM       | the select list |
+ * | HAVING                                       | columns of GROUP BY   | the select list |
+ * | ORDER BY, a name by itself                   | the select list       | columns of FROM |
+ * | ORDER BY otherwise, arguments of aggregates  | columns of FROM       | the select list |
+ */
+import { errors, type SqlError } from '../../../shared/errors/index.js';
+import {
+  type AggregateCall,
+  type Expr,
+  isVolatile,
+  sameAggregate,
+  someNode,
+} from '../../../shared/expression/index.js';
+import { limits } from '../../../shared/limits.js';
+import type { Aggregate, ColumnReference, Expression, SelectItem } from '../../parser/ast.js';
+import {
+  type BindContext,
+  bindAggregate,
+  bindCondition,
+  bindExpression,
+  constantScope,
+  type Scope,
+} from '../expression/index.js';
+import { sameValue, slotFor } from './pipeline.js';
+import { bindSelectList, type Output } from './select-list.js';
+import type { Source } from './source.js';
+
+type Resolver = (reference: ColumnReference) => Expr | undefined;
+
+/** A scope with the columns of FROM and nothing else. `place` names the clause in error messages. */
+export function sourceScope(source: Source, context: BindContext, place: string): Scope {
+  return scopeOf(source, context, place, (reference) => source.find(reference)?.expr);
+}
+
+function scopeOf(source: Source, context: BindContext, place: string, resolve: Resolver): Scope {
+  const empty = constantScope(context, place);
+  return {
+    context,
+    column: (reference) => resolve(reference) ?? empty.column(reference),
+    vectorMetric: (expr) => source.columnOf(expr)?.vectorMetric,
+  };
+}
+
+/** Binds the clauses of one SELECT, which must come in the order of these methods. */
+export class SelectNames {
+  outputs: readonly Output[] = [];
+  readonly calls: AggregateCall[] = [];
+  /** What stands for each call: a column whose slot lies past those of FROM. */
+  readonly results: Expr[] = [];
+  /** Outputs that a later clause named. */
+  readonly reused = new Set<Expr>();
+  readonly warnings: SqlError[] = [];
+  private readonly byLabel = new Map<string, Output[]>();
+  private readonly groupColumns = new Set<number>();
+
+  /** `oneGroup`: there are aggregates and no GROUP BY, so the one row may come from no row, and any column be NULL. */
+  constructor(
+    private readonly source: Source,
+    private readonly context: BindContext,
+    private readonly oneGroup: boolean,
+  ) {}
+
+  selectList(items: readonly SelectItem[]): void {
+    const scope = this.aggregatingScope('SELECT', (reference) => this.groupedColumn(reference));
+    this.outputs = bindSelectList(items, this.source, scope);
+    for (const output of this.outputs) {
+      const label = output.label.toLowerCase();
+      const namesakes = this.byLabel.get(label);
+      if (namesakes) namesakes.push(output);
+      else this.byLabel.set(label, [output]);
+    }
+  }
+
+  groupKey(expression: Expression): Expr {
+    const place = 'GROUP BY';
+    const output = this.namedOutput(expression, place);
+    const column = expression.kind === 'column' ? this.source.find(expression) : undefined;
+    let key: Expr;
+    if (column) {
+      key = column.expr;
+      if (output && !sameValue(output.expr, key)) this.warnings.push(errors.ambiguousColumn(output.label, place));
+    } else if (output) {
+      if (this.hasAggregate(output.expr)) throw errors.cannotGroupOn(output.label);
+      key = this.reuse(output);
+    } else {
+      key = bindExpression(expression, this.ungroupedScope(place));
+    }
+    if (key.kind === 'column') this.groupColumns.add(key.slot);
+    return key;
+  }
+
+  having(expression: Expression): Expr {
+    const place = 'HAVING';
+    const resolve: Resolver = (reference) => {
+      const output = this.namedOutput(reference, place);
+      const column = this.source.find(reference);
+      if (column?.expr.kind === 'column' && this.groupColumns.has(column.expr.slot)) {
+        if (output && !sameValue(output.expr, column.expr)) {
+          this.warnings.push(errors.ambiguousColumn(reference.name, place));
+        }
+        return column.expr;
+      }
+      if (output) return this.reuse(output);
+      return column && this.outputs.find(({ origin }) => origin === column.origin)?.expr;
+    };
+    return bindCondition(expression, this.aggregatingScope(place, resolve));
+  }
+
+  orderKey(expression: Expression): Expr {
+    const place = 'ORDER BY';
+    const output = this.namedOutput(expression, place);
+    if (output) return this.reuse(output);
+    const resolve: Resolver = (reference) => {
+      const column = this.groupedColumn(reference);
+      if (column) return column;
+      const named = this.namedOutput(reference, place);
+      return named && this.reuse(named);
+    };
+    return bindExpression(expression, this.aggregatingScope(place, resolve));
+  }
+
+  hasAggregate(expr: Expr): boolean {
+    return someNode(expr, (part) => part.kind === 'column' && part.slot >= this.source.columns.length);
+  }
+
+  /** A column of FROM, as the steps after grouping see it. */
+  private groupedColumn(reference: ColumnReference): Expr | undefined {
+    const expr = this.source.find(reference)?.expr;
+    return expr && this.oneGroup ? { ...expr, nullable: true } : expr;
+  }
+
+  /** The output that `expression` names by its position or its label. */
+  private namedOutput(expression: Expression, place: string): Output | undefined {
+    if (expression.kind === 'literal' && expression.type.kind === 'integer') {
+      const output = this.outputs[Number(expression.value) - 1];
+      if (!output) throw errors.unknownColumn(String(expression.value), place);
+      return output;
+    }
+    if (expression.kind !== 'column' || expression.table !== undefined) return undefined;
+    const [first, ...others] = this.byLabel.get(expression.name.toLowerCase()) ?? [];
+    if (first && others.some(({ expr }) => !sameValue(expr, first.expr))) {
+      throw errors.ambiguousColumn(expression.name, place);
+    }
+    return first;
+  }
+
+  private reuse({ expr }: Output): Expr {
+    this.reused.add(expr);
+    return expr;
+  }
+
+  /** For what is evaluated on each row of FROM, before grouping. */
+  private ungroupedScope(place: string): Scope {
+    return scopeOf(this.source, this.context, place, (reference) => {
+      const column = this.source.find(reference);
+      if (column) return column.expr;
+      const output = this.namedOutput(reference, place);
+      if (output && this.hasAggregate(output.expr)) throw errors.aggregateReference(reference.name);
+      return output && this.reuse(output);
+    });
+  }
+
+  private aggregatingScope(place: string, resolve: Resolver): Scope {
+    return { ...scopeOf(this.source, this.context, place, resolve), aggregate: (call) => this.aggregate(call, place) };
+  }
+
+  private aggregate(syntax: Aggregate, place: string): Expr {
+    const call = bindAggregate(syntax, this.ungroupedScope(place));
+    const known = call.args.some(isVolatile) ? -1 : this.calls.findIndex((other) => sameAggregate(other, call));
+    if (known >= 0) return this.results[known]!;
+    if (this.calls.length === limits.columnsPerResult) throw errors.tooManyColumns();
+    const result = slotFor(call, this.source.columns.length + this.calls.length);
+    this.calls.push(call);
+    this.results.push(result);
+    return result;
+  }
+}

@@ -1,0 +1,10 @@
+import type { TableDef } from '../catalog/schema.js';
+import type { TableName } from '../parser/ast.js';
+import type { BindContext } from './expression/index.js';
+import type { VirtualTable } from './virtual-table.js';
+
+/** What planning asks of the session. */
+export interface PlanContext extends BindContext {
+  /** Throws if there is no such table, or no database to look in. */
+  resolveTable(name: TableName): TableDef | VirtualTable;
+}

@@ -1,0 +1,55 @@
+/**
+ * The planner: from a syntax tree to a plan.
+ *
+ * Binding resolves names and types, and yields the plan that follows the statement to the letter. For
+ * `SELECT id FROM t WHERE a = ? ORDER BY b LIMIT 3` that is, from the bottom up:
+ *
+ *     scan t → filter a = ? → sort by b → limit 3 → project id
+ *
+ * The rules in rules/index.ts then move work into the scan, which stands for all that data nodes do. With an index on
+ * (a, b) they leave:
+ *
+ *     scan t by that index, filter a = ?, output id, at most 3 rows → limit 3
+ *
+ * A plan depends on the types of parameters, not on their values, so it can be cached: key ranges and partitions are
+ * worked out at each execution. There are no statistics; indexes are chosen by the form of the conditions. No choice
+ * changes which rows match, because the filter is always applied in full. The one approximation is a vector index.
+ *
+ * FROM names one table. A new operator is a case of `PlanNode`, which the compiler then demands in the column pruner,
+ * the executor and EXPLAIN.
+ */
+import type { TableDef } from '../catalog/schema.js';
+import type { Select } from '../parser/ast.js';
+import type { Locking } from '../transaction/api.js';
+import { bindSelect, type SelectOptions } from './bind/select.js';
+import { tableSource } from './bind/source.js';
+import { bindTarget, mayMeetOwnWrites, type TargetQuery, wholeRowPlan } from './bind/target.js';
+import type { PlanContext } from './context.js';
+import type { BindContext } from './expression/index.js';
+import { type QueryPlan, scansOf } from './plan.js';
+import { optimize } from './rules/index.js';
+
+export { bindReturning, tableScope } from './bind/target.js';
+export type { VirtualTable } from './virtual-table.js';
+export type { PlanContext, QueryPlan, SelectOptions, TargetQuery };
+
+export function planSelect(select: Select, context: PlanContext, options: SelectOptions = {}): QueryPlan {
+  return optimize(bindSelect(select, context, options));
+}
+
+/** Plans to read whole rows, hidden key included. The caller may change each as it comes: none is given twice. */
+export function planTargetRows(target: TargetQuery, context: BindContext): QueryPlan {
+  const plan = optimize(bindTarget(target, context));
+  if (!mayMeetOwnWrites(plan.root, target.changedColumns ?? [])) return plan;
+  return { ...plan, root: { kind: 'buffer', input: plan.root } };
+}
+
+/** Plans to read every row whole, in primary key order. */
+export function planTableScan(table: TableDef, locking: Locking | undefined): QueryPlan {
+  return wholeRowPlan(table, tableSource(table, table.name, [], locking).node);
+}
+
+/** Whether the plan's WHERE narrows an index, as `sql_safe_updates` demands. */
+export function usesKey(plan: QueryPlan): boolean {
+  return scansOf(plan.root).every((scan) => scan.access.narrowedParts > 0);
+}

@@ -1,0 +1,11 @@
+import type { Row, SqlType } from '../../shared/values/types.js';
+
+/** A table that the coordinator makes up when it is read, such as those of information_schema. */
+export interface VirtualTable {
+  readonly kind: 'virtual';
+  readonly database: string;
+  readonly name: string;
+  readonly columns: readonly { readonly name: string; readonly type: SqlType; readonly nullable: boolean }[];
+  /** Called at each execution of a plan, which may be long after it was made. */
+  rows(): Row[] | Promise<Row[]>;
+}

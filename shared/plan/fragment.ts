@@ -1,0 +1,54 @@
+/**
+ * The part of a plan that runs on data nodes. It travels as JSON and holds no constants: each is a parameter of the
+ * request. All executions of a statement's shape therefore send the same text, which a node compiles once.
+ */
+import type { Expr } from '../expression/index.js';
+import type { SqlType } from '../values/types.js';
+import type { Grouping } from './grouping.js';
+import type { SortKey } from './ordering.js';
+
+/** Enough of an index's part to find where it ends in a key. */
+export interface EntryPart {
+  readonly type: SqlType;
+  readonly descending: boolean;
+  readonly prefix: number | undefined;
+}
+
+export interface GraphHint {
+  readonly indexId: number;
+  /** Where these two are among the request's parameters. */
+  readonly query: number;
+  readonly efSearch: number;
+  /** The request's ranges leave out some of the table, so scanning them may cost less than the graph. */
+  readonly narrowed: boolean;
+}
+
+/**
+ * Reads a table: filter, then outputs, then at most one of `grouping` and `order`. Every row of a page ends with one
+ * more value, the key at which the scan met it, by which a coordinator merges partitions.
+ */
+export interface ScanFragment {
+  readonly kind: 'scan';
+  /** The space of the table's rows. */
+  readonly table: number;
+  /** The columns that are read. The slots in `filter` and `outputs` are positions in this list. */
+  readonly columns: readonly { readonly id: number; readonly type: SqlType }[];
+  /** Set when the request's ranges hold the entries of a secondary index, which has these parts. */
+  readonly indexParts?: readonly EntryPart[] | undefined;
+  readonly backward: boolean;
+  readonly filter?: Expr | undefined;
+  readonly outputs: readonly Expr[];
+  /** Over the outputs. A page then holds partial groups, each with the key of its first row. */
+  readonly grouping?: Grouping | undefined;
+  /** Over the outputs. A page then holds the first `limit` of the rows that it passed, in this order. */
+  readonly order?: readonly SortKey[] | undefined;
+  /** The first key of `order` is the distance that this graph follows. A node is free to scan instead. */
+  readonly graph?: GraphHint | undefined;
+}
+
+export type Fragment =
+  | ScanFragment
+  /** One page, with a row `[value]` for each of the request's keys that has a value. */
+  | { readonly kind: 'values' }
+  /** One page, with one row: an estimate of how many keys of the space lie in the request's ranges. */
+  | { readonly kind: 'estimate'; readonly space: number };
