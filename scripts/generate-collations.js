@@ -13,7 +13,6 @@ const TABLES = [
   { file: 'uca1400-letters', collation: 'utf8mb4_uca1400_as_cs', level: 1, contracts: true },
   { file: 'uca1400-accents', collation: 'utf8mb4_uca1400_as_cs', level: 2, contracts: true },
   { file: 'uca1400-case', collation: 'utf8mb4_uca1400_as_cs', level: 3, contracts: true },
-  { file: 'uca1400-letter-case', collation: 'utf8mb4_uca1400_ai_cs', level: 3, contracts: true },
   { file: 'uca520', collation: 'utf8mb4_unicode_520_ci', level: 1 },
   { file: 'uca400', collation: 'utf8mb4_unicode_ci', level: 1 },
   { file: 'general', collation: 'utf8mb4_general_ci', level: 1 },

@@ -38,20 +38,26 @@ export class Collation {
     return this.loaded;
   }
 
+  /** NO PAD concerns the first level only. */
+  private pads(depth: number): boolean {
+    return this.padSpace || depth > 0;
+  }
+
   /** Negative, zero or positive, of any size. */
   readonly compare = (a: string, b: string): number => {
     if (a === b) return 0;
-    for (const level of this.levels) {
-      const order = level.compare(a, b, this.padSpace);
-      if (order !== 0) return order;
-    }
-    return 0;
+    const { levels } = this;
+    let order = 0;
+    for (let depth = 0; order === 0 && depth < levels.length; depth++)
+      order = levels[depth]!.compare(a, b, this.pads(depth));
+    return order;
   };
 
   /** Bytes, one to a character, that sort and are equal as `compare` says. No key is a prefix of another. */
   readonly sortKey = (text: string): string => {
+    const { levels } = this;
     let key = '';
-    for (const level of this.levels) key += level.key(text, this.padSpace);
+    for (let depth = 0; depth < levels.length; depth++) key += levels[depth]!.key(text, this.pads(depth));
     return key;
   };
 
@@ -77,7 +83,7 @@ export class Collation {
   /** The offset just after the key at `offset` in `key`. `mask` is 255 if its bytes were inverted, else 0. */
   skipKey(key: string, offset: number, mask: number, isPrefixKey: boolean): number {
     const levels = isPrefixKey ? this.levels.slice(0, 1) : this.levels;
-    return levels.reduce((start, level) => level.skipKey(key, start, this.padSpace, mask), offset);
+    return levels.reduce((start, level, depth) => level.skipKey(key, start, this.pads(depth), mask), offset);
   }
 
   /** Bytes that begin the sort key, or the prefix key of that `length`, of every string LIKE `start` and then `%`. */

@@ -23,7 +23,7 @@ const NO_PAD_ID_OFFSET = 1024;
 /** In order of id. */
 const UCA1400_TABLES = {
   ai_ci: ['uca1400-letters'],
-  ai_cs: ['uca1400-letters', 'uca1400-letter-case'],
+  ai_cs: ['uca1400-letters', 'uca1400-case'],
   as_ci: ['uca1400-letters', 'uca1400-accents'],
   as_cs: ['uca1400-letters', 'uca1400-accents', 'uca1400-case'],
 };

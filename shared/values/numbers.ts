@@ -86,7 +86,7 @@ function layOut(exponential: string): string {
   return isPlain ? Decimal.parse(exponential).toString() : `${mantissa}e${exponent}`;
 }
 
-/** The most precise text of `value` in `width` characters, or undefined if there is none. */
+/** The most precise text of `value` in `width` characters, or undefined if it would have just one digit left. */
 export function formatDoubleWithin(value: number, width: number): string | undefined {
   const shortest = formatDouble(value);
   if (shortest.length <= width) return shortest;
@@ -97,7 +97,7 @@ export function formatDoubleWithin(value: number, width: number): string | undef
     const plain = Decimal.fromDouble(rounded).toString();
     if (plain.length <= width && digits >= wholeDigits) return plain;
     const exponential = rounded.toExponential().replace('+', '');
-    if (exponential.length <= width) return exponential;
+    if (exponential.length <= width) return digits > 1 || rounded === value ? exponential : undefined;
   }
   return wholeDigits === 0 && width > 0 ? '0' : undefined;
 }

@@ -75,23 +75,24 @@ export function storeInteger(from: SqlType, to: IntegerType, report: StoreReport
 export function storeDecimal(from: SqlType, to: DecimalType, report: StoreReport): Assignment {
   const max = largestDecimal(to.precision, to.scale);
   const zero = new Decimal(0n, to.scale);
-  const fit = (exact: Decimal, context: StoreContext, notesRounding: boolean): Decimal => {
+  const fit = (exact: Decimal, context: StoreContext, hasTrailingSpaces: boolean): Decimal => {
     const rounded = exact.round(to.scale);
     const result = to.unsigned && exact.sign < 0 ? zero : rounded.within(max);
     if (result !== rounded) report.outOfRange(context);
-    else if (notesRounding && exact.scale > to.scale && rounded.compare(exact) !== 0) report.note(context);
+    else if (hasTrailingSpaces || (exact.scale > to.scale && rounded.compare(exact) !== 0)) report.note(context);
     return result;
   };
   if (!isParsedAsNumber(from)) {
     const read = decimalReader(from);
-    return (value, context) => fit(read(value), context, true);
+    return (value, context) => fit(read(value), context, false);
   }
   const text = textReader(from);
   const check = scanCheck(from, 'decimal', report);
   return (value, context) => {
     const scanned = scanNumber(text(value));
-    check(scanned, value, context);
-    return fit(Decimal.parse(scanned.digits), context, scanned.rest !== 'spaces');
+    const hasTrailingSpaces = scanned.rest === 'spaces';
+    if (!hasTrailingSpaces) check(scanned, value, context);
+    return fit(Decimal.parse(scanned.digits), context, hasTrailingSpaces);
   };
 }
 

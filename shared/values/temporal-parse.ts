@@ -44,9 +44,10 @@ const PUNCTUATION = '[!-/:-@[-`{-~]';
 const SIGN = new RegExp(`^${SPACE}*([-+]?)${SPACE}*`);
 const DIGIT_RUN = /^(\d+)(?:T(\d*))?/;
 const FRACTION = /^\.(\d*)/;
-const MORE_FIELDS = new RegExp(`^(?:${PUNCTUATION}|${SPACE})+\\d`);
+const MORE_FIELDS = new RegExp(`^(?:${PUNCTUATION}|${SPACE}+\\d)`);
 const DELIMITED_DATE = new RegExp(`^(\\d+)${PUNCTUATION}(\\d+)${PUNCTUATION}(\\d+)(?:T|${PUNCTUATION}|${SPACE}+)?`);
 const DELIMITED_CLOCK = new RegExp(`^(\\d+)(?:${PUNCTUATION}(?:(\\d+)(?:${PUNCTUATION}(\\d+)?)?)?)?`);
+const DATE_BEFORE_TIME = new RegExp(`^(?:\\d{12}|\\d+T|(?:\\d+${PUNCTUATION}){2}\\d+(?:T|${SPACE}))`);
 const DAYS_AND_CLOCK = new RegExp(`^(\\d+)${SPACE}+(\\d\\d+|\\d(?=[^]))(?::(\\d+)(?::(\\d+))?)?`);
 const CLOCK = new RegExp(`^(\\d+)${SPACE}*:(\\d+)(?::(\\d+))?`);
 const DIGITS = new RegExp(`^(\\d+)${SPACE}*`);
@@ -176,8 +177,7 @@ function readDuration(body: string): { fields: number[]; length: number } | unde
 
 export function parseTime(text: string): ParsedTime | undefined {
   const { negative, body } = splitSign(text);
-  const mayHaveDate = /[ \t-\rT]/.test(body) || /^\d{12}/.test(body);
-  const reading = mayHaveDate ? readDateTime(body) : undefined;
+  const reading = DATE_BEFORE_TIME.test(body) ? readDateTime(body) : undefined;
   if (reading && reading.fields.length > DATE_FIELDS) {
     return partsOf(reading) && !negative ? timeOf(false, reading.fields.slice(DATE_FIELDS), reading, true) : undefined;
   }
@@ -212,8 +212,8 @@ export function numberToDateTime(number: Decimal): ParsedDateTime | undefined {
 export function numberToTime(number: Decimal): ParsedTime | undefined {
   const { whole, fractionDigits } = splitNumber(number);
   const tail = { fractionDigits, rest: '' };
-  if (whole < 1e7) return timeOf(number.sign < 0, clockFields(whole), tail);
-  if (number.sign < 0 || whole >= 1e14) return timeOf(number.sign < 0, [whole], tail);
+  if (whole >= 1e14) return timeOf(number.sign < 0, [whole], tail);
+  if (whole < 1e7 || number.sign < 0) return timeOf(number.sign < 0, clockFields(whole), tail);
   const dateTime = numberToDateTime(number);
   return dateTime && timeOf(false, dateTime.hasTime ? clockFields(whole % 1_000_000) : [], tail, true);
 }
