@@ -20,6 +20,7 @@ import type { BinaryType, EnumType, SqlType, TextType, VectorType } from './type
 const QUOTED_BYTES = 6;
 const POSITION = /^\s*\+?\d+$/;
 const MAX_POSITION_CHARS = 5;
+const READABLE = /^[ -~]*$/;
 
 function capacityOf({ form, length }: TextType | BinaryType): number {
   return form === 'fixed' || form === 'varying' ? length : LOB_BYTES[form];
@@ -146,13 +147,18 @@ export function hasFiniteLength(vector: Buffer): boolean {
   return sum <= MAX_FLOAT;
 }
 
+/**
+ * Some drivers send a vector's bytes in a plain string literal, so text is taken for its bytes. Readable text is not:
+ * `'[10, 20, 30]'` has the length of three floats only by chance.
+ */
 export function storeVector(from: SqlType, to: VectorType, report: StoreReport): Assignment {
   const read = bytesReader(from);
   const byteLength = to.dimensions * BYTES_PER_DIMENSION;
   const isCastable = isString(from);
   return (value, context) => {
     const bytes = read(value);
-    if (isCastable && bytes.length === byteLength && hasFiniteLength(bytes)) return bytes;
+    const isPacked = isCastable && !(typeof value === 'string' && READABLE.test(value));
+    if (isPacked && bytes.length === byteLength && hasFiniteLength(bytes)) return bytes;
     if (!isCastable) report.cannotCast(context, typeName(from), typeName(to));
     report.wrongVector(context, printable(value, from));
     return implicitDefault(to);

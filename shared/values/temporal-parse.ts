@@ -6,7 +6,15 @@
 import { daysInMonth } from './calendar.js';
 import type { Decimal } from './decimal.js';
 import { isBlank } from './numbers.js';
-import { type DateTimeParts, MAX_FRACTION, MAX_TIME, makeDateTime, makeTime, ZERO_DATETIME } from './temporal.js';
+import {
+  type DateTimeParts,
+  MAX_FRACTION,
+  MAX_TIME,
+  makeDateTime,
+  makeTime,
+  ZERO_DATE,
+  ZERO_DATETIME,
+} from './temporal.js';
 
 /** How much of the input went unused: none, digits too fine to keep, or something that is not part of the value. */
 export type Loss = 'none' | 'note' | 'warning';
@@ -51,6 +59,7 @@ const DATE_BEFORE_TIME = new RegExp(`^(?:\\d{12}|\\d+T|(?:\\d+${PUNCTUATION}){2}
 const DAYS_AND_CLOCK = new RegExp(`^(\\d+)${SPACE}+(\\d\\d+|\\d(?=[^]))(?::(\\d+)(?::(\\d+))?)?`);
 const CLOCK = new RegExp(`^(\\d+)${SPACE}*:(\\d+)(?::(\\d+))?`);
 const DIGITS = new RegExp(`^(\\d+)${SPACE}*`);
+const USUAL_DATETIME = /^\d{4}-(?:0\d|1[0-2])-(?:[01]\d|2[0-8])(?: (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,6})?)?$/;
 const EXPONENT = /^[eE][-+]?\d/;
 /** Longer text is read only this far. */
 const MAX_READ_CHARS = 1024;
@@ -137,7 +146,17 @@ function dateTimeOf(reading: DateTimeReading): ParsedDateTime | undefined {
   };
 }
 
+/** The usual form, on a day that every month has, needs no taking apart. */
+function parseUsualDateTime(text: string): ParsedDateTime | undefined {
+  if (!USUAL_DATETIME.test(text)) return undefined;
+  const fraction = Math.max(0, text.length - (ZERO_DATETIME.length - MAX_FRACTION));
+  const value = text + ZERO_DATETIME.slice(text.length);
+  return { value, hasTime: text.length > ZERO_DATE.length, fraction, loss: 'none' };
+}
+
 export function parseDateTime(text: string): ParsedDateTime | undefined {
+  const usual = parseUsualDateTime(text);
+  if (usual) return usual;
   const { negative, body } = splitSign(text);
   const reading = negative ? undefined : readDateTime(body);
   return reading && dateTimeOf(reading);

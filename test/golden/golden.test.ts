@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { after, before, describe, it } from 'node:test';
+import { describe, it } from 'node:test';
 import { startCluster, startEmbedded } from '../support/servers.js';
+import { serverForFile } from '../support/suite.js';
 import { check } from './runner.js';
 import { loadScript, scriptNames } from './script.js';
 
@@ -8,13 +9,8 @@ const SHAPES = { embedded: startEmbedded, 'on three data nodes': startCluster };
 
 describe('golden scripts', { concurrency: true }, () => {
   for (const [shape, start] of Object.entries(SHAPES)) {
-    describe(shape, { concurrency: 1 }, () => {
-      let server;
-      before(async () => {
-        server = await start();
-      });
-      after(() => server?.stop());
-
+    describe(shape, { concurrency: 1 }, async () => {
+      const server = await serverForFile(start());
       for (const name of scriptNames()) {
         it(name, async () => {
           const differences = await check(loadScript(name), server.url);

@@ -36,9 +36,10 @@ INSERT IGNORE INTO sizes VALUES (7, 'medium'), (8, 4);
 SELECT id, e, e + 0 FROM sizes ORDER BY e, id;
 SELECT id FROM sizes WHERE e = 'large';
 
--- A VECTOR takes exactly its bytes, from text too, if its length is finite.
+-- A VECTOR takes exactly its bytes, if its length is finite.
 CREATE TABLE points (id INT PRIMARY KEY, v VECTOR(2));
-INSERT INTO points VALUES (1, x'0000803f00000040'), (2, 'aaa?bbb@');
+INSERT INTO points VALUES (1, x'0000803f00000040');
+INSERT INTO points VALUES (3, '[10, 20]');
 INSERT INTO points VALUES (3, x'0000803f');
 INSERT INTO points VALUES (3, x'0000c07f00000000');
 INSERT INTO points VALUES (3, x'0000807f00000000');
@@ -47,6 +48,11 @@ INSERT INTO points VALUES (3, 12345678);
 INSERT IGNORE INTO points VALUES (3, '[1,2]');
 -- @types
 SELECT * FROM points ORDER BY id;
+-- Some drivers leave out _binary.
+-- @rookery-only on
+INSERT INTO points VALUES (4, '\0\0\0?\0\0\0@');
+SELECT VEC_ToText(v) FROM points WHERE id = 4;
+-- @rookery-only off
 
 -- What a NOT NULL column holds when it is given nothing.
 CREATE TABLE blanks (i INT NOT NULL, n DECIMAL(3,1) NOT NULL, c CHAR(2) NOT NULL, b BINARY(2) NOT NULL, e ENUM('x', 'y') NOT NULL, d DATE NOT NULL, t TIME(1) NOT NULL);
