@@ -29,7 +29,7 @@ export interface StateMachine<Result> {
   startLeading(): void;
   /** Called once after each `startLeading`, before any proposal is rejected and any later entry is applied. */
   stopLeading(): void;
-  /** Asks for `durableIndex` to catch up soon, because the log has grown long. */
+  /** Asks for `durableIndex` to catch up soon, because the log has grown long. Repeated each tick until it has. */
   flush(): void;
   /** Its index is at least `durableIndex`. */
   snapshot(): Promise<SnapshotSource>;
@@ -50,7 +50,10 @@ export interface RaftGroup<Result> {
   /** The node believed to lead; 0 for none. */
   readonly leaderId: number;
   readonly appliedIndex: number;
-  /** Resolves with the result of `apply`, once a quorum has the entry on disk. Entries keep the order of the calls. */
+  /**
+   * Resolves with the result of `apply`, once a quorum has the entry on disk. Entries keep the order of the calls.
+   * `command` is not empty and never changes; on this replica, `apply` is given the very same Buffer.
+   */
   propose(command: Buffer): Promise<Result>;
   /**
    * Resolves once this replica, leader or follower, has applied every entry that was committed before the call.

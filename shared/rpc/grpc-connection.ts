@@ -3,6 +3,7 @@ import { type Frame, FrameKind, type Hello, Packet } from '../../proto/rpc.js';
 import type { Logger } from '../runtime/logger.js';
 import { every, type Runtime } from '../runtime/runtime.js';
 import type { Handshake } from './grpc-handshake.js';
+import type { Codec } from './transport.js';
 
 const MiB = 1024 * 1024;
 /** A longer payload travels in pieces, so that a slow transfer still shows signs of life. */
@@ -15,9 +16,13 @@ const SILENT_PERIODS = 4;
 
 export const NO_PAYLOAD = Buffer.alloc(0);
 
+export function encode<Message>(codec: Codec<Message>, message: Message): Buffer {
+  return codec.encode(message).finish(true);
+}
+
 export const linkMethod = {
   path: '/rookery.Link/Open',
-  serialize: (packet: Packet): Buffer => Packet.encode(packet).finish(),
+  serialize: (packet: Packet): Buffer => encode(Packet, packet),
   deserialize: (bytes: Buffer): Packet => Packet.decode(bytes),
 };
 

@@ -5,6 +5,7 @@ import { handlerFailure, notServed } from './failure.js';
 import {
   type CloseCause,
   Connection,
+  encode,
   type LinkSettings,
   linkMethod,
   MAX_PAYLOAD_BYTES,
@@ -63,7 +64,7 @@ export class Link {
         throw this.unreachable(this.outage!.reason);
       }
       if (connection.queuedBytes > CALL_QUEUE_BYTES) throw this.unreachable('too much is waiting to be sent');
-      const payload = method.request.encode(request).finish();
+      const payload = encode(method.request, request);
       if (payload.length > MAX_PAYLOAD_BYTES) throw errors.internal(`a ${method.name} request is too long to send`);
       const abandon = () => connection.send(FrameKind.CANCEL, id, 0, NO_PAYLOAD);
       const { address } = this;
@@ -77,7 +78,7 @@ export class Link {
     const connection = this.connect();
     if (!connection || (this.outage && !connection.isReady)) return false;
     if (connection.queuedBytes > ONE_WAY_QUEUE_BYTES) return false;
-    connection.send(FrameKind.REQUEST, 0, method.id, method.request.encode(request).finish());
+    connection.send(FrameKind.REQUEST, 0, method.id, encode(method.request, request));
     return true;
   }
 

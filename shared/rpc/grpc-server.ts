@@ -11,7 +11,14 @@ import { errors } from '../errors/index.js';
 import { Cancellation } from '../runtime/cancellation.js';
 import { StartupError } from '../runtime/startup-error.js';
 import { handlerFailure } from './failure.js';
-import { Connection, type LinkSettings, linkMethod, MAX_PAYLOAD_BYTES, streamOptions } from './grpc-connection.js';
+import {
+  Connection,
+  encode,
+  type LinkSettings,
+  linkMethod,
+  MAX_PAYLOAD_BYTES,
+  streamOptions,
+} from './grpc-connection.js';
 import { Handshake } from './grpc-handshake.js';
 import { type Handler, type Method, Refusal, TransportError } from './transport.js';
 
@@ -92,7 +99,7 @@ class ServedStream {
 
   private respond(callId: number, method: Route['method'], response: unknown): void {
     if (callId === 0) return;
-    const payload = method.response.encode(response).finish();
+    const payload = encode(method.response, response);
     if (payload.length > MAX_PAYLOAD_BYTES) throw new Error(`a ${method.name} response is too long to send`);
     this.connection.send(FrameKind.RESPONSE, callId, 0, payload);
   }
@@ -109,7 +116,7 @@ class ServedStream {
   }
 
   private sendFailure(callId: number, failure: Failure): void {
-    if (callId !== 0) this.connection.send(FrameKind.FAILURE, callId, 0, Failure.encode(failure).finish());
+    if (callId !== 0) this.connection.send(FrameKind.FAILURE, callId, 0, encode(Failure, failure));
   }
 }
 

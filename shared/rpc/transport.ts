@@ -3,7 +3,8 @@ import type { Cancellation } from '../runtime/cancellation.js';
 
 /** The shape of a generated protobuf type. */
 export interface Codec<Message> {
-  encode(message: Message): { finish(): Buffer };
+  /** `shared` asks for the writer's own buffer rather than a copy. */
+  encode(message: Message): { finish(shared?: boolean): Buffer };
   decode(bytes: Uint8Array): Message;
 }
 

@@ -206,7 +206,7 @@ story('a changed or missing entry keeps the group from opening', async (world) =
   }
 });
 
-story('founding a group again changes nothing, and a stopped group opens again', async (world) => {
+story('founding a group again changes nothing, and closing the host ends its leadership', async (world) => {
   const { cluster, leader } = await started(world, 1);
   const { host } = leader.node;
   await writeMany(cluster, leader, 3);

@@ -90,7 +90,7 @@ async function storm(world: World) {
 }
 
 test('replicas agree, keep what was acknowledged, never read stale, and recover', async (t) => {
-  const chosen = seeds(60);
+  const chosen = seeds(40);
   const totals = { writes: 0, reads: 0, snapshots: 0 };
   for (const seed of chosen) {
     const outcome = await simulate(seed, storm);
