@@ -1,0 +1,128 @@
+/** CAST, CONVERT and COLLATE: the conversions that a statement asks for by name. */
+import { type Charset, findCharset, findCollation, getCollation } from '../../../shared/collation/index.js';
+import { errors } from '../../../shared/errors/index.js';
+import {
+  BINARY,
+  type BindSettings,
+  COERCIBILITY,
+  call,
+  derivationOf,
+  type Expr,
+  fixedDouble,
+  maxBytesOf,
+  prepareConversion,
+  stringType,
+  toCollation,
+  toSql,
+} from '../../../shared/expression/index.js';
+import { MAX_PRECISION, MAX_SCALE } from '../../../shared/values/decimal.js';
+import { MAX_FRACTION } from '../../../shared/values/temporal.js';
+import {
+  BIGINT_UNSIGNED,
+  DOUBLE,
+  decimalType,
+  displayChars,
+  FLOAT,
+  integerType,
+  isString,
+  temporalType,
+} from '../../../shared/values/type-facts.js';
+import type { SqlType } from '../../../shared/values/types.js';
+import type { CastTarget } from '../../parser/ast.js';
+
+const DEFAULT_PRECISION = 10;
+const MAX_DOUBLE_PRECISION = 255;
+const MAX_DOUBLE_SCALE = 30;
+/** The widest cast to SIGNED that is reported as INT, and the widest of all. */
+const MAX_INT_WIDTH = 9;
+const MAX_BIGINT_WIDTH = 21;
+
+function charsetNamed(name: string): Charset {
+  const charset = findCharset(name);
+  if (!charset) throw errors.unknownCharset(name);
+  return charset;
+}
+
+function collationIn(charset: Charset, name: string): string {
+  const collation = findCollation(name, charset.name);
+  if (!collation) throw errors.unknownCollation(name);
+  if (collation.charset !== charset) throw errors.collationCharsetMismatch(collation.name, charset.name);
+  return collation.name;
+}
+
+function checkDigits(operand: Expr, precision: number, scale: number, maxPrecision: number, maxScale: number): void {
+  if (precision < scale) throw errors.scaleAbovePrecision('');
+  if (precision > maxPrecision) throw errors.precisionTooBig(toSql(operand), maxPrecision);
+  if (scale > maxScale) throw errors.scaleTooBig(toSql(operand), maxScale);
+}
+
+function numericOrTemporalType(operand: Expr, { name, length, scale = 0 }: CastTarget): SqlType | undefined {
+  switch (name) {
+    case 'signed': {
+      const width = Math.min(displayChars(operand.type), MAX_BIGINT_WIDTH);
+      return integerType(width <= MAX_INT_WIDTH && operand.kind === 'constant' ? 4 : 8, false, width);
+    }
+    case 'unsigned':
+      return BIGINT_UNSIGNED;
+    case 'decimal': {
+      const precision = length || (scale === 0 ? DEFAULT_PRECISION : 0);
+      checkDigits(operand, precision, scale, MAX_PRECISION, MAX_SCALE);
+      return decimalType(precision, scale);
+    }
+    case 'double':
+      if (length === undefined) return DOUBLE;
+      checkDigits(operand, length, scale, MAX_DOUBLE_PRECISION, MAX_DOUBLE_SCALE);
+      return fixedDouble(scale, length);
+    case 'float':
+      return FLOAT;
+    case 'date':
+    case 'time':
+    case 'datetime':
+      checkDigits(operand, length ?? 0, 0, MAX_FRACTION, 0);
+      return temporalType(name, length);
+    case 'char':
+    case 'binary':
+      return undefined;
+  }
+}
+
+function targetCollation({ name, charset, collation }: CastTarget, settings: BindSettings): string {
+  if (name === 'binary') return BINARY;
+  const named = charset === undefined ? undefined : charsetNamed(charset);
+  if (collation === undefined) return named?.defaultCollation ?? settings.collation;
+  return collationIn(named ?? getCollation(settings.collation).charset, collation);
+}
+
+/** Always a call, so that the planner does not take the result for the bare column. */
+function recast(operand: Expr, collation: string): Expr {
+  const type = stringType(collation, collation === BINARY ? maxBytesOf(operand.type) : displayChars(operand.type));
+  const coercibility = collation === BINARY ? COERCIBILITY.implicit : COERCIBILITY.cast;
+  return call('retype', [toCollation(operand, collation)], type, { nullable: true, coercibility });
+}
+
+export function bindCast(operand: Expr, target: CastTarget, settings: BindSettings): Expr {
+  const plain = numericOrTemporalType(operand, target);
+  if (plain) {
+    const isExact = plain.kind === 'integer' || plain.kind === 'decimal';
+    return call('cast', [prepareConversion(operand, plain)], plain, { nullable: operand.nullable || !isExact });
+  }
+  const collation = targetCollation(target, settings);
+  const whole = recast(operand, collation);
+  const { length } = target;
+  if (length === undefined) return whole;
+  const type = stringType(collation, length);
+  const details = { coercibility: whole.coercibility };
+  if (collation !== BINARY) return call('cast', [whole], type, details);
+  return call('cast_to_bytes', [whole], type, { ...details, option: settings.maxPacketBytes });
+}
+
+export function bindConvertUsing(operand: Expr, charset: string): Expr {
+  return recast(operand, charsetNamed(charset).defaultCollation);
+}
+
+export function bindCollate(operand: Expr, name: string, settings: BindSettings): Expr {
+  const own = isString(operand.type) ? derivationOf(operand, settings).collation : settings.collation;
+  const collation = collationIn(getCollation(own).charset, name);
+  const converted = toCollation(operand, collation);
+  return call('retype', [converted], converted.type, { nullable: true, coercibility: COERCIBILITY.explicit });
+}

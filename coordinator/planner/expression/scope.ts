@@ -1,0 +1,45 @@
+/** What the binder asks of the statement, and of the clause, in which an expression stands. */
+import { errors } from '../../../shared/errors/index.js';
+import type { BindSettings, Expr, VariableScope } from '../../../shared/expression/index.js';
+import type { SqlType, Value } from '../../../shared/values/types.js';
+import type { Aggregate, ColumnReference } from '../../parser/ast.js';
+
+/** One for each statement that is bound. Whatever it is asked becomes a condition for reusing the plan. */
+export interface BindContext {
+  readonly settings: BindSettings;
+  readonly database: string | undefined;
+  parameterType(index: number): SqlType;
+  /** A parameter's value, where it decides a type, as in `ROUND(x, ?)`. The plan then holds for that value only. */
+  pin(index: number): Value;
+  /** The type of the present value, or undefined if there is none. Names are in lower case. */
+  userVariableType(name: string): SqlType | undefined;
+  /** Whether `@name := value` occurs inside the statement, so that a variable may differ from row to row. */
+  readonly assignsUserVariables: boolean;
+  /** Throws if there is no such variable in that scope. */
+  systemVariableType(name: string, scope: VariableScope): SqlType;
+}
+
+/** One for each clause. A hook that is absent makes its construct an error there. */
+export interface Scope {
+  readonly context: BindContext;
+  /** Throws if the name is unknown or ambiguous. */
+  column(reference: ColumnReference): Expr;
+  /** Binds the call with `bindAggregate`, and returns what stands for its result. */
+  aggregate?(call: Aggregate): Expr;
+  /** `VALUES(column)`. Without this hook it is NULL. */
+  insertedValue?(reference: ColumnReference): Expr;
+  /** `DEFAULT(column)`. */
+  defaultOf?(reference: ColumnReference): Expr;
+  /** The metric of the vector index on the column that `expr` stands for, if there is one. */
+  vectorMetric?(expr: Expr): 'euclidean' | 'cosine' | undefined;
+}
+
+/** The scope of an expression that has no table to read. `place` names the clause in error messages. */
+export function constantScope(context: BindContext, place: string): Scope {
+  return {
+    context,
+    column({ database, table, name }) {
+      throw errors.unknownColumn([database, table, name].filter((part) => part !== undefined).join('.'), place);
+    },
+  };
+}

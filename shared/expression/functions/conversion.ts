@@ -1,0 +1,94 @@
+/** The calls that change a value's type: those that the binder adds by itself, and CAST. */
+import { getCollation } from '../../collation/index.js';
+import { type Diagnostics, errors } from '../../errors/index.js';
+import { converter } from '../../values/convert.js';
+import type { Decimal } from '../../values/decimal.js';
+import { printable } from '../../values/format.js';
+import { normalizeInteger } from '../../values/numbers.js';
+import { timeOnDate, ZERO_DATETIME } from '../../values/temporal.js';
+import { fromUtc, toUtc } from '../../values/time-zone.js';
+import { collationOf, displayChars, scaleOf } from '../../values/type-facts.js';
+import { COERCIBILITY } from '../build.js';
+import { binary, type Implementation, sessionOf, unary } from '../definition.js';
+import { illegalMix } from '../typing/collation.js';
+import { roundToScale } from '../typing/conversion.js';
+
+const MIN_SIGNED = -(2n ** 63n);
+const MAX_UNSIGNED = 2n ** 64n - 1n;
+/** How much of an invalid string its error quotes. */
+const QUOTED_BYTES = 32;
+
+function conversion(explicit: boolean): Implementation {
+  return (call, [operand]) => {
+    const convert = converter(call.args[0]!.type, call.type, { explicit });
+    return (row, context) => convert(operand!(row, context), context);
+  };
+}
+
+/** `CAST(… AS BINARY(n))`, which pads. Its `option` is the most bytes that it may build. */
+const castToBytes: Implementation = (call, args) => {
+  const length = displayChars(call.type);
+  const limit = call.option as number;
+  if (length <= limit) return conversion(true)({ ...call, type: { kind: 'binary', form: 'fixed', length } }, args);
+  return unary(args, (_bytes, context) => {
+    context.warn(errors.resultTooLarge('cast_as_binary', limit));
+    return null;
+  });
+};
+
+/** To a character set that may not hold the string. `option` names the operation that needs it. */
+const recode: Implementation = (call, args) => {
+  const collation = collationOf(call.type)!;
+  const { charset } = getCollation(collation);
+  const source = collationOf(call.args[0]!.type);
+  if (source === undefined) {
+    return unary<Buffer>(args, (bytes) => {
+      if (charset.validBytes(bytes) === bytes.length) return charset.decode(bytes);
+      throw errors.invalidCharacters(charset.name, bytes.toString('hex', 0, QUOTED_BYTES).toUpperCase());
+    });
+  }
+  const operands = [
+    { collation, coercibility: call.coercibility ?? COERCIBILITY.implicit },
+    { collation: source, coercibility: call.args[0]!.coercibility ?? COERCIBILITY.implicit },
+  ];
+  return unary<string>(args, (text) => {
+    if (charset.firstUnholdable(text) >= 0) throw illegalMix(operands, String(call.option));
+    return text;
+  });
+};
+
+/** To a date or time for a comparison, where one that is invalid counts as zero. */
+const comparedAs: Implementation = (call, args) => {
+  const from = call.args[0]!.type;
+  const convert = converter(from, call.type);
+  const zero = call.type.kind === 'time' ? 0 : ZERO_DATETIME;
+  return unary(args, (value, context) => {
+    const warn: Diagnostics['warn'] = (_condition, level) =>
+      context.warn(errors.truncatedWrongValue(call.type.kind, printable(value, from)), level);
+    return convert(value, { warn }) ?? zero;
+  });
+};
+
+/** From a decimal to the nearest integer that is either a BIGINT or a BIGINT UNSIGNED. */
+const bitsOf: Implementation = (_call, args) =>
+  unary<Decimal>(args, (value, context) => {
+    const whole = value.toBigInt();
+    if (whole >= MIN_SIGNED && whole <= MAX_UNSIGNED) return normalizeInteger(whole);
+    context.warn(errors.conversionOverflow(String(value), whole < 0n ? 'INT' : 'UNSIGNED INT'));
+    return whole < 0n ? MIN_SIGNED : MAX_UNSIGNED;
+  });
+
+export const conversions: Readonly<Record<string, Implementation>> = {
+  convert: conversion(false),
+  cast: conversion(true),
+  cast_to_bytes: castToBytes,
+  retype: (_call, [operand]) => operand!,
+  recode,
+  compared_as: comparedAs,
+  bits_of: bitsOf,
+  round_to_type: (call, args) => unary<Decimal>(args, (value) => roundToScale(value, scaleOf(call.type))),
+  time_zone: () => (_row, context) => sessionOf(context).timeZone,
+  from_utc: (_call, args) => binary(args, fromUtc),
+  to_utc: (_call, args) => binary(args, toUtc),
+  on_date: (_call, args) => binary(args, timeOnDate),
+};

@@ -1,0 +1,197 @@
+/** Functions whose result can be longer than their arguments. Each measures it before it builds it. */
+import { charCount, takeChars } from '../../collation/characters.js';
+import { clamp } from '../../values/numbers.js';
+import { displayChars, LOB_BYTES } from '../../values/type-facts.js';
+import type { Family, FunctionDefinition } from '../definition.js';
+import type { EvalContext } from '../expr.js';
+import { arg, many, optional, orNull, type TypingSite } from '../parameters.js';
+import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
+import { BINARY, maxBytesOf } from '../typing/collation.js';
+import { largest } from '../typing/common-type.js';
+import { bits, unsignedBits } from './bits.js';
+import { packetLimit, type SizeGuard, sizeGuard } from './results.js';
+import { dropChars } from './strings.js';
+
+/** The declared length of a result whose size is known only when it is built. */
+const UNKNOWN_LENGTH = LOB_BYTES.medium + 1;
+const WORD_BITS = 64;
+
+function totalLength({ args, derivation }: TypingSite, from = 0): number {
+  const measure = derivation.collation === BINARY ? maxBytesOf : displayChars;
+  return args.slice(from).reduce((total, each) => total + measure(each.type), 0);
+}
+
+function separatedLength(site: TypingSite, separatorLength: number): number {
+  return totalLength(site, 1) + separatorLength * (site.args.length - 2);
+}
+
+function scaledLength(unit: number, count: number | undefined): number {
+  return count === undefined ? UNKNOWN_LENGTH : clamp(unit * count, 0, UNKNOWN_LENGTH);
+}
+
+function join(parts: readonly string[], separator: string, guard: SizeGuard, context: EvalContext): string | null {
+  let bytes = guard.bytes(separator) * (parts.length - 1);
+  for (const part of parts) bytes += guard.bytes(part);
+  return guard.allows(bytes, context) ? parts.join(separator) : null;
+}
+
+function repeat(text: string, count: number, guard: SizeGuard, context: EvalContext): string | null {
+  if (count <= 0 || text === '') return '';
+  return guard.allows(guard.bytes(text) * count, context) ? text.repeat(count) : null;
+}
+
+function pad(assemble: (text: string, padding: string) => string): FunctionDefinition {
+  return scalar({
+    takes: [arg.string, arg.count, optional(arg.string)],
+    returns: stringOf((site) => scaledLength(1, literalCount(site, 1))),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, text, length, filler = ' ') => {
+        if (length < 0) return null;
+        const missing = length - charCount(text);
+        if (missing <= 0) return takeChars(text, length);
+        if (filler === '') return null;
+        const copies = Math.floor(missing / charCount(filler));
+        const tail = takeChars(filler, missing % charCount(filler));
+        const bytes = guard.bytes(text) + guard.bytes(filler) * copies + guard.bytes(tail);
+        return guard.allows(bytes, context) ? assemble(text, filler.repeat(copies) + tail) : null;
+      };
+    },
+  });
+}
+
+function countOccurrences(text: string, part: string): number {
+  let count = 0;
+  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + part.length)) count++;
+  return count;
+}
+
+function isSet(word: bigint, bit: number): boolean {
+  return ((word >> BigInt(bit)) & 1n) === 1n;
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are among the characters that QUOTE escapes.
+const QUOTED = /[\\'\0\x1a]/g;
+const QUOTE_ESCAPES = new Map(Object.entries({ '\0': '\\0', '\x1a': '\\Z' }));
+
+export const stringBuildingFunctions: Family = {
+  concat: scalar({
+    takes: [many(arg.string)],
+    returns: stringOf(totalLength),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, parts) => join(parts, '', guard, context);
+    },
+  }),
+  concat_ws: scalar({
+    takes: [arg.string, many(orNull(arg.string))],
+    returns: stringOf((site) => separatedLength(site, lengthOf(site, 0))),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, separator, parts) => {
+        const present = parts.filter((part) => part !== null);
+        return join(present, separator, guard, context);
+      };
+    },
+  }),
+  repeat: scalar({
+    takes: [arg.string, arg.count],
+    returns: stringOf((site) => scaledLength(lengthOf(site, 0), literalCount(site, 1))),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, text, count) => repeat(text, count, guard, context);
+    },
+  }),
+  space: scalar({
+    takes: [arg.count],
+    returns: stringOf((site) => scaledLength(1, literalCount(site, 0))),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, count) => repeat(' ', count, guard, context);
+    },
+  }),
+  lpad: pad((text, padding) => padding + text),
+  rpad: pad((text, padding) => text + padding),
+  replace: scalar({
+    takes: [arg.string, arg.string, arg.string],
+    returns: stringOf((site) => lengthOf(site, 0) * Math.max(1, lengthOf(site, 2))),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, text, from, to) => {
+        if (from === '') return text;
+        const growth = guard.bytes(to) - guard.bytes(from);
+        if (growth > 0 && !guard.allows(guard.bytes(text) + growth * countOccurrences(text, from), context))
+          return null;
+        return text.replaceAll(from, to.replaceAll('$', '$$$$'));
+      };
+    },
+  }),
+  insert: scalar({
+    takes: [arg.string, arg.count, arg.count, arg.string],
+    returns: stringOf((site) => lengthOf(site, 0) + lengthOf(site, 3)),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, text, position, length, inserted) => {
+        if (position < 1 || position > charCount(text)) return text;
+        const before = takeChars(text, position - 1);
+        const after = length < 0 ? '' : dropChars(text.slice(before.length), length);
+        return join([before, inserted, after], '', guard, context);
+      };
+    },
+  }),
+  quote: scalar({
+    takes: [orNull(arg.string)],
+    returns: stringOf((site) => Math.max('NULL'.length, 2 * lengthOf(site, 0) + 2)),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, text) => {
+        if (text === null) return 'NULL';
+        const escapes = text.length - text.replace(QUOTED, '').length;
+        if (!guard.allows(guard.bytes(text) + escapes + 2, context)) return null;
+        return `'${text.replace(QUOTED, (found) => QUOTE_ESCAPES.get(found) ?? `\\${found}`)}'`;
+      };
+    },
+  }),
+  elt: scalar({
+    takes: [arg.count, many(orNull(arg.string))],
+    returns: stringOf(({ args }) => largest(args.slice(1), (each) => displayChars(each.type))),
+    run: (position, choices) => choices[position - 1] ?? null,
+  }),
+  make_set: scalar({
+    takes: [bits, many(orNull(arg.string))],
+    returns: stringOf((site) => separatedLength(site, 1)),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, mask, members) => {
+        const word = unsignedBits(mask);
+        const chosen = members.filter((member, bit): member is string => member !== null && isSet(word, bit));
+        return join(chosen, ',', guard, context);
+      };
+    },
+  }),
+  export_set: scalar({
+    takes: [bits, arg.string, arg.string, optional(arg.string), optional(arg.count)],
+    returns: stringOf(
+      (site) => WORD_BITS * Math.max(lengthOf(site, 1), lengthOf(site, 2)) + (WORD_BITS - 1) * (lengthOf(site, 3) || 1),
+    ),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, mask, on, off, separator = ',', count = WORD_BITS) => {
+        const word = unsignedBits(mask);
+        const length = count < 0 ? WORD_BITS : Math.min(count, WORD_BITS);
+        const parts = Array.from({ length }, (_, bit) => (isSet(word, bit) ? on : off));
+        return join(parts, separator, guard, context);
+      };
+    },
+  }),
+};

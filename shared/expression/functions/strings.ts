@@ -1,0 +1,179 @@
+/** Functions that measure strings and cut them up. Positions count characters, from 1. */
+import { charCount, takeChars } from '../../collation/characters.js';
+import { getCollation } from '../../collation/index.js';
+import { collationOf, INT, integerType } from '../../values/type-facts.js';
+import type { CallSite, Family, FunctionDefinition } from '../definition.js';
+import type { Call } from '../expr.js';
+import { arg, optional } from '../parameters.js';
+import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
+import { BINARY } from '../typing/collation.js';
+import { integerOfWidth } from '../typing/conversion.js';
+
+const LENGTH = integerType(4, false, 10);
+const NOT_ASCII = /[^\0-\x7f]/;
+
+const likeFirst = stringOf((site) => lengthOf(site, 0));
+
+export function dropChars(text: string, count: number): string {
+  return text.slice(takeChars(text, count).length);
+}
+
+/** The length of a piece of the first argument, if the argument at `position` bounds it. */
+function pieceLength(site: CallSite, position: number): number {
+  return Math.max(0, Math.min(lengthOf(site, 0), literalCount(site, position) ?? Infinity));
+}
+
+function charsetOfOperand(call: Call) {
+  return getCollation(collationOf(call.args[0]!.type) ?? BINARY).charset;
+}
+
+function byteLength(unitBits: 1 | 8): FunctionDefinition {
+  return scalar({
+    takes: [arg.characters],
+    returns: unitBits === 1 ? integerOfWidth(INT.width) : LENGTH,
+    prepare(call) {
+      const charset = charsetOfOperand(call);
+      return (_context, text) => (charset.maxBytes === 1 ? text.length : charset.byteLength(text)) * (8 / unitBits);
+    },
+  });
+}
+
+const charLength = scalar({ takes: [arg.characters], returns: LENGTH, run: charCount });
+
+/** The bytes of the first character. */
+function leadingCode(width: number, read: (bytes: Buffer) => number): FunctionDefinition {
+  return scalar({
+    takes: [arg.characters],
+    returns: integerOfWidth(width),
+    prepare(call) {
+      const charset = charsetOfOperand(call);
+      return (_context, text) => {
+        if (text === '') return 0;
+        return charset.name === BINARY ? text.charCodeAt(0) : read(charset.encode(takeChars(text, 1)));
+      };
+    },
+  });
+}
+
+const substring = scalar({
+  takes: [arg.string, arg.count, optional(arg.count)],
+  returns: stringOf((site) => pieceLength(site, 2)),
+  run(text, position, length = Infinity) {
+    const skipped = position < 0 ? charCount(text) + position : position - 1;
+    return skipped < 0 || length <= 0 ? '' : takeChars(dropChars(text, skipped), length);
+  },
+});
+
+function substringIndex(text: string, delimiter: string, count: number): string {
+  if (delimiter === '' || count === 0) return '';
+  if (count > 0) {
+    let end = -delimiter.length;
+    for (let seen = 0; seen < count; seen++) {
+      end = text.indexOf(delimiter, end + delimiter.length);
+      if (end < 0) return text;
+    }
+    return text.slice(0, end);
+  }
+  let start = text.length;
+  for (let seen = 0; seen > count; seen--) {
+    start = start < delimiter.length ? -1 : text.lastIndexOf(delimiter, start - delimiter.length);
+    if (start < 0) return text;
+  }
+  return text.slice(start + delimiter.length);
+}
+
+function trim(leading: boolean, trailing: boolean): FunctionDefinition {
+  return scalar({
+    takes: [arg.string, optional(arg.string)],
+    returns: likeFirst,
+    run(text, unwanted = ' ') {
+      const step = unwanted.length;
+      let start = 0;
+      let end = text.length;
+      while (leading && step > 0 && text.startsWith(unwanted, start)) start += step;
+      while (trailing && step > 0 && end - step >= start && text.endsWith(unwanted, end)) end -= step;
+      return text.slice(start, end);
+    },
+  });
+}
+
+/** Maps each character to one character, so `ß` has no upper case. Bytes have no case at all. */
+function changeCase(change: (text: string) => string, irregular: ReadonlyMap<string, string>): FunctionDefinition {
+  return scalar({
+    takes: [arg.string],
+    returns: likeFirst,
+    prepare(call) {
+      const charset = charsetOfOperand(call);
+      if (charset.name === BINARY) return (_context, bytes) => bytes;
+      const changeOne = (character: string): string => {
+        const changed = irregular.get(character) ?? change(character);
+        return changed.length === character.length && charset.firstUnholdable(changed) < 0 ? changed : character;
+      };
+      return (_context, text) => (NOT_ASCII.test(text) ? text.replace(/\p{Cased}/gu, changeOne) : change(text));
+    },
+  });
+}
+
+const upper = changeCase((text) => text.toUpperCase(), new Map());
+const lower = changeCase((text) => text.toLowerCase(), new Map([['İ', 'i']]));
+
+function reversed(text: string): string {
+  // Reversing the units would put each surrogate pair the wrong way round, so turn the pairs first.
+  const units = Buffer.from(text.replace(/([\ud800-\udbff])([\udc00-\udfff])/g, '$2$1'), 'utf16le');
+  return units.reverse().swap16().toString('utf16le');
+}
+
+const SOUNDEX_CODES = '01230120022455012623010202';
+const SOUNDEX_CHARS = 4;
+
+function soundex(text: string): string {
+  let result = '';
+  let latest = '0';
+  for (const [letter] of text.matchAll(/[A-Za-z\u00c0-\u{10ffff}]/gu)) {
+    const capital = NOT_ASCII.test(letter) ? letter : letter.toUpperCase();
+    const code = SOUNDEX_CODES[capital.charCodeAt(0) - 'A'.charCodeAt(0)] ?? '0';
+    if (result === '') result = capital;
+    else if (code !== '0' && code !== latest) result += code;
+    else continue;
+    latest = code;
+  }
+  return result && result + '0'.repeat(Math.max(0, SOUNDEX_CHARS - charCount(result)));
+}
+
+export const stringFunctions: Family = {
+  length: byteLength(8),
+  lengthb: byteLength(8),
+  octet_length: byteLength(8),
+  bit_length: byteLength(1),
+  char_length: charLength,
+  character_length: charLength,
+  ascii: leadingCode(3, (bytes) => bytes[0]!),
+  ord: leadingCode(7, (bytes) => bytes.readUIntBE(0, bytes.length)),
+  left: scalar({
+    takes: [arg.string, arg.count],
+    returns: stringOf((site) => pieceLength(site, 1)),
+    run: (text, count) => takeChars(text, Math.max(0, count)),
+  }),
+  right: scalar({
+    takes: [arg.string, arg.count],
+    returns: stringOf((site) => pieceLength(site, 1)),
+    run: (text, count) => dropChars(text, Math.max(0, charCount(text) - count)),
+  }),
+  substring,
+  substr: substring,
+  mid: substring,
+  substring_index: scalar({ takes: [arg.string, arg.string, arg.count], returns: likeFirst, run: substringIndex }),
+  trim: trim(true, true),
+  ltrim: trim(true, false),
+  rtrim: trim(false, true),
+  upper,
+  ucase: upper,
+  lower,
+  lcase: lower,
+  reverse: scalar({ takes: [arg.string], returns: likeFirst, run: reversed }),
+  soundex: scalar({
+    takes: [arg.string],
+    returns: stringOf((site) => Math.max(SOUNDEX_CHARS, lengthOf(site, 0))),
+    run: soundex,
+  }),
+};
