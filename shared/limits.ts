@@ -38,6 +38,8 @@ export const limits = {
   indexesPerTable: 64,
   columnsPerIndex: 32,
   keyBytes: 3072,
+  /** A UNIQUE key may be longer than others: enough for a few whole TEXT columns. */
+  uniqueKeyBytes: 256 * 1024,
   rowBytes: 64 * MiB,
 
   vectorDimensions: 16_383,
