@@ -1,13 +1,15 @@
 import { type Expression, literal, parseExpression } from '../parser/index.js';
 import type { ColumnDef } from './schema.js';
 
-const parsed = new WeakMap<ColumnDef, Expression>();
+type Defaulted = Pick<ColumnDef, 'type' | 'defaultSql'>;
+
+const parsed = new WeakMap<Defaulted, Expression>();
 
 /**
  * The column's default, which is a literal if it is constant. Undefined means NULL for a column that allows it, and
  * no default for any other.
  */
-export function defaultOf(column: ColumnDef): Expression | undefined {
+export function defaultOf(column: Defaulted): Expression | undefined {
   if (column.defaultSql === undefined) return undefined;
   let value = parsed.get(column);
   if (!value) {
@@ -16,4 +18,9 @@ export function defaultOf(column: ColumnDef): Expression | undefined {
     parsed.set(column, value);
   }
   return value;
+}
+
+/** How DEFAULT and ON UPDATE spell the current time, with this many digits of fractional seconds. */
+export function currentTimestampSql(fraction: number): string {
+  return `current_timestamp(${fraction || ''})`;
 }

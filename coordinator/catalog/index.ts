@@ -8,7 +8,8 @@
  * Definitions are never changed in place. Plans, layouts and parsed defaults are cached by the identity of the
  * definition they were made from, and so go out of date with it.
  */
+export { nextAutoIncrement } from './auto-increment.js';
 export { type Catalog, catalogOf, INFORMATION_SCHEMA, isInformationSchema, qualify } from './catalog.js';
-export { defaultOf } from './defaults.js';
+export { currentTimestampSql, defaultOf } from './defaults.js';
 export type { QualifiedName } from './records.js';
-export type * from './schema.js';
+export * from './schema.js';

@@ -7,11 +7,12 @@ import type { TableRef } from '../../shared/plan/page.js';
 import { printable } from '../../shared/values/format.js';
 import type { Row, SqlType, Value } from '../../shared/values/types.js';
 import type { PlacedKey } from '../transaction/api.js';
-import type { ColumnDef, IndexDef, TableDef, VectorIndexDef } from './schema.js';
+import { type ColumnDef, type IndexDef, PRIMARY, type TableDef, type VectorIndexDef } from './schema.js';
 
 /** The value of every index entry. */
 export const EMPTY_VALUE = Buffer.alloc(0);
 const HASH_BYTES = 4;
+const MAX_QUOTED_BYTES = 64;
 
 export interface PartLayout {
   /** Where the column's value is in a row. */
@@ -19,7 +20,7 @@ export interface PartLayout {
   readonly type: SqlType;
   readonly prefix: number | undefined;
   readonly descending: boolean;
-  /** Cuts the value to the prefix first. */
+  /** With a prefix, values that differ may be encoded alike, but they keep their order. */
   encode(value: Value): Key;
 }
 
@@ -45,6 +46,7 @@ export class IndexLayout {
   /** What all its keys start with. */
   readonly prefix: Key;
   private readonly claimPrefix: Key;
+  private readonly claimEncoders: readonly ((value: Value) => Key)[];
 
   constructor(
     readonly def: IndexDef,
@@ -56,10 +58,9 @@ export class IndexLayout {
     this.parts = def.parts.map(({ column, prefix, descending = false }) => {
       const position = table.columns.findIndex(({ id }) => id === column);
       const { type } = table.columns[position]!;
-      const whole = keyEncoder(type, descending);
-      const encode = prefix === undefined ? whole : (value: Value) => whole(valuePrefix(value, prefix));
-      return { position, type, prefix, descending, encode };
+      return { position, type, prefix, descending, encode: keyEncoder(type, descending, prefix) };
     });
+    this.claimEncoders = this.parts.map(({ type, descending }) => keyEncoder(type, descending));
   }
 
   /** The first `count` parts of the row's key in this index, without the space. */
@@ -80,21 +81,35 @@ export class IndexLayout {
   /** Undefined unless this is a unique secondary index, and the row has no NULL in it. */
   claim(row: Row): PlacedKey | undefined {
     if (!this.claimPrefix || this.parts.some(({ position }) => row[position] === null)) return undefined;
-    return this.claimOf(this.encodeParts(row));
+    let parts = '';
+    for (const [i, encode] of this.claimEncoders.entries()) parts += encode(indexedValue(row, this.parts[i]!));
+    return this.claimOf(parts);
   }
 
+  /** `encodeParts` gives the argument only in an index without prefixes: a claim keeps a prefix's exact characters. */
   claimOf(encodedParts: Key): PlacedKey {
     return { key: this.claimPrefix + encodedParts, hash: hashKey(encodedParts) };
   }
 
   /** The row's values as the error about a duplicate quotes them. */
   describe(row: Row): string {
-    const printed = this.parts.map(({ position, prefix, type }) => {
-      const value = row[position] as Value;
-      return printable(prefix === undefined ? value : valuePrefix(value, prefix), type);
-    });
-    return printed.join('-');
+    const entry = this.parts
+      .map((part) => printable(withoutPadding(indexedValue(row, part), part.type), part.type))
+      .join('-');
+    if (Buffer.byteLength(entry) <= MAX_QUOTED_BYTES) return entry;
+    const { read } = new TextEncoder().encodeInto(entry, new Uint8Array(MAX_QUOTED_BYTES - '...'.length));
+    return `${entry.slice(0, read)}...`;
   }
+}
+
+function withoutPadding(value: Value, type: SqlType): Value {
+  if (type.kind !== 'binary' || type.form !== 'fixed' || !Buffer.isBuffer(value)) return value;
+  return value.subarray(0, Math.max(1, value.findLastIndex((byte) => byte !== 0) + 1));
+}
+
+function indexedValue(row: Row, { position, prefix }: PartLayout): Value {
+  const value = row[position] as Value;
+  return prefix === undefined ? value : valuePrefix(value, prefix);
 }
 
 export class TableLayout {
@@ -146,11 +161,12 @@ export class TableLayout {
 
   columnKeys(position: number): ColumnKeys {
     const holds = (index: IndexLayout) => index.parts.some((part) => part.position === position);
-    const led = this.indexes.filter((index) => index.parts[0]!.position === position);
+    const declaredPrimary = this.indexes.find(({ def }) => def.name === PRIMARY) ?? this.primary;
+    const led = this.indexes.filter((index) => index !== declaredPrimary && index.parts[0]!.position === position);
     const isAlone = (index: IndexLayout) => index.unique && index.parts.length === 1;
     const vector = this.table.vectorIndexes.some((index) => this.positionOf(index.column) === position);
     return {
-      primaryKey: holds(this.primary),
+      primaryKey: holds(declaredPrimary),
       uniqueKey: led.some(isAlone),
       multipleKey: vector || !led.every(isAlone),
       partOfKey: vector || holds(this.primary) || this.indexes.some(holds),
@@ -168,6 +184,12 @@ export class TableLayout {
 }
 
 const layouts = new WeakMap<TableDef, TableLayout>();
+
+/** The indexes that SQL can see, in order: all ordered ones but that of a hidden key. */
+export function declaredIndexes(table: TableDef): readonly IndexLayout[] {
+  const { primary, indexes, hiddenKey } = layoutOf(table);
+  return hiddenKey < 0 ? [primary, ...indexes] : indexes;
+}
 
 export function layoutOf(table: TableDef): TableLayout {
   let layout = layouts.get(table);

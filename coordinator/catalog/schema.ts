@@ -1,6 +1,9 @@
 /** Definitions as the catalog stores them: plain JSON, and part of the disk format. */
 import type { SqlType } from '../../shared/values/types.js';
 
+/** The name of the index that PRIMARY KEY declares. */
+export const PRIMARY = 'PRIMARY';
+
 export interface DatabaseDef {
   readonly name: string;
   readonly collation: string;
@@ -36,7 +39,10 @@ export interface KeyPart {
  * each row, on the row's partition: space + key parts + the row's key parts → empty.
  */
 export interface IndexDef {
-  /** The primary index is `PRIMARY`, unless it is a UNIQUE key that stands in for one. */
+  /**
+   * The primary index is the PRIMARY KEY, or a UNIQUE key that can stand in for it, or else is over the hidden key and
+   * has no name. It has no prefixes: a PRIMARY KEY with one is kept as a unique secondary index.
+   */
   readonly name: string;
   readonly space: number;
   readonly parts: readonly KeyPart[];
@@ -45,6 +51,8 @@ export interface IndexDef {
    * the hash of those parts: claimSpace + key parts → the row's key and hash.
    */
   readonly claimSpace?: number;
+  /** A unique index whose key may be longer than `limits.keyBytes`. */
+  readonly long?: true;
   readonly comment?: string;
 }
 

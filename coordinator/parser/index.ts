@@ -51,6 +51,7 @@ export const STANDARD_DIALECT: Dialect = {
   ansiQuotes: false,
   noBackslashEscapes: false,
   pipesAsConcat: false,
+  sqlMode: new Set(),
 };
 
 export function parse(scanned: ScannedStatement, mode: ParseMode): ParsedStatement {

@@ -8,6 +8,8 @@ export interface Dialect {
   readonly ansiQuotes: boolean;
   readonly noBackslashEscapes: boolean;
   readonly pipesAsConcat: boolean;
+  /** All flags, for those that are too rarely asked for to have a field. */
+  readonly sqlMode: ReadonlySet<string>;
 }
 
 export const Token = {

@@ -64,6 +64,11 @@ export const schemaErrors = {
     () => 'Incorrect table definition; there can be only one auto column and it must be defined as a key',
   ),
   wrongColumnName: defineError(1166, '42000', (name: string) => `Incorrect column name '${brief(name)}'`),
+  columnConverted: defineError(
+    1246,
+    'HY000',
+    (name: string, from: string, to: string) => `Converting column '${name}' from ${from} to ${to}`,
+  ),
   duplicateMember: defineError(
     1291,
     'HY000',

@@ -1,0 +1,141 @@
+/** Turns a declared type into a `SqlType`, and checks its numbers. */
+import { charCount, trimTrailingSpaces } from '../../shared/collation/characters.js';
+import { getCollation } from '../../shared/collation/index.js';
+import { errors } from '../../shared/errors/index.js';
+import { limits } from '../../shared/limits.js';
+import { unreachable } from '../../shared/runtime/assert.js';
+import { MAX_PRECISION, MAX_SCALE } from '../../shared/values/decimal.js';
+import {
+  decimalType,
+  integerType,
+  LOB_BYTES,
+  type LobForm,
+  lobBinary,
+  lobText,
+  temporalType,
+  vectorType,
+} from '../../shared/values/type-facts.js';
+import type { SqlType, StringForm } from '../../shared/values/types.js';
+import type { ColumnDefinition } from '../parser/index.js';
+import type { StatementContext } from '../session/context.js';
+import { resolveCollation } from './collations.js';
+
+const MAX_DISPLAY_WIDTH = 255;
+const MAX_FLOAT_SCALE = 30;
+const FLOAT_BITS = 24;
+const DOUBLE_BITS = 53;
+const DEFAULT_PRECISION = 10;
+const MAX_FRACTION = 6;
+const MAX_FIXED_CHARS = 255;
+const MAX_VARYING_BYTES = 65_532;
+const MAX_MEMBERS = 65_535;
+const MAX_MEMBER_CHARS = 255;
+
+interface Digits {
+  readonly precision: number | undefined;
+  readonly scale: number | undefined;
+  readonly unsigned: boolean;
+}
+
+export function columnType(column: ColumnDefinition, tableCollation: string, context: StatementContext): SqlType {
+  const { name, type } = column;
+  const collation = resolveCollation(column, type.kind === 'binary' ? 'binary' : tableCollation);
+  switch (type.kind) {
+    case 'integer':
+      if ((type.width ?? 0) > MAX_DISPLAY_WIDTH) throw errors.widthOutOfRange(name, MAX_DISPLAY_WIDTH);
+      return integerType(type.bytes, type.unsigned, type.width || undefined);
+    case 'decimal':
+      return decimal(name, type);
+    case 'float':
+    case 'double':
+      return floating(name, type.kind, type);
+    case 'text':
+    case 'binary':
+      return string(name, type.form, type.length, collation, context);
+    case 'enum':
+      return enumeration(name, type.members, collation, context);
+    case 'date':
+    case 'time':
+    case 'datetime':
+    case 'timestamp':
+      if (type.fraction > MAX_FRACTION) throw errors.precisionTooBig(name, MAX_FRACTION);
+      return temporalType(type.kind, type.fraction);
+    case 'vector':
+      if (type.dimensions === 0) throw errors.wrongColumnSpecifier(name);
+      if (type.dimensions > limits.vectorDimensions) throw errors.columnTooLong(name, limits.vectorDimensions);
+      return vectorType(type.dimensions);
+    default:
+      return unreachable(type);
+  }
+}
+
+function decimal(name: string, { precision = 0, scale = 0, unsigned }: Digits): SqlType {
+  if (scale > MAX_SCALE) throw errors.scaleTooBig(name, MAX_SCALE);
+  if (precision > MAX_PRECISION) throw errors.precisionTooBig(name, MAX_PRECISION);
+  if (scale > precision) throw errors.scaleAbovePrecision(name);
+  return decimalType(precision || DEFAULT_PRECISION, scale, unsigned);
+}
+
+/** A precision without a scale counts bits, and only chooses between FLOAT and DOUBLE. */
+function floating(name: string, kind: 'float' | 'double', { precision, scale, unsigned }: Digits): SqlType {
+  if (precision === undefined || (precision === 0 && scale === 0)) return { kind, unsigned };
+  if (scale === undefined) {
+    if (precision > DOUBLE_BITS) throw errors.wrongColumnSpecifier(name);
+    return { kind: precision > FLOAT_BITS ? 'double' : 'float', unsigned };
+  }
+  if (scale > MAX_FLOAT_SCALE) throw errors.scaleTooBig(name, MAX_FLOAT_SCALE);
+  if (precision > MAX_DISPLAY_WIDTH) throw errors.widthOutOfRange(name, MAX_DISPLAY_WIDTH);
+  if (scale > precision) throw errors.scaleAbovePrecision(name);
+  return { kind, unsigned, fixed: { precision, scale } };
+}
+
+function string(
+  name: string,
+  form: StringForm,
+  declared: number | undefined,
+  collation: string,
+  context: StatementContext,
+): SqlType {
+  const { maxBytes } = getCollation(collation).charset;
+  const lob = (size: LobForm) => (collation === 'binary' ? lobBinary(size) : lobText(size, collation));
+  if (form !== 'fixed' && form !== 'varying') {
+    if (!declared) return lob(form);
+    if (declared > LOB_BYTES.long) throw errors.widthOutOfRange(name, LOB_BYTES.long);
+    return lob(smallestLob(declared * maxBytes));
+  }
+  const length = declared ?? 1;
+  const most = form === 'fixed' ? MAX_FIXED_CHARS : Math.floor(MAX_VARYING_BYTES / maxBytes);
+  if (length <= most)
+    return collation === 'binary' ? { kind: 'binary', form, length } : { kind: 'text', form, length, collation };
+  if (form === 'fixed' || context.settings.strict) throw errors.columnTooLong(name, most);
+  const [from, to] = collation === 'binary' ? ['VARBINARY', 'BLOB'] : ['VARCHAR', 'TEXT'];
+  context.warn(errors.columnConverted(name, from, to), 'Note');
+  return lob(smallestLob(length * maxBytes));
+}
+
+function smallestLob(bytes: number): LobForm {
+  return (['tiny', 'regular', 'medium'] as const).find((form) => bytes <= LOB_BYTES[form]) ?? 'long';
+}
+
+function enumeration(
+  name: string,
+  declared: readonly string[],
+  collationName: string,
+  context: StatementContext,
+): SqlType {
+  if (collationName === 'binary') throw errors.notSupported('ENUM with CHARACTER SET binary');
+  if (declared.length > MAX_MEMBERS) throw errors.definitionTooLarge(name);
+  if (declared.some((member) => charCount(member) > MAX_MEMBER_CHARS))
+    throw errors.columnTooLong(name, MAX_MEMBER_CHARS);
+  const collation = getCollation(collationName);
+  const members = declared.map((member) => collation.charset.restrict(trimTrailingSpaces(member)));
+  const seen = new Map<string, string>();
+  for (const member of members) {
+    const key = collation.sortKey(member);
+    const earlier = seen.get(key);
+    if (earlier === undefined) seen.set(key, member);
+    else if (context.settings.strict) throw errors.duplicateMember(name, earlier);
+    else context.warn(errors.duplicateMember(name, earlier), 'Note');
+  }
+  return { kind: 'enum', members, collation: collationName };
+}

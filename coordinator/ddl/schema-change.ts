@@ -1,0 +1,139 @@
+import { errors, type SqlError } from '../../shared/errors/index.js';
+import { limits } from '../../shared/limits.js';
+import { type DatabaseDef, isInformationSchema, type QualifiedName, qualify, type TableDef } from '../catalog/index.js';
+import { layoutOf } from '../catalog/layout.js';
+import {
+  databaseRecordName,
+  decodeDatabase,
+  decodeTable,
+  encodeDatabase,
+  encodeTable,
+  tableRecordName,
+} from '../catalog/records.js';
+import type { TableName } from '../parser/index.js';
+import type { StatementContext } from '../session/context.js';
+import type { Transaction } from '../transaction/api.js';
+import { checkDatabaseName, checkTableName } from './names.js';
+import { Spaces, spacesOf } from './spaces.js';
+import type { TableDraft } from './table-draft.js';
+
+export interface Outcome {
+  readonly affectedRows?: number;
+  /** An error to report after the rest of the statement has committed. */
+  readonly failure?: SqlError;
+}
+
+/** Checks that a statement may change this database, or something in it. */
+export function writableDatabase(name: string, { login }: StatementContext): string {
+  checkDatabaseName(name);
+  if (isInformationSchema(name)) throw errors.databaseAccessDenied(login.user, login.host, name);
+  return name;
+}
+
+export function writableTable(table: TableName, context: StatementContext): QualifiedName {
+  const name = qualify(table, context.database);
+  writableDatabase(name.database, context);
+  checkTableName(name.name);
+  return name;
+}
+
+/**
+ * One attempt at a statement. It decides on records that it has locked, never on the cached catalog, and sees its own
+ * changes. Databases are locked before tables, and tables' records before their rows.
+ */
+export class SchemaChange {
+  /** The records that are locked, as they will be after the commit. */
+  private readonly records = new Map<string, Buffer | undefined>();
+  private readonly changed = new Set<string>();
+
+  constructor(
+    readonly context: StatementContext,
+    readonly transaction: Transaction,
+  ) {}
+
+  /** Whoever gives a table a name holds its database, which therefore cannot be dropped meanwhile. */
+  async lockDatabases(names: readonly string[]): Promise<void> {
+    await this.lock(names.map(databaseRecordName));
+  }
+
+  async lockTables(names: readonly QualifiedName[]): Promise<void> {
+    await this.lock(names.map(tableRecordName));
+  }
+
+  private async lock(recordNames: readonly string[]): Promise<void> {
+    const wanted = [...new Set(recordNames)].filter((name) => !this.records.has(name)).sort();
+    if (wanted.length === 0) return;
+    const values = await this.transaction.lockCatalog(wanted);
+    for (const [i, name] of wanted.entries()) this.records.set(name, values[i]);
+  }
+
+  /** This and the other lookups are for names that have been locked. */
+  findDatabase(name: string): DatabaseDef | undefined {
+    return decodeDatabase(name, this.records.get(databaseRecordName(name)));
+  }
+
+  database(name: string): DatabaseDef {
+    const database = this.findDatabase(name);
+    if (!database) throw errors.unknownDatabase(name);
+    return database;
+  }
+
+  findTable(name: QualifiedName): TableDef | undefined {
+    const record = this.records.get(tableRecordName(name));
+    return record && decodeTable(record);
+  }
+
+  table(name: QualifiedName): TableDef {
+    const table = this.findTable(name);
+    if (!table) throw errors.noSuchTable(name.database, name.name);
+    return table;
+  }
+
+  putDatabase(name: string, database: DatabaseDef | undefined): void {
+    this.put(databaseRecordName(name), encodeDatabase(name, database) ?? undefined);
+  }
+
+  putTable(name: QualifiedName, table: TableDef | undefined): void {
+    const record = table && encodeTable(table);
+    if (record && record.length > limits.tableDefinitionBytes) throw errors.definitionTooLarge(name.name);
+    this.put(tableRecordName(name), record);
+  }
+
+  private put(recordName: string, value: Buffer | undefined): void {
+    this.records.set(recordName, value);
+    this.changed.add(recordName);
+  }
+
+  async place(draft: TableDraft, previous?: TableDef): Promise<TableDef> {
+    return draft.place(await Spaces.reserve(this.transaction, draft.spacesNeeded), previous);
+  }
+
+  /** Waits for the transactions that are writing to the table, and keeps new ones out. */
+  async stopWriters(table: TableDef): Promise<void> {
+    await this.transaction.lockTable(layoutOf(table).ref);
+  }
+
+  /**
+   * Tells the partitions of a table's new version, after `stopWriters`. From the commit on they refuse plans made for
+   * another, and snapshots that are older.
+   */
+  async announce(table: TableDef, previous?: TableDef): Promise<void> {
+    const inUse = new Set(spacesOf(table));
+    const droppedSpaces = previous ? spacesOf(previous).filter((space) => !inUse.has(space)) : [];
+    const state = { version: table.version, vectorIndexes: layoutOf(table).vectorSpecs, droppedSpaces };
+    await this.transaction.writeTableState(table.id, state);
+  }
+
+  /** Gives up the table's rows and indexes, and frees its name. */
+  async discard(table: TableDef): Promise<void> {
+    await this.stopWriters(table);
+    const state = { version: table.version + 1, vectorIndexes: [], droppedSpaces: spacesOf(table) };
+    await this.transaction.writeTableState(table.id, state);
+    this.putTable(table, undefined);
+  }
+
+  async writeRecords(): Promise<void> {
+    const records = [...this.changed].map((name) => ({ name, value: this.records.get(name) ?? null }));
+    if (records.length > 0) await this.transaction.writeCatalog(records);
+  }
+}

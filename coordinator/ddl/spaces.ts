@@ -1,0 +1,41 @@
+import { FIRST_USER_SPACE } from '../../shared/codec/keys.js';
+import { assert } from '../../shared/runtime/assert.js';
+import type { TableDef } from '../catalog/index.js';
+import type { Transaction } from '../transaction/api.js';
+
+/** The other counters are named by their tables' ids, which start at `FIRST_USER_SPACE`. */
+const SPACE_COUNTER = 0;
+
+/**
+ * Spaces that no one has used. They come from a counter, and not from a locked record, so that a long index build
+ * does not hold up other statements. Each number stands for an even space and an odd one, of which one is used.
+ */
+export class Spaces {
+  private constructor(
+    private next: number,
+    private readonly end: number,
+  ) {}
+
+  static async reserve(transaction: Transaction, count: number): Promise<Spaces> {
+    const above = BigInt(FIRST_USER_SPACE / 2 - 1);
+    const first = Number(await transaction.takeIds({ counter: SPACE_COUNTER, count, above, increment: 1, offset: 1 }));
+    return new Spaces(first, first + count);
+  }
+
+  forRows(): number {
+    assert(this.next < this.end && this.next < 2 ** 31, 'a space is taken from those reserved');
+    return 2 * this.next++;
+  }
+
+  forEntries(): number {
+    return this.forRows() + 1;
+  }
+}
+
+export function spacesOf({ id, indexes, vectorIndexes }: TableDef): number[] {
+  return [
+    id,
+    ...indexes.flatMap(({ space, claimSpace }) => (claimSpace ? [space, claimSpace] : space)),
+    ...vectorIndexes.map((index) => index.id),
+  ];
+}

@@ -1,0 +1,200 @@
+/** A table's definition while a statement works on it: columns and indexes, with no place in the key space yet. */
+import { errors } from '../../shared/errors/index.js';
+import { limits } from '../../shared/limits.js';
+import { BIGINT } from '../../shared/values/type-facts.js';
+import { type ColumnDef, type IndexDef, PRIMARY, type TableDef, type VectorIndexDef } from '../catalog/index.js';
+import { declaredIndexes, layoutOf } from '../catalog/layout.js';
+import type { IndexDefinition } from '../parser/index.js';
+import type { StatementContext } from '../session/context.js';
+import { findKeyColumn, keyParts } from './key-parts.js';
+import { checkedComment, checkIndexName, sameName } from './names.js';
+import type { Spaces } from './spaces.js';
+import { vectorSettings } from './vector-keys.js';
+
+/** `stored` is the index as it already exists, with its entries. */
+interface DraftIndex extends Omit<IndexDef, 'space' | 'claimSpace'> {
+  readonly unique: boolean;
+  readonly stored?: IndexDef;
+}
+
+interface DraftVectorIndex extends Omit<VectorIndexDef, 'id'> {
+  readonly id?: number;
+}
+
+/** What a table has besides its columns and indexes. */
+export type TableHeader = Pick<
+  TableDef,
+  'database' | 'name' | 'collation' | 'comment' | 'firstAutoIncrement' | 'createdAt'
+>;
+
+/** Leaves room for a suffix such as `_12` in a generated name. */
+const MAX_STEM_CHARS = limits.identifierChars - 3;
+
+export class TableDraft {
+  private indexes: DraftIndex[] = [];
+  private vectorIndexes: DraftVectorIndex[] = [];
+
+  constructor(
+    public header: TableHeader,
+    private columns: readonly ColumnDef[],
+    private readonly nextColumnId = columns.length,
+  ) {}
+
+  static of(table: TableDef): TableDraft {
+    const { database, name, collation, comment, firstAutoIncrement, createdAt } = table;
+    const header = { database, name, collation, comment, firstAutoIncrement, createdAt };
+    const draft = new TableDraft(header, layoutOf(table).visibleColumns, table.nextColumnId);
+    draft.indexes = declaredIndexes(table).map(({ def, unique }) => {
+      return { name: def.name, parts: def.parts, long: def.long, comment: def.comment, unique, stored: def };
+    });
+    draft.vectorIndexes = [...table.vectorIndexes];
+    return draft;
+  }
+
+  /** The most spaces that `place` takes. */
+  get spacesNeeded(): number {
+    return 1 + 2 * this.indexes.length + this.vectorIndexes.length;
+  }
+
+  hasIndex(name: string): boolean {
+    return [...this.indexes, ...this.vectorIndexes].some((index) => sameName(index.name, name));
+  }
+
+  /** The name of the index that makes ADD … IF NOT EXISTS do nothing, if there is one. */
+  existingName(index: IndexDefinition): string | undefined {
+    const name = index.type === 'primary' ? PRIMARY : (index.name ?? index.columns[0]!.name);
+    return index.ifNotExists && this.hasIndex(name) ? name : undefined;
+  }
+
+  dropIndex(name: string): void {
+    this.indexes = this.indexes.filter((index) => !sameName(index.name, name));
+    this.vectorIndexes = this.vectorIndexes.filter((index) => !sameName(index.name, name));
+  }
+
+  addIndex(index: IndexDefinition, context: StatementContext): void {
+    const existing = this.existingName(index);
+    if (existing !== undefined) {
+      context.warn(existing === PRIMARY ? errors.multiplePrimaryKeys() : errors.duplicateIndexName(existing), 'Note');
+      return;
+    }
+    if (this.indexes.length + this.vectorIndexes.length === limits.indexesPerTable) {
+      throw errors.tooManyIndexes(limits.indexesPerTable);
+    }
+    const first = findKeyColumn(this.columns, index.columns[0]!.name);
+    const name = this.nameFor(index, first);
+    const comment = checkedComment(index.comment, 'index', name, context);
+    if (index.type === 'vector') {
+      this.vectorIndexes.push({ name, comment, ...vectorSettings(first, index.options, context.settings) });
+      return;
+    }
+    if (index.options[0]) throw errors.unknownOption(index.options[0].name);
+    const added = { name, comment, unique: index.type !== 'plain', ...keyParts(index, this.columns, context) };
+    if (index.type === 'primary') this.forbidNulls(added);
+    else if (this.indexes.some((other) => isTwin(other, added))) context.warn(errors.redundantIndex(name), 'Note');
+    this.indexes.push(added);
+  }
+
+  private nameFor(index: IndexDefinition, first: ColumnDef): string {
+    if (index.type === 'primary') {
+      if (this.hasIndex(PRIMARY)) throw errors.multiplePrimaryKeys();
+      return PRIMARY;
+    }
+    if (index.name !== undefined) {
+      checkIndexName(index.name);
+      if (sameName(index.name, PRIMARY)) throw errors.wrongIndexName(index.name);
+      if (this.hasIndex(index.name)) throw errors.duplicateIndexName(index.name);
+      return index.name;
+    }
+    let name = first.name;
+    for (let suffix = 2; this.hasIndex(name) || sameName(name, PRIMARY); suffix++) {
+      name = `${first.name.slice(0, MAX_STEM_CHARS)}_${suffix}`;
+    }
+    return name;
+  }
+
+  private forbidNulls({ parts }: DraftIndex): void {
+    const isPart = ({ id }: ColumnDef) => parts.some((part) => part.column === id);
+    this.columns = this.columns.map((column) => (isPart(column) ? { ...column, nullable: false } : column));
+  }
+
+  /**
+   * Makes the definition. It is the next version of `previous`, and keeps the spaces that stay in use, if the rows
+   * keep their key. Otherwise it is a new table.
+   */
+  place(spaces: Spaces, previous?: TableDef): TableDef {
+    this.checkAutoIncrement();
+    const ordered = this.indexes.toSorted((a, b) => this.rank(a) - this.rank(b));
+    const rowKey = ordered[0] && this.canHoldRows(ordered[0]) ? ordered.shift() : undefined;
+    const keepsKey = previous && (rowKey ? rowKey.stored === previous.primary : layoutOf(previous).hiddenKey >= 0);
+    const kept = keepsKey ? previous : undefined;
+    const rows = kept ?? this.newRows(rowKey, spaces.forRows());
+
+    const placed = ({ unique, stored, ...index }: DraftIndex): IndexDef =>
+      (kept && stored) ?? {
+        ...index,
+        space: spaces.forEntries(),
+        claimSpace: unique ? spaces.forEntries() : undefined,
+      };
+    return {
+      ...this.header,
+      id: rows.primary.space,
+      version: kept ? kept.version + 1 : 0,
+      columns: [...this.columns, ...rows.columns.filter((column) => column.hidden)],
+      nextColumnId: rows.nextColumnId,
+      primary: rows.primary,
+      distribute: rows.distribute,
+      indexes: ordered.map(placed),
+      vectorIndexes: this.vectorIndexes.map((index) => ({ ...index, id: (kept && index.id) ?? spaces.forEntries() })),
+    };
+  }
+
+  private newRows(
+    key: DraftIndex | undefined,
+    space: number,
+  ): Pick<TableDef, 'columns' | 'nextColumnId' | 'primary' | 'distribute'> {
+    const { nextColumnId: id, columns } = this;
+    if (key) {
+      const { name, parts, comment } = key;
+      return { columns, nextColumnId: id, primary: { name, space, parts, comment }, distribute: parts.length };
+    }
+    return {
+      columns: [...columns, { id, name: '', type: BIGINT, nullable: false, hidden: true }],
+      nextColumnId: id + 1,
+      primary: { name: '', space, parts: [{ column: id }] },
+      distribute: 1,
+    };
+  }
+
+  private checkAutoIncrement(): void {
+    const [column, second] = this.columns.filter(({ autoIncrement }) => autoIncrement);
+    if (second || (column && !this.indexes.some(({ parts }) => parts[0]!.column === column.id))) {
+      throw errors.wrongAutoColumn();
+    }
+  }
+
+  /** MariaDB's order of indexes, in which the first is the best candidate for holding the rows. */
+  private rank(index: DraftIndex): number {
+    if (index.name === PRIMARY) return 0;
+    if (!index.unique) return 6;
+    if (index.long) return 5;
+    return 1 + (this.allowsNull(index) ? 2 : 0) + (hasPrefix(index) ? 1 : 0);
+  }
+
+  private canHoldRows(index: DraftIndex): boolean {
+    return index.unique && !index.long && !hasPrefix(index) && !this.allowsNull(index);
+  }
+
+  private allowsNull({ parts }: DraftIndex): boolean {
+    return this.columns.some(({ id, nullable }) => nullable && parts.some((part) => part.column === id));
+  }
+}
+
+function hasPrefix({ parts }: DraftIndex): boolean {
+  return parts.some(({ prefix }) => prefix !== undefined);
+}
+
+function isTwin(a: DraftIndex, b: DraftIndex): boolean {
+  const form = ({ unique, parts }: DraftIndex) =>
+    JSON.stringify([unique, parts.map((part) => [part.column, part.prefix, part.descending])]);
+  return a.name !== PRIMARY && form(a) === form(b);
+}

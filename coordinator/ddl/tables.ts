@@ -1,0 +1,142 @@
+/** CREATE, DROP, TRUNCATE and RENAME TABLE. */
+import { errors } from '../../shared/errors/index.js';
+import {
+  type DatabaseDef,
+  isInformationSchema,
+  nextAutoIncrement,
+  type QualifiedName,
+  qualify,
+  type TableDef,
+} from '../catalog/index.js';
+import { tableRecordName } from '../catalog/records.js';
+import type { CreateTable, DropTables, RenameTables, TableDefinition, TruncateTable } from '../parser/index.js';
+import type { StatementContext } from '../session/context.js';
+import { resolveCollation } from './collations.js';
+import { buildColumns } from './columns.js';
+import { checkedComment } from './names.js';
+import { type Outcome, type SchemaChange, writableTable } from './schema-change.js';
+import { TableDraft } from './table-draft.js';
+
+const nowInSeconds = () => Math.floor(Date.now() / 1000);
+
+export async function createTable({ table, onExisting, body }: CreateTable, change: SchemaChange): Promise<Outcome> {
+  const { context } = change;
+  const name = writableTable(table, context);
+  await change.lockDatabases([name.database]);
+  const database = change.database(name.database);
+  await change.lockTables([name]);
+  const existing = change.findTable(name);
+  if (existing && onExisting === 'keep') {
+    context.warn(errors.tableExists(name.name), 'Note');
+    return {};
+  }
+  const draft =
+    body.kind === 'like'
+      ? draftLike(name, qualify(body.source, context.database), context)
+      : draftOf(name, body, database, context);
+  if (existing && onExisting === 'fail') throw errors.tableExists(name.name);
+
+  const created = await change.place(draft);
+  if (existing) await change.discard(existing);
+  if (existing || created.vectorIndexes.length > 0) await change.announce(created);
+  if (created.firstAutoIncrement)
+    await nextAutoIncrement(change.transaction, created, BigInt(created.firstAutoIncrement));
+  change.putTable(name, created);
+  return {};
+}
+
+function draftOf(
+  name: QualifiedName,
+  definition: TableDefinition,
+  database: DatabaseDef,
+  context: StatementContext,
+): TableDraft {
+  const { options } = definition;
+  const header = {
+    ...name,
+    collation: resolveCollation(options, database.collation),
+    comment: checkedComment(options.comment, 'table', name.name, context),
+    firstAutoIncrement: options.autoIncrement ? String(options.autoIncrement) : undefined,
+    createdAt: nowInSeconds(),
+  };
+  const draft = new TableDraft(header, buildColumns(definition, header.collation, context));
+  for (const index of definition.indexes) draft.addIndex(index, context);
+  return draft;
+}
+
+function draftLike(name: QualifiedName, source: QualifiedName, context: StatementContext): TableDraft {
+  if (isInformationSchema(source.database)) throw errors.notSupported('CREATE TABLE … LIKE a system table');
+  if (tableRecordName(source) === tableRecordName(name)) throw errors.tableNamedTwice(name.name);
+  const draft = emptied(context.catalog.table(source.database, source.name));
+  draft.header = { ...draft.header, ...name };
+  return draft;
+}
+
+/** The same definition, for a table that starts afresh. */
+function emptied(table: TableDef): TableDraft {
+  const draft = TableDraft.of(table);
+  draft.header = { ...draft.header, firstAutoIncrement: undefined, createdAt: nowInSeconds() };
+  return draft;
+}
+
+/** Drops those that exist, even if others do not. */
+export async function dropTables({ tables, ifExists }: DropTables, change: SchemaChange): Promise<Outcome> {
+  const names = tables.map((table) => writableTable(table, change.context));
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(tableRecordName(name))) throw errors.tableNamedTwice(name.name);
+    seen.add(tableRecordName(name));
+  }
+  await change.lockTables(names);
+  const missing = [];
+  for (const name of names) {
+    const table = change.findTable(name);
+    if (table) await change.discard(table);
+    else missing.push(`${name.database}.${name.name}`);
+  }
+  if (missing.length === 0) return {};
+  const failure = errors.unknownTable(missing.join(','));
+  if (!ifExists) return { failure };
+  change.context.warn(failure, 'Note');
+  return {};
+}
+
+/** Puts a new, empty table in the place of the old one, whose rows are erased in the background. */
+export async function truncateTable({ table }: TruncateTable, change: SchemaChange): Promise<Outcome> {
+  const name = writableTable(table, change.context);
+  await change.lockTables([name]);
+  const before = change.table(name);
+  const after = await change.place(emptied(before));
+  await change.discard(before);
+  await change.announce(after);
+  change.putTable(name, after);
+  return {};
+}
+
+/** Renames from left to right, all or nothing, so that two tables can change places by way of a third name. */
+export async function renameTables({ renames, ifExists }: RenameTables, change: SchemaChange): Promise<Outcome> {
+  const { context } = change;
+  const moves = renames.map(({ from, to }) => ({ from: writableTable(from, context), to: writableTable(to, context) }));
+  await change.lockDatabases(moves.map(({ to }) => to.database));
+  await change.lockTables(moves.flatMap(({ from, to }) => [from, to]));
+  for (const { from, to } of moves) {
+    if (ifExists && !change.findTable(from)) {
+      context.warn(errors.noSuchTable(from.database, from.name), 'Note');
+      continue;
+    }
+    const before = change.table(from);
+    checkVacant(to, change);
+    const after = { ...before, ...to, version: before.version + 1 };
+    await change.stopWriters(before);
+    await change.announce(after);
+    change.putTable(from, undefined);
+    change.putTable(to, after);
+  }
+  return {};
+}
+
+/** Checks that a table can move to this name, which is locked, as its database is. */
+export function checkVacant(name: QualifiedName, change: SchemaChange): void {
+  change.database(name.database);
+  if (change.findTable(name)) throw errors.tableExists(name.name);
+}

@@ -1,0 +1,172 @@
+/**
+ * SHOW, DESCRIBE and information_schema.
+ *
+ * Each is a table that is made up when it is read: a list of things, such as columns, and a list of fields that turn
+ * one thing into a row. SHOW COLUMNS and information_schema.COLUMNS share their fields under different labels, and so
+ * cannot disagree.
+ *
+ * A SHOW statement is rewritten as a query over such a table. `SHOW TABLES LIKE 'a%'` becomes
+ * `SELECT * FROM <the tables of this database> WHERE <first column> LIKE 'a%'`, so LIKE, WHERE and LIMIT are the
+ * planner's, with nothing written twice.
+ */
+import { allCharsets, allCollations, DEFAULT_COLLATION } from '../../shared/collation/index.js';
+import { errors } from '../../shared/errors/index.js';
+import { unreachable } from '../../shared/runtime/assert.js';
+import { lobText, varchar } from '../../shared/values/type-facts.js';
+import { type DatabaseDef, isInformationSchema, qualify, type TableDef } from '../catalog/index.js';
+import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
+import type { VirtualTable } from '../planner/index.js';
+import type { NamedText, StatementContext } from '../session/context.js';
+import { columnItems, showColumnFields } from './column-facts.js';
+import { createDatabaseText, createTableText } from './create-text.js';
+import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
+import { findSystemTable, tablesIn } from './information-schema.js';
+import { type Field, field, NAME, optionalField, report, text } from './report.js';
+import { CHARSET_FIELDS, COLLATION_FIELDS, CONDITION_FIELDS, ENGINE_FIELDS, VARIABLE_FIELDS } from './server-facts.js';
+import { ENGINE, TABLE_STATUS_FIELDS, tableItems, tableType } from './table-facts.js';
+import { readCounters, readUsage } from './usage.js';
+
+export { findSystemTable };
+
+/** `select` is to be planned with `table` as the meaning of the one name in its FROM, and run once. */
+export interface ReportQuery {
+  readonly select: Select;
+  readonly table: VirtualTable;
+}
+
+/** Names of databases and tables are case-sensitive, in a pattern too. */
+const CASE_SENSITIVE: ReadonlySet<Show['subject']> = new Set(['databases', 'tables', 'tableStatus']);
+const DEFINITION_TEXT = varchar(1024, DEFAULT_COLLATION);
+
+/** The catalog must be up to date. */
+export function planShow(show: Show, context: StatementContext): ReportQuery {
+  const table = reportFor(show, context);
+  const limit = show.subject === 'conditions' ? show.limit : undefined;
+  return { table, select: { ...selectAll(table), where: condition(show, table), limit } };
+}
+
+/** There are no statistics to gather, so this only says whether each table exists. */
+export function analyzeTables(tables: readonly TableName[], context: StatementContext): ReportQuery {
+  type Message = [table: string, type: string, text: string];
+  const messages = tables.flatMap((table): Message[] => {
+    const { database, name } = qualify(table, context.database);
+    const label = `${database}.${name}`;
+    if (context.catalog.findTable(database, name)) return [[label, 'status', 'OK']];
+    return [
+      [label, 'Error', errors.noSuchTable(database, name).message],
+      [label, 'status', 'Operation failed'],
+    ];
+  });
+  const fields: Field<Message>[] = [
+    optionalField('Table', text(128), ([label]) => label),
+    optionalField('Op', text(10), () => 'analyze'),
+    optionalField('Msg_type', text(10), ([, type]) => type),
+    optionalField('Msg_text', lobText('medium'), ([, , message]) => message),
+  ];
+  const table = report('ANALYZE', fields, () => messages);
+  return { table, select: selectAll(table) };
+}
+
+function selectAll({ database, name }: VirtualTable): Select {
+  const from = { kind: 'table', table: { database, name }, alias: undefined, hints: [] } as const;
+  return { ...selectOf([{ kind: 'star', table: undefined }]), from };
+}
+
+function condition({ filter, subject }: Show, table: VirtualTable): Expression | undefined {
+  if (filter?.kind !== 'like') return filter?.condition;
+  const operand = { kind: 'column', database: undefined, table: undefined, name: table.columns[0]!.name } as const;
+  const collation = CASE_SENSITIVE.has(subject) ? 'utf8mb4_bin' : 'utf8mb4_general_ci';
+  const pattern = { kind: 'collate', operand: textLiteral(filter.pattern, collation), collation } as const;
+  return { kind: 'like', negated: false, operand, pattern, escape: undefined };
+}
+
+function reportFor(show: Show, context: StatementContext): VirtualTable {
+  const { cluster, catalog, settings } = context;
+  const withPattern = (label: string) => (show.filter?.kind === 'like' ? `${label} (${show.filter.pattern})` : label);
+  switch (show.subject) {
+    case 'databases':
+      return report<DatabaseDef>('SCHEMATA', [field(withPattern('Database'), NAME, ({ name }) => name)], () =>
+        catalog.databases(),
+      );
+    case 'tables': {
+      const database = databaseNamed(show.database, context);
+      const fields: Field<TableDef | VirtualTable>[] = [
+        field(withPattern(`Tables_in_${database}`), text(73), ({ name }) => name),
+      ];
+      if (show.full) fields.push(field('Table_type', NAME, tableType));
+      return report('TABLE_NAMES', fields, () => tablesIn(cluster, database));
+    }
+    case 'tableStatus': {
+      const database = databaseNamed(show.database, context);
+      return report('TABLES', TABLE_STATUS_FIELDS, () => tableItems(cluster, tablesIn(cluster, database)));
+    }
+    case 'columns': {
+      const table = tableNamed(show.table, context);
+      return report('COLUMNS', showColumnFields(show.full), () => columnItems(table, settings.timeZone));
+    }
+    case 'indexes': {
+      const table = tableNamed(show.table, context);
+      return report('STATISTICS', SHOW_INDEX_FIELDS, async () =>
+        'kind' in table ? [] : partItems(table, await readUsage(cluster)),
+      );
+    }
+    case 'createTable': {
+      const table = tableNamed(show.table, context);
+      if ('kind' in table) throw errors.notSupported('SHOW CREATE TABLE of a system table');
+      return definition('Table', table.name, async () =>
+        createTableText(table, (await readCounters(cluster, [table])).get(table), settings),
+      );
+    }
+    case 'createDatabase': {
+      const database = catalog.database(show.database);
+      return definition('Database', database.name, async () =>
+        createDatabaseText(database, show.ifNotExists, settings),
+      );
+    }
+    case 'variables':
+      return report('VARIABLES', VARIABLE_FIELDS, () => context.variables(show.scope));
+    case 'status':
+      return report('STATUS', VARIABLE_FIELDS, () => status(show.scope, context));
+    case 'conditions': {
+      const conditions = context.conditions.filter(({ level }) => !show.errorsOnly || level === 'Error');
+      return report('WARNINGS', CONDITION_FIELDS, () => conditions);
+    }
+    case 'collations':
+      return report('COLLATIONS', COLLATION_FIELDS, allCollations);
+    case 'charsets':
+      return report('CHARACTER_SETS', CHARSET_FIELDS, allCharsets);
+    case 'engines':
+      return report('ENGINES', ENGINE_FIELDS, () => [ENGINE]);
+    default:
+      return unreachable(show);
+  }
+}
+
+function databaseNamed(name: string | undefined, context: StatementContext): string {
+  const database = name ?? context.database;
+  if (database === undefined) throw errors.noDatabaseSelected();
+  return context.catalog.database(database).name;
+}
+
+function tableNamed(table: TableName, context: StatementContext): TableDef | VirtualTable {
+  const { database, name } = qualify(table, context.database);
+  return isInformationSchema(database) ? findSystemTable(context.cluster, name) : context.catalog.table(database, name);
+}
+
+function definition(object: string, name: string, sql: () => Promise<string>): VirtualTable {
+  const fields: Field<string>[] = [
+    field(object, NAME, () => name),
+    field(`Create ${object}`, DEFINITION_TEXT, (value) => value),
+  ];
+  return report('DEFINITION', fields, async () => [await sql()]);
+}
+
+/** The coordinator's counters, and those of the cluster. A row is pending until every replica has linked it. */
+async function status(scope: 'session' | 'global', context: StatementContext): Promise<NamedText[]> {
+  const pending = new Map<number, number>();
+  for (const { partition, pendingVectors } of await context.cluster.replicas()) {
+    pending.set(partition, Math.max(pending.get(partition) ?? 0, pendingVectors));
+  }
+  const total = [...pending.values()].reduce((sum, rows) => sum + rows, 0);
+  return [...context.status(scope), ['Vector_index_pending_rows', String(total)]];
+}

@@ -1,0 +1,62 @@
+/** The building blocks of tables that are made up on demand. */
+import { Pacer } from '../../shared/runtime/pacer.js';
+import { integerType, lobText, temporalType, varchar } from '../../shared/values/type-facts.js';
+import type { Row, SqlType, Value } from '../../shared/values/types.js';
+import { INFORMATION_SCHEMA } from '../catalog/index.js';
+import type { VirtualTable } from '../planner/index.js';
+
+/** A column, and how to find its value for one of the things that a report lists. */
+export interface Field<Item> {
+  readonly name: string;
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  value(item: Item): Value | undefined;
+}
+
+export const text = (chars: number) => varchar(chars, INFORMATION_SCHEMA.collation);
+export const NAME = text(64);
+export const LONG_TEXT = lobText('long', INFORMATION_SCHEMA.collation);
+export const COUNT = integerType(8, true, 21);
+export const MOMENT = temporalType('datetime');
+export const bigint = (width: number) => integerType(8, false, width);
+
+export function field<Item>(name: string, type: SqlType, value: (item: Item) => NonNullable<Value>): Field<Item> {
+  return { name, type, nullable: false, value };
+}
+
+/** Undefined is NULL. Without `value`, the column is always NULL. */
+export function optionalField<Item>(
+  name: string,
+  type: SqlType,
+  value: Field<Item>['value'] = () => null,
+): Field<Item> {
+  return { name, type, nullable: true, value };
+}
+
+/** Some of the fields, under the labels that SHOW gives them. */
+export function relabelled<Item>(
+  fields: readonly Field<Item>[],
+  labels: Readonly<Record<string, string>>,
+): Field<Item>[] {
+  return Object.entries(labels).map(([label, name]) => ({
+    ...fields.find((candidate) => candidate.name === name)!,
+    name: label,
+  }));
+}
+
+export function report<Item>(
+  name: string,
+  fields: readonly Field<Item>[],
+  items: () => readonly Item[] | Promise<readonly Item[]>,
+): VirtualTable {
+  const rows = async () => {
+    const pacer = new Pacer();
+    const result: Row[] = [];
+    for (const item of await items()) {
+      result.push(fields.map(({ value }) => value(item) ?? null));
+      if (pacer.due()) await pacer.rest();
+    }
+    return result;
+  };
+  return { kind: 'virtual', database: INFORMATION_SCHEMA.name, name, columns: fields, rows };
+}
