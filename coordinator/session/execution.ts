@@ -11,9 +11,9 @@ import type { Login, ResultSink } from './api.js';
 import type { NamedText, Settings, StatementContext } from './context.js';
 import { type Condition, DiagnosticsArea } from './diagnostics.js';
 import { Output } from './output.js';
-import type { ParsedStatement } from './parsed-statement.js';
 import { Planning } from './planning.js';
 import type { SessionState } from './state.js';
+import type { StatementTemplate } from './template.js';
 import { findVariable } from './variables/definitions.js';
 
 /** One statement, as a client asked for it. */
@@ -21,7 +21,7 @@ export interface Request {
   readonly arguments: readonly TypedValue[];
   /** For a prepared statement, the database that was current when it was prepared. */
   readonly database: string | undefined;
-  readonly parsed: ParsedStatement;
+  readonly template: StatementTemplate;
   readonly cancellation: Cancellation;
   readonly sink: ResultSink;
 }
@@ -194,7 +194,7 @@ export class Execution implements StatementContext {
   }
 
   planContext(): PlanContext {
-    return new Planning(this, this.request.parsed.assignsUserVariables);
+    return new Planning(this, this.request.template.assignsUserVariables);
   }
 }
 

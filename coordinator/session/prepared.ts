@@ -6,10 +6,10 @@ import { parse, scan } from '../parser/index.js';
 import type { PreparedStatement, ResultColumn, ResultSink } from './api.js';
 import { bulkArguments } from './arguments.js';
 import { Execution, type Request } from './execution.js';
-import { ParsedStatement } from './parsed-statement.js';
 import { isPlannable, isWrite, needsOf } from './plans.js';
 import type { ClientSession } from './session.js';
 import { StatementRun } from './statement-run.js';
+import { StatementTemplate } from './template.js';
 
 const UNKNOWN: TypedValue = { type: NULL_TYPE, value: null };
 const NOWHERE: ResultSink = { columns() {}, rows: () => undefined, end() {} };
@@ -21,7 +21,7 @@ export class Prepared implements PreparedStatement {
 
   private constructor(
     private readonly session: ClientSession,
-    private readonly parsed: ParsedStatement,
+    private readonly template: StatementTemplate,
     readonly parameterCount: number,
   ) {
     this.database = session.status.database;
@@ -31,7 +31,7 @@ export class Prepared implements PreparedStatement {
     const scanned = await scan(sql, 0, session.status.settings);
     const { statement, parameterCount, assignsUserVariables } = parse(scanned, 'prepare');
     if (scanned.next !== undefined) throw scanned.trailingError();
-    const prepared = new Prepared(session, new ParsedStatement(statement, assignsUserVariables), parameterCount);
+    const prepared = new Prepared(session, new StatementTemplate(statement, assignsUserVariables), parameterCount);
     prepared.columns = await prepared.describe();
     session.status.warningCount = 0;
     return prepared;
@@ -43,7 +43,7 @@ export class Prepared implements PreparedStatement {
 
   executeBulk(rows: Bulk['rows'], unitResults: boolean, sink: ResultSink): Promise<void> {
     return this.session.command(() => {
-      const { statement } = this.parsed;
+      const { statement } = this.template;
       const [first] = rows;
       if (!first || this.parameterCount === 0 || !isWrite(statement)) throw errors.notInBulk();
       return this.run(bulkArguments(first), sink, { rows, unitResults });
@@ -55,18 +55,18 @@ export class Prepared implements PreparedStatement {
   }
 
   private request(parameters: readonly TypedValue[], sink: ResultSink): Request {
-    const { parsed, database } = this;
-    return { parsed, database, arguments: parameters, cancellation: this.session.nextCancellation(), sink };
+    const { template, database } = this;
+    return { template, database, arguments: parameters, cancellation: this.session.nextCancellation(), sink };
   }
 
   /** Plans with NULL for every parameter, which finds unknown names now, and the result's columns. */
   private async describe(): Promise<readonly ResultColumn[]> {
-    const { statement } = this.parsed;
+    const { statement } = this.template;
     if (!isPlannable(statement)) return [];
     const unknowns = new Array<TypedValue>(this.parameterCount).fill(UNKNOWN);
     const execution = new Execution(this.session.status, this.request(unknowns, NOWHERE));
     if (needsOf(statement, this.database) !== 'nothing') await execution.cluster.refreshCatalog();
-    const { plan } = await this.parsed.planFor(execution);
+    const { plan } = await this.template.planFor(execution);
     if (plan.kind === 'explain') return [];
     return plan.kind === 'select' ? plan.query.columns : (plan.returning?.columns ?? []);
   }

@@ -89,9 +89,9 @@ export class ClientSession implements Session {
       const scanning = scan(sql, offset, settings);
       const scanned = scanning instanceof Promise ? await scanning : scanning;
       const { next, literals } = scanned;
-      const parsed = this.server.statements.parse(scanned, settings, sql.length);
+      const template = this.server.statements.parse(scanned, settings, sql.length);
       if (next !== undefined && !multiStatements) throw scanned.trailingError();
-      const request = { parsed, arguments: literals, database, cancellation: this.nextCancellation(), sink };
+      const request = { template, arguments: literals, database, cancellation: this.nextCancellation(), sink };
       await new StatementRun(state, request).run(next !== undefined);
       if (next === undefined) return;
       offset = next;

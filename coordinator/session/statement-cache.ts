@@ -1,6 +1,6 @@
 import { parse, type ScannedStatement } from '../parser/index.js';
 import type { Settings } from './context.js';
-import { ParsedStatement } from './parsed-statement.js';
+import { StatementTemplate } from './template.js';
 
 /** Of text, in each of two generations. Trees and plans take about a hundred times as much. */
 const GENERATION_CHARS = 128 * 1024;
@@ -16,7 +16,7 @@ interface Entry {
   /** The literals that stay in the tree, and their text. */
   readonly pinned: readonly number[];
   readonly pinKey: string;
-  readonly parsed: ParsedStatement;
+  readonly template: StatementTemplate;
 }
 
 /**
@@ -30,23 +30,23 @@ export class StatementCache {
   private youngChars = 0;
 
   /** The tree's parameters are `scanned.literals`. */
-  parse(scanned: ScannedStatement, { planKey }: Settings, commandBytes: number): ParsedStatement {
+  parse(scanned: ScannedStatement, { planKey }: Settings, commandBytes: number): StatementTemplate {
     const { shape } = scanned;
     if (shape === undefined) {
       const { statement, assignsUserVariables } = parse(scanned, 'plain');
-      return new ParsedStatement(statement, assignsUserVariables);
+      return new StatementTemplate(statement, assignsUserVariables);
     }
     const entries = this.young.get(shape) ?? this.promote(shape);
     const found = entries.find((entry) => entry.planKey === planKey && entry.pinKey === scanned.pinKey(entry.pinned));
-    if (found) return found.parsed;
+    if (found) return found.template;
 
     const { statement, assignsUserVariables, pinned } = parse(scanned, 'lift');
-    const parsed = new ParsedStatement(statement, assignsUserVariables);
+    const template = new StatementTemplate(statement, assignsUserVariables);
     const pinKey = scanned.pinKey(pinned);
     if (pinKey.length <= MAX_PINNED_CHARS && commandBytes <= MAX_COMMAND_BYTES) {
-      this.keep(shape, [{ planKey, pinned, pinKey, parsed }, ...entries.slice(0, STATEMENTS_PER_SHAPE - 1)]);
+      this.keep(shape, [{ planKey, pinned, pinKey, template }, ...entries.slice(0, STATEMENTS_PER_SHAPE - 1)]);
     }
-    return parsed;
+    return template;
   }
 
   private promote(shape: string): readonly Entry[] {

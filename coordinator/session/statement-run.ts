@@ -7,9 +7,9 @@ import type { Completion } from './api.js';
 import { runCommand } from './commands.js';
 import { DiagnosticsArea, NO_DIAGNOSTICS } from './diagnostics.js';
 import { Execution, type Request } from './execution.js';
-import type { Planned } from './parsed-statement.js';
 import { isPlannable, isWrite, needsOf, type Plannable, runRead } from './plans.js';
 import type { SessionState } from './state.js';
+import type { Planned } from './template.js';
 import { statementChanges } from './variables/set.js';
 
 const DONE: Completion = { affectedRows: 0, insertId: 0, info: '' };
@@ -38,7 +38,8 @@ export class StatementRun {
     state.warningCount = 0;
     let completion: Completion;
     try {
-      completion = (await (this.request.parsed.overrides.length > 0 ? this.runOverridden() : this.runTimed())) ?? DONE;
+      completion =
+        (await (this.request.template.overrides.length > 0 ? this.runOverridden() : this.runTimed())) ?? DONE;
     } catch (error) {
       state.lastInsertId = this.execution.announcedInsertId ?? state.lastInsertId;
       throw recordFailure(state, error, this.execution.area);
@@ -51,7 +52,7 @@ export class StatementRun {
   /** SET STATEMENT … FOR. */
   private async runOverridden(): Promise<Completion | undefined> {
     const { state } = this;
-    const changes = await statementChanges(this.request.parsed.overrides, this.execution);
+    const changes = await statementChanges(this.request.template.overrides, this.execution);
     const before = state.values;
     const during = before.with(changes);
     state.values = during;
@@ -72,7 +73,7 @@ export class StatementRun {
   }
 
   private dispatch(): Promise<Completion | undefined> {
-    const { statement } = this.request.parsed;
+    const { statement } = this.request.template;
     if (!isPlannable(statement)) return runCommand(statement, this.execution);
     const needs = needsOf(statement, this.request.database);
     if (needs !== 'nothing') this.state.diagnostics = NO_DIAGNOSTICS;
@@ -81,7 +82,7 @@ export class StatementRun {
 
   private async runLocally(needsCatalog: boolean): Promise<undefined> {
     const { execution } = this;
-    const { plan, assumptions } = await this.request.parsed.planFor(execution);
+    const { plan, assumptions } = await this.request.template.planFor(execution);
     if (needsCatalog || assumptions.readsGlobals) await execution.cluster.refreshCatalog();
     assert(plan.kind === 'select' || plan.kind === 'explain', 'a write needs a transaction');
     await runRead(plan, execution);
@@ -103,14 +104,14 @@ export class StatementRun {
       this.execution = new Execution(this.state, this.request);
     }
     const { execution, bulk } = this;
-    const { parsed } = this.request;
-    const planned = parsed.planFor(execution);
+    const { template } = this.request;
+    const planned = template.planFor(execution);
     const { plan } = planned instanceof Promise ? await planned : planned;
     if (plan.kind === 'select' || plan.kind === 'explain') {
       await runRead(plan, execution, transaction);
       return undefined;
     }
-    const replan = () => writePlanOf(parsed.planFor(execution));
+    const replan = () => writePlanOf(template.planFor(execution));
     return await runWrite({ plan, replan, bulk, context: execution, transaction, isolation });
   }
 

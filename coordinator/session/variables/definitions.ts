@@ -71,7 +71,6 @@ const transactions = {
   in_transaction: session(count(0), 0, { readOnly: true }),
   innodb_lock_wait_timeout: both(count(0, 100_000_000), 50),
   innodb_snapshot_isolation: both(flag, 1),
-  lock_wait_timeout: both(count(0, YEAR_SECONDS), 86_400),
   max_statement_time: both(seconds(YEAR_SECONDS), 0),
   transaction_isolation: both(
     choice('READ-UNCOMMITTED', 'READ-COMMITTED', 'REPEATABLE-READ', 'SERIALIZABLE'),
@@ -130,7 +129,6 @@ const vectors = {
   mhnsw_default_distance: both(choice('euclidean', 'cosine'), 'euclidean'),
   mhnsw_default_m: both(count(limits.minM, limits.maxM), 6),
   mhnsw_ef_search: both(count(1, limits.maxEfSearch), 20),
-  mhnsw_max_cache_size: global(count(MiB), 16 * MiB),
 };
 
 const facts = {
@@ -188,9 +186,11 @@ const hints = {
   innodb_flush_log_at_trx_commit: global(count(0, 3), 1),
   interactive_timeout: both(count(1, YEAR_SECONDS), 28_800, lasting),
   join_buffer_size: both(count(128, MAX_UNSIGNED, 128), 256 * KiB),
+  lock_wait_timeout: both(count(0, YEAR_SECONDS), 86_400),
   long_query_time: both(seconds(YEAR_SECONDS), 10),
   max_heap_table_size: both(count(16 * KiB, MAX_UNSIGNED, KiB), 16 * MiB),
   max_sort_length: both(count(64, 8 * MiB), KiB),
+  mhnsw_max_cache_size: global(count(MiB), 16 * MiB),
   net_buffer_length: both(count(KiB, MiB, KiB), 16 * KiB, { readOnly: 'session' }),
   net_read_timeout: both(count(1, YEAR_SECONDS), 30),
   net_write_timeout: both(count(1, YEAR_SECONDS), 60),

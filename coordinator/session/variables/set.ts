@@ -1,11 +1,12 @@
 /** SET. Every item is evaluated and checked before any takes effect, so a SET that fails changes nothing. */
 import { findCharset, findCollation } from '../../../shared/collation/index.js';
 import { errors } from '../../../shared/errors/index.js';
+import { forUserVariable } from '../../../shared/expression/index.js';
 import { Pacer } from '../../../shared/runtime/pacer.js';
 import type { Integer } from '../../../shared/values/numbers.js';
 import type { TypedValue } from '../../../shared/values/types.js';
 import type { Setting as SetItem, Statement, SystemSetting } from '../../parser/index.js';
-import { bindExpression, constantScope, forUserVariable } from '../../planner/expression/index.js';
+import { bindExpression, constantScope } from '../../planner/expression/index.js';
 import type { Isolation } from '../../transaction/api.js';
 import { evaluate } from '../evaluate.js';
 import type { Execution } from '../execution.js';

@@ -12,7 +12,7 @@ export interface Planned {
 }
 
 /** A syntax tree, and the latest plans that were made for it. Sessions may share it. */
-export class ParsedStatement {
+export class StatementTemplate {
   /** What is left inside any SET STATEMENT … FOR. */
   readonly statement: Exclude<Statement, { kind: 'setStatement' }>;
   /** The settings of those. */
