@@ -1,5 +1,5 @@
-import type { TableDef } from '../catalog/schema.js';
-import type { TableName } from '../parser/ast.js';
+import type { TableDef } from '../catalog/index.js';
+import type { TableName } from '../parser/index.js';
 import type { BindContext } from './expression/index.js';
 import type { VirtualTable } from './virtual-table.js';
 

@@ -18,8 +18,8 @@
  * FROM names one table. A new operator is a case of `PlanNode`, which the compiler then demands in the column pruner,
  * the executor and EXPLAIN.
  */
-import type { TableDef } from '../catalog/schema.js';
-import type { Select } from '../parser/ast.js';
+import type { TableDef } from '../catalog/index.js';
+import type { Select } from '../parser/index.js';
 import type { Locking } from '../transaction/api.js';
 import { bindSelect, type SelectOptions } from './bind/select.js';
 import { tableSource } from './bind/source.js';

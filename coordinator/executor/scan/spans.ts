@@ -62,8 +62,7 @@ function compileComparison(
       case '<=>': {
         if (ceiling === undefined || floor === undefined) return [];
         const key = part.encode(ceiling);
-        if (ceiling === floor || key === part.encode(floor)) return [pointAt(key)];
-        return intersect([side('above', ceiling, true, part)], [side('below', floor, true, part)]);
+        return ceiling === floor || key === part.encode(floor) ? [pointAt(key)] : [];
       }
       case '>=':
         return ceiling === undefined ? [] : [side('above', ceiling, true, part)];

@@ -12,13 +12,16 @@
 import { errors, type SqlError } from '../../../shared/errors/index.js';
 import {
   type AggregateCall,
+  constant,
+  convert,
   type Expr,
   isVolatile,
   sameAggregate,
   someNode,
 } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import type { Aggregate, ColumnReference, Expression, SelectItem } from '../../parser/ast.js';
+import { defaultOf } from '../../catalog/index.js';
+import type { Aggregate, ColumnReference, Expression, SelectItem } from '../../parser/index.js';
 import {
   type BindContext,
   bindAggregate,
@@ -29,7 +32,7 @@ import {
 } from '../expression/index.js';
 import { sameValue, slotFor } from './pipeline.js';
 import { bindSelectList, type Output } from './select-list.js';
-import type { Source } from './source.js';
+import type { Source, SourceColumn } from './source.js';
 
 type Resolver = (reference: ColumnReference) => Expr | undefined;
 
@@ -40,11 +43,27 @@ export function sourceScope(source: Source, context: BindContext, place: string)
 
 function scopeOf(source: Source, context: BindContext, place: string, resolve: Resolver): Scope {
   const empty = constantScope(context, place);
-  return {
+  const scope: Scope = {
     context,
     column: (reference) => resolve(reference) ?? empty.column(reference),
     vectorMetric: (expr) => source.columnOf(expr)?.vectorMetric,
   };
+  return {
+    ...scope,
+    defaultOf(reference) {
+      const column = source.find(reference);
+      return column ? bindDefault(column, scope) : empty.column(reference);
+    },
+  };
+}
+
+/** `DEFAULT(column)`. */
+function bindDefault({ expr: { type, nullable }, definition, origin }: SourceColumn, scope: Scope): Expr {
+  const expression = definition && defaultOf(definition);
+  if (expression) return convert(bindExpression(expression, scope), type);
+  if (origin.autoIncrement) return constant(0, type);
+  if (nullable) return constant(null, type);
+  throw errors.noDefaultValue(origin.column);
 }
 
 /** Binds the clauses of one SELECT, which must come in the order of these methods. */

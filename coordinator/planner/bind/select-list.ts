@@ -2,7 +2,7 @@
 import { errors } from '../../../shared/errors/index.js';
 import type { Expr } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import type { SelectItem } from '../../parser/ast.js';
+import type { SelectItem } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
 import { bindExpression, type Scope } from '../expression/index.js';
 import type { Origin, Source } from './source.js';

@@ -1,12 +1,12 @@
 /** Turns a SELECT into the plan that does what it says, step by step. Making that fast is left to the rules. */
 import { errors } from '../../../shared/errors/index.js';
-import { constant, type Expr, isVolatile, parameter, rewrite } from '../../../shared/expression/index.js';
+import { constant, type Expr, forClient, isVolatile, parameter, rewrite } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import type { Expression, Limit, LockClause, Select } from '../../parser/ast.js';
+import type { Expression, Limit, LockClause, Select } from '../../parser/index.js';
 import { subexpressions } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
-import { type BindContext, bindCondition, forClient } from '../expression/index.js';
+import { type BindContext, bindCondition } from '../expression/index.js';
 import { type QueryPlan, type RowLimit, scansOf } from '../plan.js';
 import { SelectNames, sourceScope } from './names.js';
 import { type Ordering, Pipeline, sameValue } from './pipeline.js';

@@ -1,9 +1,9 @@
 /** What FROM names: the plan that reads it, and the columns that it brings into scope. */
 import { errors } from '../../../shared/errors/index.js';
 import { column, type Expr } from '../../../shared/expression/index.js';
+import type { ColumnDef, TableDef } from '../../catalog/index.js';
 import { layoutOf } from '../../catalog/layout.js';
-import type { ColumnDef, TableDef } from '../../catalog/schema.js';
-import type { ColumnReference, IndexHint, TableExpression, TableName } from '../../parser/ast.js';
+import type { ColumnReference, IndexHint, TableExpression, TableName } from '../../parser/index.js';
 import { quoteIdentifier } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
 import type { Locking } from '../../transaction/api.js';
@@ -18,8 +18,8 @@ export interface SourceColumn {
   /** Reads the column's slot. */
   readonly expr: Expr;
   readonly origin: Origin;
-  /** SQL cannot name it. */
-  readonly hidden: boolean;
+  /** Undefined in a virtual table. */
+  readonly definition: ColumnDef | undefined;
   readonly vectorMetric: 'euclidean' | 'cosine' | undefined;
 }
 
@@ -31,7 +31,7 @@ export class Source {
     readonly node: PlanNode,
     readonly columns: readonly SourceColumn[],
   ) {
-    for (const each of columns) if (!each.hidden) this.byName.set(each.origin.column.toLowerCase(), each);
+    for (const each of columns) if (!each.definition?.hidden) this.byName.set(each.origin.column.toLowerCase(), each);
   }
 
   find({ database, table, name }: ColumnReference): SourceColumn | undefined {
@@ -46,7 +46,7 @@ export class Source {
 
   /** The columns of `*` or `table.*`. */
   expand(table: TableName | undefined, currentDatabase: string | undefined): SourceColumn[] {
-    const found = this.columns.filter((each) => !each.hidden && (!table || belongsTo(each.origin, table)));
+    const found = this.columns.filter((each) => !each.definition?.hidden && (!table || belongsTo(each.origin, table)));
     if (found.length > 0) return found;
     if (!table) throw errors.noTablesUsed();
     const database = table.database ?? currentDatabase;
@@ -93,7 +93,7 @@ export function tableSource(
     return {
       expr: column(slot, definition.type, definition.nullable, labelOf(origin)),
       origin,
-      hidden: definition.hidden === true,
+      definition,
       vectorMetric: table.vectorIndexes.find((index) => index.column === definition.id)?.distance,
     };
   });
@@ -129,7 +129,12 @@ function virtualSource(table: VirtualTable, alias: string): Source {
       autoIncrement: false,
       hasDefault: nullable,
     };
-    return { expr: column(slot, type, nullable, labelOf(origin)), origin, hidden: false, vectorMetric: undefined };
+    return {
+      expr: column(slot, type, nullable, labelOf(origin)),
+      origin,
+      definition: undefined,
+      vectorMetric: undefined,
+    };
   });
   return new Source({ kind: 'virtual', table, alias }, columns);
 }

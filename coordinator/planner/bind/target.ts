@@ -1,13 +1,13 @@
 /** The reading half of a write: the rows that UPDATE or DELETE will change, and the names that its clauses may use. */
 import { errors } from '../../../shared/errors/index.js';
-import type { Expr } from '../../../shared/expression/index.js';
+import { type Expr, forClient } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
+import type { TableDef } from '../../catalog/index.js';
 import { layoutOf } from '../../catalog/layout.js';
-import type { TableDef } from '../../catalog/schema.js';
-import type { Expression, IndexHint, Limit, OrderItem, SelectItem } from '../../parser/ast.js';
+import type { Expression, IndexHint, Limit, OrderItem, SelectItem } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
 import type { Locking } from '../../transaction/api.js';
-import { type BindContext, bindCondition, bindExpression, forClient, type Scope } from '../expression/index.js';
+import { type BindContext, bindCondition, bindExpression, type Scope } from '../expression/index.js';
 import { type PlanNode, type QueryPlan, scansOf } from '../plan.js';
 import { sourceScope } from './names.js';
 import { Pipeline } from './pipeline.js';

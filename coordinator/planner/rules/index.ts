@@ -1,7 +1,7 @@
 /** The optimiser: each rule is tried once on every node, from the leaves up, in the order listed. */
 import { mapInputs, type PlanNode, type QueryPlan } from '../plan.js';
 import { chooseIndex, readExtremesFromIndex, sortByIndex } from './indexes.js';
-import { searchNearest } from './nearest.js';
+import { pushDistances, searchNearest } from './nearest.js';
 import { pruneColumns } from './prune-columns.js';
 import { pushAggregate, pushDistinct, pushFilter, pushLimit, pushProjection, pushTopK } from './pushdown.js';
 
@@ -18,6 +18,7 @@ export const rules: readonly Rule[] = [
   pushLimit,
   pushTopK,
   searchNearest,
+  pushDistances,
   pushAggregate,
   pushDistinct,
 ];

@@ -1,7 +1,9 @@
-/** The rule that puts vector indexes to use. */
-import { type Expr, isRowIndependent, someNode } from '../../../shared/expression/index.js';
+/** Rules for nearest-neighbour queries. */
+import { type Expr, isRowIndependent, rewrite, someNode } from '../../../shared/expression/index.js';
 import type { SortKey } from '../../../shared/plan/ordering.js';
+import { slotFor } from '../bind/pipeline.js';
 import { mapInputs, type NearestSearch, type PlanNode, type ScanNode } from '../plan.js';
+import { overTable } from './pushdown.js';
 
 const METRICS = new Map([
   ['vec_distance_euclidean', 'euclidean'],
@@ -28,6 +30,27 @@ export function searchNearest(node: PlanNode): PlanNode | undefined {
   }
   if (node.kind !== 'sort' || !node.order.some(({ slot }) => holdsDistance(node.input, slot))) return undefined;
   return noteOnScans(node, node.limit ? 'rows are grouped or filtered before they are sorted' : 'there is no LIMIT');
+}
+
+/**
+ * Distances in the select list are measured where the rows are, so that vectors need not travel. Unlike other
+ * expressions they may be evaluated for rows that the limit then cuts, because they cannot fail.
+ */
+export function pushDistances(node: PlanNode): PlanNode | undefined {
+  if (node.kind !== 'project' || node.input.kind !== 'limit' || node.input.input.kind !== 'scan') return undefined;
+  const { input: limit } = node;
+  const scan = node.input.input;
+  const pushed = [...scan.outputs];
+  const push = (part: Expr) =>
+    isPlainDistance(part) ? slotFor(part, pushed.push(overTable(part, scan)) - 1) : undefined;
+  const outputs = node.outputs.map((output) => rewrite(output, push));
+  if (pushed.length === scan.outputs.length) return undefined;
+  return { ...node, outputs, input: { ...limit, input: { ...scan, outputs: pushed } } };
+}
+
+function isPlainDistance(expr: Expr): boolean {
+  if (expr.kind !== 'call' || !metricOf(expr)) return false;
+  return expr.args.every((argument) => argument.kind === 'column' || isRowIndependent(argument));
 }
 
 /** The search that serves the key, or the reason why there is none. */

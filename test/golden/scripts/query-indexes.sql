@@ -27,7 +27,7 @@ SELECT id FROM t WHERE amount <= 1.5 AND amount <> 0;
 
 -- A prefix holds less than the value, and values that are equal may differ in length.
 SELECT id FROM t WHERE name = 'strasse';
-SELECT id FROM t IGNORE INDEX (kn) WHERE name = 'ssa';
+SELECT id FROM t WHERE name = 'ssa';
 SELECT id FROM t WHERE name > 'str';
 SELECT id FROM t WHERE name LIKE 'STRA%';
 SELECT id FROM t WHERE name LIKE '50\%';
