@@ -23,10 +23,12 @@ SELECT name FROM names WHERE name = 'strasse';
 SELECT name FROM names WHERE name LIKE 'stra%' ORDER BY name;
 SELECT name FROM names WHERE name < 'st' ORDER BY name;
 SELECT exact FROM names WHERE exact > 'e' ORDER BY exact;
+-- MariaDB misses this row, because its index keeps 'ßa' and looks for 'SS'.
+-- @rookery-only
 SELECT body FROM names WHERE body = 'SSA';
 
 -- LIKE goes character by character, so it knows no expansions and no padding.
-SELECT 'ß' = 'ss', 'ß' LIKE 'ss', 'a ' = 'a', 'a ' LIKE 'a', 'É' LIKE 'e', 'É' LIKE 'e' COLLATE utf8mb4_uca1400_as_ci, '😀' LIKE '_';
+SELECT 'ß' = 'ss', 'ß' LIKE 'ss', 'a ' = 'a', 'a ' LIKE 'a', 'É' LIKE 'e', 'É' LIKE 'e' COLLATE utf8mb4_uca1400_as_ci, '😀' LIKE '_' AS emoji;
 
 SELECT 'a' COLLATE nonsense;
 SELECT 'a' COLLATE latin1_bin;
