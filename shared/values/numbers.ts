@@ -67,7 +67,7 @@ export function formatFixed(value: number, scale: number): string {
 }
 
 /** Rounds the exact binary value to so many decimal digits, with ties to even where JavaScript's go up. */
-export function roundSignificant(value: number, digits: number): number {
+function roundSignificant(value: number, digits: number): number {
   const longer = value.toExponential(digits);
   const last = longer.indexOf('e') - 1;
   const mayTie = longer[last] === '5' && /[02468]\.?$/.test(longer.slice(0, last));

@@ -85,14 +85,9 @@ export function isTimeZone(name: string): boolean {
   return findZone(name) !== undefined;
 }
 
-/** Whether `toUtc` and `fromUtc` change nothing in this zone. */
-export function keepsUtc(zone: string): boolean {
-  return findZone(zone) === UTC;
-}
-
 /** The value of `system_time_zone`. */
 export function systemZoneName(): string {
-  return keepsUtc('SYSTEM') ? 'UTC' : Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return findZone('SYSTEM') === UTC ? 'UTC' : Intl.DateTimeFormat().resolvedOptions().timeZone;
 }
 
 function shift(value: string, zone: string, move: (seconds: number, offsetAt: OffsetAt) => number): string {
