@@ -48,6 +48,7 @@ export class LockingView extends DirtyView {
     const { locker, lockMode } = this;
     if (this.mode === ReadMode.LOCK_RANGES && rowKey === this.passed) return true;
     if (this.mode === ReadMode.SKIP_LOCKED && this.locks.blockers(locker.transaction, rowKey, lockMode)) return false;
+    // This reads the very version that the caller has on loan, so the loan keeps its bytes.
     locker.lockAndRead(rowKey, lockMode);
     return true;
   }

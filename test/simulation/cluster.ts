@@ -1,0 +1,122 @@
+/** Production data nodes and the coordinators' transaction layer, on simulated machines. */
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type ClusterConnection, connectCluster } from '../../coordinator/transaction/index.js';
+import { DataNode } from '../../datanode/node.js';
+import { createVectorService } from '../../datanode/vector/index.js';
+import { foundCluster } from '../../shared/cluster/found.js';
+import { silentLogger as logger } from '../../shared/runtime/logger.js';
+import type { Machine } from './machine.js';
+import type { World } from './world.js';
+
+const NODES = ['node-1', 'node-2', 'node-3'];
+/** No table here has a vector index, so nothing is ever written to it. */
+const NO_CHECKPOINTS = join(tmpdir(), 'rookery-simulation');
+
+export class Coordinator {
+  connection: ClusterConnection | undefined;
+  private readonly pending = new Set<(error: Error) => void>();
+
+  constructor(readonly machine: Machine) {}
+
+  async start(): Promise<void> {
+    const { address, rpc: transport, runtime } = this.machine;
+    this.connection = await connectCluster({ join: NODES, address, transport, runtime, logger });
+  }
+
+  crash(): void {
+    this.machine.crash();
+    this.connection = undefined;
+    for (const reject of this.pending) reject(new Disconnected());
+    this.pending.clear();
+  }
+
+  /** Runs `work` in the coordinator's process, as a client's connection would. */
+  serve<Result>(work: (connection: ClusterConnection) => Promise<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const { connection } = this;
+      if (!connection) return reject(new Disconnected());
+      this.pending.add(reject);
+      this.machine.runtime.run(() => {
+        work(connection)
+          .then(resolve, reject)
+          .finally(() => this.pending.delete(reject));
+      });
+    });
+  }
+}
+
+export class Disconnected extends Error {}
+
+export class SimulatedCluster {
+  readonly nodes: Machine[];
+  readonly coordinators: Coordinator[];
+  private readonly opened = new Map<Machine, DataNode>();
+
+  constructor(
+    readonly world: World,
+    private readonly tuning = {},
+  ) {
+    this.nodes = NODES.map((address) => world.machine(address));
+    this.coordinators = ['coordinator-1', 'coordinator-2'].map((address) => new Coordinator(world.machine(address)));
+  }
+
+  get machines(): Machine[] {
+    return [...this.nodes, ...this.coordinators.map(({ machine }) => machine)];
+  }
+
+  async found(): Promise<void> {
+    for (const machine of this.machines) this.start(machine);
+    const { rpc: transport, runtime } = this.world.machine('init');
+    await foundCluster({ addresses: NODES, transport, runtime, logger, waitMs: 10_000 });
+    await this.ready();
+  }
+
+  ready(): Promise<void> {
+    const isReady = () =>
+      this.nodes.every((machine) => this.opened.get(machine)?.ready) &&
+      this.coordinators.every(({ connection }) => connection?.ready);
+    return this.world.until(isReady, 60_000, 'every process to be ready');
+  }
+
+  crash(machine: Machine): void {
+    this.coordinatorOn(machine)?.crash();
+    machine.crash();
+    this.opened.delete(machine);
+  }
+
+  /** Crashes the machine, and starts it again after `downMs`. */
+  bounce(machine: Machine, downMs: number): void {
+    if (!machine.up) return;
+    this.crash(machine);
+    this.world.after(downMs, () => {
+      machine.restart();
+      this.start(machine);
+    });
+  }
+
+  private coordinatorOn(machine: Machine): Coordinator | undefined {
+    return this.coordinators.find((coordinator) => coordinator.machine === machine);
+  }
+
+  private start(machine: Machine): void {
+    (this.coordinatorOn(machine)?.start() ?? this.startNode(machine)).catch(this.world.fail);
+  }
+
+  private async startNode(machine: Machine): Promise<void> {
+    const node = await DataNode.open({
+      address: machine.address,
+      join: NODES,
+      transport: machine.rpc,
+      endpoint: machine.rpc,
+      runtime: machine.runtime,
+      logger,
+      logDisk: machine.disk('log'),
+      stateDisk: machine.disk('state'),
+      vectors: createVectorService({ directory: NO_CHECKPOINTS, logger }),
+      tuning: this.tuning,
+      onFatal: this.world.fail,
+    });
+    this.opened.set(machine, node);
+  }
+}
