@@ -63,8 +63,8 @@ export interface VectorIndexDef {
   readonly column: number;
   readonly m: number;
   readonly distance: 'euclidean' | 'cosine';
-  /** The options that were spelt out, or came from a changed session default. */
-  readonly declared: { readonly m: boolean; readonly distance: boolean };
+  /** The options that were spelt out, as they were, and those that came from a changed session default. */
+  readonly declared: readonly { readonly name: string; readonly value: string }[];
   readonly comment?: string;
 }
 

@@ -3,7 +3,7 @@ import { errors } from '../../shared/errors/index.js';
 import type { AlterDatabase, CreateDatabase, DropDatabase } from '../parser/index.js';
 import { resolveCollation } from './collations.js';
 import { checkedComment } from './names.js';
-import { type Outcome, type SchemaChange, writableDatabase } from './schema-change.js';
+import { noted, type Outcome, type SchemaChange, writableDatabase } from './schema-change.js';
 
 export async function createDatabase(statement: CreateDatabase, change: SchemaChange): Promise<Outcome> {
   const { context } = change;
@@ -14,10 +14,7 @@ export async function createDatabase(statement: CreateDatabase, change: SchemaCh
   let affectedRows = 1;
   if (change.findDatabase(name)) {
     if (statement.onExisting === 'fail') throw errors.databaseExists(name);
-    if (statement.onExisting === 'keep') {
-      context.warn(errors.databaseExists(name), 'Note');
-      return {};
-    }
+    if (statement.onExisting === 'keep') return noted(errors.databaseExists(name), context);
     await discardTables(name, change);
     affectedRows++;
   }
@@ -41,8 +38,7 @@ export async function dropDatabase({ name, ifExists }: DropDatabase, change: Sch
   await change.lockDatabases([writableDatabase(name, change.context)]);
   if (!change.findDatabase(name)) {
     if (!ifExists) throw errors.noDatabaseToDrop(name);
-    change.context.warn(errors.noDatabaseToDrop(name), 'Note');
-    return {};
+    return noted(errors.noDatabaseToDrop(name), change.context);
   }
   const affectedRows = await discardTables(name, change);
   change.putDatabase(name, undefined);

@@ -20,7 +20,7 @@ import type { Completion } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import { alterTable, applyAlterations, changesNothing } from './alter-table.js';
 import { alterDatabase, createDatabase, dropDatabase } from './databases.js';
-import { type Outcome, SchemaChange, writableDatabase, writableTable } from './schema-change.js';
+import { noted, type Outcome, SchemaChange, writableDatabase, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 import { createTable, dropTables, renameTables, truncateTable } from './tables.js';
 
@@ -28,20 +28,26 @@ type Action = DdlStatement['action'];
 
 export async function runDdl({ action }: DdlStatement, context: StatementContext): Promise<Completion> {
   await context.cluster.refreshCatalog();
-  const { affectedRows = 0, failure } = isDoneAlready(action, context) ? {} : await runInTransaction(action, context);
+  const outcome = withoutChange(action, context) ?? (await runInTransaction(action, context));
+  const { affectedRows = 0, warningCount = 0, failure } = outcome;
   if (failure) throw failure;
   if (action.kind === 'dropDatabase' && action.name === context.database) context.leaveDatabase();
-  return { affectedRows, insertId: 0, info: '' };
+  const hasInfo = action.kind === 'alterTable' && !action.alterations.every(({ kind }) => kind === 'rename');
+  const info = hasInfo ? `Records: ${affectedRows}  Duplicates: 0  Warnings: ${warningCount}` : '';
+  return { affectedRows, insertId: 0, info };
 }
 
-function runInTransaction(action: Action, context: StatementContext): Promise<Outcome> {
-  return context.transactions.runAlone(context.options, async (transaction) => {
+async function runInTransaction(action: Action, context: StatementContext): Promise<Outcome> {
+  const result = await context.transactions.runAlone(context.options, async (transaction) => {
     context.restart();
     const change = new SchemaChange(context, transaction);
     const outcome = await perform(action, change);
     await change.writeRecords();
     return outcome;
   });
+  // This spares the next statement a start with the old definition. If it fails, that statement catches up by itself.
+  await context.cluster.refreshCatalog().catch(() => undefined);
+  return result;
 }
 
 function perform(action: Action, change: SchemaChange): Promise<Outcome> {
@@ -71,23 +77,19 @@ function perform(action: Action, change: SchemaChange): Promise<Outcome> {
  * Frameworks repeat their IF NOT EXISTS statements at every start. Where the catalog shows that there is nothing to
  * do, this raises the statement's notes, and it then takes no lock.
  */
-function isDoneAlready(action: Action, context: StatementContext): boolean {
+function withoutChange(action: Action, context: StatementContext): Outcome | undefined {
   const { catalog } = context;
   if (action.kind === 'createDatabase' && action.onExisting === 'keep') {
     const database = catalog.findDatabase(writableDatabase(action.name, context));
-    if (database) context.warn(errors.databaseExists(database.name), 'Note');
-    return database !== undefined;
+    return database && noted(errors.databaseExists(database.name), context);
   }
-  if (action.kind !== 'alterTable' && !(action.kind === 'createTable' && action.onExisting === 'keep')) return false;
+  if (action.kind !== 'alterTable' && !(action.kind === 'createTable' && action.onExisting === 'keep'))
+    return undefined;
   const { database, name } = writableTable(action.table, context);
   const table = catalog.findTable(database, name);
-  if (!table) return false;
-  if (action.kind === 'createTable') {
-    context.warn(errors.tableExists(name), 'Note');
-    return true;
-  }
+  if (!table) return undefined;
+  if (action.kind === 'createTable') return noted(errors.tableExists(name), context);
   const draft = TableDraft.of(table);
-  if (!changesNothing(action.alterations, draft)) return false;
-  applyAlterations(action.alterations, draft, context);
-  return true;
+  if (!changesNothing(action.alterations, draft)) return undefined;
+  return { warningCount: applyAlterations(action.alterations, draft, context) };
 }

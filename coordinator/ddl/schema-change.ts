@@ -19,8 +19,16 @@ import type { TableDraft } from './table-draft.js';
 
 export interface Outcome {
   readonly affectedRows?: number;
+  /** For the summary that ALTER TABLE gives. */
+  readonly warningCount?: number;
   /** An error to report after the rest of the statement has committed. */
   readonly failure?: SqlError;
+}
+
+/** The outcome of a statement whose IF EXISTS or IF NOT EXISTS has turned this error into a note. */
+export function noted(condition: SqlError, context: StatementContext): Outcome {
+  context.warn(condition, 'Note');
+  return { warningCount: 1 };
 }
 
 /** Checks that a statement may change this database, or something in it. */

@@ -14,7 +14,7 @@ import type { StatementContext } from '../session/context.js';
 import { resolveCollation } from './collations.js';
 import { buildColumns } from './columns.js';
 import { checkedComment } from './names.js';
-import { type Outcome, type SchemaChange, writableTable } from './schema-change.js';
+import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 
 const nowInSeconds = () => Math.floor(Date.now() / 1000);
@@ -26,10 +26,7 @@ export async function createTable({ table, onExisting, body }: CreateTable, chan
   const database = change.database(name.database);
   await change.lockTables([name]);
   const existing = change.findTable(name);
-  if (existing && onExisting === 'keep') {
-    context.warn(errors.tableExists(name.name), 'Note');
-    return {};
-  }
+  if (existing && onExisting === 'keep') return noted(errors.tableExists(name.name), context);
   const draft =
     body.kind === 'like'
       ? draftLike(name, qualify(body.source, context.database), context)
@@ -97,8 +94,7 @@ export async function dropTables({ tables, ifExists }: DropTables, change: Schem
   if (missing.length === 0) return {};
   const failure = errors.unknownTable(missing.join(','));
   if (!ifExists) return { failure };
-  change.context.warn(failure, 'Note');
-  return {};
+  return noted(failure, change.context);
 }
 
 /** Puts a new, empty table in the place of the old one, whose rows are erased in the background. */

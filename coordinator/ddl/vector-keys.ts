@@ -6,7 +6,7 @@ import type { NamedOption } from '../parser/index.js';
 import type { Settings } from '../session/context.js';
 
 /** What the `mhnsw_default_*` variables start as. An option that equals these is not shown unless it is spelt out. */
-const STANDARD = { m: 6, distance: 'euclidean' };
+const STANDARD = { m: '6', distance: 'euclidean' };
 
 export function vectorSettings(
   column: ColumnDef,
@@ -17,33 +17,33 @@ export function vectorSettings(
   if (type.kind !== 'vector' && type.kind !== 'binary') throw errors.wrongArguments('VECTOR INDEX');
   if (column.nullable) throw errors.nullableVectorKey();
 
-  let m: number | undefined;
-  let distance: VectorIndexDef['distance'] | undefined;
+  const declared = new Map<string, { name: string; value: string }>();
   for (const { name, value } of options) {
     const option = name.toLowerCase();
-    if (option === 'm') m = value === undefined ? undefined : neighbours(name, value);
-    else if (option === 'distance') distance = value === undefined ? undefined : metric(name, value);
-    else throw errors.unknownOption(name);
+    if (!Object.hasOwn(STANDARD, option)) throw errors.unknownOption(name);
+    declared.delete(option);
+    if (value !== undefined) declared.set(option, { name, value });
   }
+  const setting = (name: keyof typeof STANDARD, sessionDefault: string) => {
+    if (!declared.has(name) && sessionDefault !== STANDARD[name]) declared.set(name, { name, value: sessionDefault });
+    return declared.get(name)?.value ?? sessionDefault;
+  };
   return {
     column: column.id,
-    m: m ?? settings.defaultM,
-    distance: distance ?? settings.defaultDistance,
-    declared: {
-      m: m !== undefined || settings.defaultM !== STANDARD.m,
-      distance: distance !== undefined || settings.defaultDistance !== STANDARD.distance,
-    },
+    m: neighbours(setting('m', String(settings.defaultM))),
+    distance: metric(setting('distance', settings.defaultDistance)),
+    declared: [...declared.values()],
   };
 }
 
-function neighbours(name: string, value: string): number {
+function neighbours(value: string): number {
   const m = /^\d+$/.test(value) ? Number(value) : 0;
-  if (m < limits.minM || m > limits.maxM) throw errors.wrongOptionValue(value, name);
+  if (m < limits.minM || m > limits.maxM) throw errors.wrongOptionValue(value, 'm');
   return m;
 }
 
-function metric(name: string, value: string): VectorIndexDef['distance'] {
+function metric(value: string): VectorIndexDef['distance'] {
   const distance = value.toLowerCase();
-  if (distance !== 'euclidean' && distance !== 'cosine') throw errors.wrongOptionValue(value, name);
+  if (distance !== 'euclidean' && distance !== 'cosine') throw errors.wrongOptionValue(value, 'distance');
   return distance;
 }

@@ -110,6 +110,7 @@ const SPECIAL_FORMS = new Map(
 export function functionCall(cursor: Cursor): Expression {
   cursor.refuse(UNSUPPORTED);
   const { word } = cursor;
+  if (word === 'VALUES' && !cursor.inUpsert) throw cursor.error();
   const special = SPECIAL_FORMS.get(word);
   const aggregateName = AGGREGATES.get(word);
   const niladic = NILADIC_FUNCTIONS.get(word);

@@ -23,7 +23,9 @@ export function insert(cursor: Cursor): Insert {
   let onDuplicate: Assignment[] | undefined;
   if (!replace && cursor.acceptPhrase('ON', 'DUPLICATE', 'KEY', 'UPDATE')) {
     cursor.accept('SET');
+    cursor.inUpsert = true;
     onDuplicate = assignments(cursor);
+    cursor.inUpsert = false;
   }
   return { kind: 'insert', replace, ignore, table, columns, source, onDuplicate, returning: returningClause(cursor) };
 }

@@ -1,5 +1,6 @@
 /** Clauses that several statements share. */
 import { takeChars } from '../../shared/collation/characters.js';
+import { getCharset } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import type {
   Expression,
@@ -48,7 +49,7 @@ function selectItem(cursor: Cursor): SelectItem {
     value = cursor.withLifting('none', expression);
   }
   const label = takeChars(labelOf(cursor, value, first).trimStart(), MAX_LABEL_CHARS);
-  return { kind: 'expression', expression: value, alias: undefined, label };
+  return { kind: 'expression', expression: value, alias: undefined, label: getCharset('utf8mb3').restrict(label) };
 }
 
 function qualifiedStar(cursor: Cursor): TableName | undefined {

@@ -42,6 +42,8 @@ export class Cursor {
   lifting: Lifting;
   /** The positions among the statement's literals of those that became parameters. */
   readonly lifted: number[] = [];
+  /** In ON DUPLICATE KEY UPDATE, the one place where VALUES is a function. */
+  inUpsert = false;
   parameterCount = 0;
   assignsUserVariables = false;
 
@@ -119,9 +121,10 @@ export class Cursor {
     return word;
   }
 
-  /** A syntax error at the current token. */
+  /** A syntax error at the current token or, as MariaDB has it, just after a comma. */
   error(): SqlError {
-    return syntaxErrorAt(this.tokens, this.tokens.start(this.index));
+    const { tokens, index } = this;
+    return syntaxErrorAt(tokens, this.is(',') ? tokens.end(index) : tokens.start(index));
   }
 
   /** Refuses MariaDB syntax that we do not run, if the current word is among those that start it. */

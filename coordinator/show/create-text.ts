@@ -91,7 +91,6 @@ function vectorIndexLine(index: VectorIndexDef, table: TableDef, settings: Setti
   return spaced(
     `VECTOR KEY ${quote(index.name, settings)} (${quote(column.name, settings)})`,
     commentClause(index.comment),
-    index.declared.m && `${quote('m', settings)}='${index.m}'`,
-    index.declared.distance && `${quote('distance', settings)}='${index.distance}'`,
+    ...index.declared.map(({ name, value }) => `${quote(name, settings)}=${quoteString(value)}`),
   );
 }

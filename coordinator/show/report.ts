@@ -15,7 +15,8 @@ export interface Field<Item> {
 
 export const text = (chars: number) => varchar(chars, INFORMATION_SCHEMA.collation);
 export const NAME = text(64);
-export const LONG_TEXT = lobText('long', INFORMATION_SCHEMA.collation);
+/** Clients are told of this length, though values may pass it. */
+export const LONG_TEXT = { ...lobText('long', INFORMATION_SCHEMA.collation), length: 196_605 };
 export const COUNT = integerType(8, true, 21);
 export const MOMENT = temporalType('datetime');
 export const bigint = (width: number) => integerType(8, false, width);
