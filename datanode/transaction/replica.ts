@@ -223,6 +223,8 @@ export class Replica implements StateMachine<number> {
 
   private hasApplied(index: number): boolean | Promise<boolean> {
     if (this.ledger.store.progress.appliedIndex >= index) return true;
+    // An idle follower would hear of the commit only with the next heartbeat. A barrier fetches it now.
+    this.raft.readBarrier()?.catch(() => {});
     return new Promise((resolve) => {
       const finish = (reached: boolean) => {
         cancel();
