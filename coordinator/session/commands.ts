@@ -3,7 +3,7 @@ import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import { runDdl } from '../ddl/index.js';
-import type { Expression, Show, Statement } from '../parser/index.js';
+import type { DdlStatement, Expression, Show, Statement } from '../parser/index.js';
 import { bindExpression, constantScope } from '../planner/expression/index.js';
 import { planSelect, type QueryPlan } from '../planner/index.js';
 import { analyzeTables, planShow } from '../show/index.js';
@@ -22,10 +22,7 @@ export async function runCommand(command: Command, execution: Execution): Promis
   const { state } = execution;
   switch (command.kind) {
     case 'ddl':
-      state.diagnostics = NO_DIAGNOSTICS;
-      await state.control.finish('commit');
-      state.control.admit(state.settings, true);
-      return runDdl(command, execution);
+      return changeSchema(command, execution);
     case 'begin': {
       const { isolation, readOnly } = state.control.upcoming(state.settings);
       const characteristics = { isolation, readOnly: command.readOnly ?? readOnly };
@@ -68,6 +65,18 @@ export async function runCommand(command: Command, execution: Execution): Promis
       unreachable(command);
   }
   return undefined;
+}
+
+async function changeSchema(statement: DdlStatement, execution: Execution): Promise<Completion> {
+  const { state } = execution;
+  state.diagnostics = NO_DIAGNOSTICS;
+  await state.control.finish('commit');
+  state.control.admit(state.settings, true);
+  const completion = await runDdl(statement, execution);
+  // A write that starts on the old catalog would be run again, and waste the ids that it took. The change has been
+  // committed, so it must not be reported as failed if this does.
+  await Promise.allSettled([execution.cluster.refreshCatalog()]);
+  return completion;
 }
 
 async function finishTransaction(
