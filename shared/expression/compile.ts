@@ -2,10 +2,11 @@
 import { assert } from '../runtime/assert.js';
 import type { Row, Value } from '../values/types.js';
 import type { SessionContext } from './context.js';
+import { oncePerExecution } from './definition.js';
 import type { Call, EvalContext, Evaluator, Expr } from './expr.js';
 import { isTrue } from './functions/logic.js';
 import { findFunction, findImplementation } from './registry.js';
-import { isAsynchronous } from './traits.js';
+import { isAsynchronous, isFixedByParameters } from './traits.js';
 
 export type AsyncEvaluator = (row: Row, context: SessionContext) => Promise<Value>;
 
@@ -31,8 +32,13 @@ export function compile(expr: Expr): Evaluator {
       return (_row, context) => context.parameters[index] as Value;
     }
     case 'call':
-      return implement(expr, expr.args.map(compile));
+      return implement(expr, expr.args.map(isFixedByParameters(expr) ? compile : compileOperand));
   }
+}
+
+/** An argument of a call that varies. If it does not vary itself, it is not worked out again for each row. */
+function compileOperand(expr: Expr): Evaluator {
+  return expr.kind === 'call' && isFixedByParameters(expr) ? oncePerExecution(compile(expr)) : compile(expr);
 }
 
 /** `condition` must be numeric. NULL does not pass. */

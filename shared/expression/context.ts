@@ -7,8 +7,6 @@ import type { EvalContext } from './expr.js';
 export interface BindSettings {
   /** `collation_connection`: that of literals, and of numbers turned into text. */
   readonly collation: string;
-  /** `character_set_client`: how the bytes of a string literal are read. */
-  readonly clientCharset: string;
   /** The flags of `sql_mode`, in upper case, with combinations such as TRADITIONAL spelt out. */
   readonly sqlMode: ReadonlySet<string>;
   readonly divPrecisionIncrement: number;

@@ -1,5 +1,5 @@
 /** What it takes to declare an operator or a function. Most use the shorthand in scalar.ts. */
-import type { SqlType, Value } from '../values/types.js';
+import type { Row, SqlType, Value } from '../values/types.js';
 import type { CallDetails } from './build.js';
 import type { BindSettings, SessionContext } from './context.js';
 import type { Call, EvalContext, Evaluator, Expr, Present } from './expr.js';
@@ -55,6 +55,20 @@ export function sessionOf(context: EvalContext): SessionContext {
 /** A function that is another name for an expression. */
 export function shorthand(arity: FunctionDefinition['arity'], expand: (site: CallSite) => Expr): FunctionDefinition {
   return { arity, bind: expand };
+}
+
+/** Makes `evaluate` run at most once in each execution, for the first row that needs it. */
+export function oncePerExecution<Result>(
+  evaluate: (row: Row, context: EvalContext) => Result,
+): (row: Row, context: EvalContext) => Result {
+  const results = new WeakMap<EvalContext, { parameters: EvalContext['parameters']; result: Result }>();
+  return (row, context) => {
+    const known = results.get(context);
+    if (known?.parameters === context.parameters) return known.result;
+    const result = evaluate(row, context);
+    results.set(context, { parameters: context.parameters, result });
+    return result;
+  };
 }
 
 /** Applies `operate` to the only argument, unless that is NULL. */

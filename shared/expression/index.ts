@@ -47,4 +47,13 @@ export { functionNames, isFunctionName } from './registry.js';
 export { hoist, isAsynchronous, isPortable, isRowIndependent, isVolatile } from './traits.js';
 export { columnsUsed, conjuncts, mapColumns, rewrite, sameExpr, someNode, walk } from './tree.js';
 export { BINARY, derivationOf, maxBytesOf, stringType, toCollation } from './typing/collation.js';
-export { convert, fixedDouble, forClient, prepareConversion, roundedToType, toNumber } from './typing/conversion.js';
+export {
+  convert,
+  fixedDouble,
+  forClient,
+  integerOfWidth,
+  isUnsigned,
+  prepareConversion,
+  roundedToType,
+  toNumber,
+} from './typing/conversion.js';

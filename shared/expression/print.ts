@@ -8,7 +8,17 @@ const MAX_LITERAL_CHARS = 64;
 const ATOM = 20;
 
 /** Calls that the binder adds around their first argument. */
-const IMPLICIT = new Set(['convert', 'recode', 'compared_as', 'from_utc', 'to_utc', 'on_date', 'round_to_type']);
+const IMPLICIT = new Set([
+  'convert',
+  'recode',
+  'compared_as',
+  'from_utc',
+  'to_utc',
+  'on_date',
+  'round_to_type',
+  'bits_of',
+  'moment_digits',
+]);
 
 /** Infix operators, from the loosest to the tightest. */
 const INFIX_LEVELS = [

@@ -36,14 +36,23 @@ export function isFixedByParameters(expr: Expr): boolean {
   return !someNode(expr, (node) => node.kind === 'column' || traitOf(node) !== undefined);
 }
 
+/** Calls that may skip any argument but their first. */
+const CHOOSING = new Set(['case', 'case_of', 'if', 'coalesce', 'ifnull', 'nvl']);
+
 /**
- * Replaces each largest row-independent call by a parameter, which leaves any expression portable unless it is
- * volatile. `lift` returns the index at which the caller will put that call's value, once for each execution.
+ * Hands each largest row-independent part to `replace`, for the caller to evaluate once and put in a parameter. That
+ * leaves any expression portable unless it is volatile. A branch that no row takes must not fail or warn, so from
+ * within a branch it hands over only the leaves: constants, parameters, and reads of the session.
  */
-export function hoist(expr: Expr, lift: (rowIndependent: Expr) => number): Expr {
+export function hoist(expr: Expr, replace: (rowIndependent: Expr) => Expr | undefined): Expr {
+  const replaceLeaf = (node: Expr) => {
+    const isLeaf = node.kind !== 'call' || node.args.length === 0;
+    return isLeaf && isRowIndependent(node) ? replace(node) : undefined;
+  };
   return rewrite(expr, (node) => {
-    if (node.kind !== 'call' || !isRowIndependent(node)) return undefined;
-    const { type, nullable, coercibility } = node;
-    return { kind: 'parameter', index: lift(node), type, nullable, coercibility };
+    if (isRowIndependent(node)) return replace(node) ?? node;
+    if (node.kind !== 'call' || !CHOOSING.has(node.name)) return undefined;
+    const args = node.args.map((arg, position) => (position === 0 ? hoist(arg, replace) : rewrite(arg, replaceLeaf)));
+    return args.every((arg, position) => arg === node.args[position]) ? node : { ...node, args };
   });
 }

@@ -9,6 +9,8 @@ import {
   derivationOf,
   type Expr,
   fixedDouble,
+  integerOfWidth,
+  isUnsigned,
   maxBytesOf,
   prepareConversion,
   stringType,
@@ -18,12 +20,11 @@ import {
 import { MAX_PRECISION, MAX_SCALE } from '../../../shared/values/decimal.js';
 import { MAX_FRACTION } from '../../../shared/values/temporal.js';
 import {
-  BIGINT_UNSIGNED,
+  BIGINT,
   DOUBLE,
   decimalType,
   displayChars,
   FLOAT,
-  integerType,
   isString,
   temporalType,
 } from '../../../shared/values/type-facts.js';
@@ -33,8 +34,7 @@ import type { CastTarget } from '../../parser/ast.js';
 const DEFAULT_PRECISION = 10;
 const MAX_DOUBLE_PRECISION = 255;
 const MAX_DOUBLE_SCALE = 30;
-/** The widest cast to SIGNED that is reported as INT, and the widest of all. */
-const MAX_INT_WIDTH = 9;
+
 const MAX_BIGINT_WIDTH = 21;
 
 function charsetNamed(name: string): Charset {
@@ -56,14 +56,18 @@ function checkDigits(operand: Expr, precision: number, scale: number, maxPrecisi
   if (scale > maxScale) throw errors.scaleTooBig(toSql(operand), maxScale);
 }
 
+function castIntegerType(operand: Expr, unsigned: boolean): SqlType {
+  const { type } = operand;
+  const mayBeNegative = operand.kind === 'constant' ? String(operand.value).includes('-') : !isUnsigned(type);
+  const isShort = type.kind !== 'double' && type.kind !== 'float' && !(unsigned && mayBeNegative);
+  return integerOfWidth(isShort ? Math.min(displayChars(type), MAX_BIGINT_WIDTH) : BIGINT.width, unsigned);
+}
+
 function numericOrTemporalType(operand: Expr, { name, length, scale = 0 }: CastTarget): SqlType | undefined {
   switch (name) {
-    case 'signed': {
-      const width = Math.min(displayChars(operand.type), MAX_BIGINT_WIDTH);
-      return integerType(width <= MAX_INT_WIDTH && operand.kind === 'constant' ? 4 : 8, false, width);
-    }
+    case 'signed':
     case 'unsigned':
-      return BIGINT_UNSIGNED;
+      return castIntegerType(operand, name === 'unsigned');
     case 'decimal': {
       const precision = length || (scale === 0 ? DEFAULT_PRECISION : 0);
       checkDigits(operand, precision, scale, MAX_PRECISION, MAX_SCALE);

@@ -8,7 +8,15 @@ import type { Expr } from '../expr.js';
 import { doubleOfScale } from '../functions/arithmetic.js';
 import { BITS, toBits } from '../functions/bits.js';
 import { conform, resultDerivation, stringType, toOwnString } from '../typing/collation.js';
-import { integerDigitsOf, isReal, isUnsigned, roundedToType, toDouble, toNumber } from '../typing/conversion.js';
+import {
+  integerDigitsOf,
+  integerOfWidth,
+  isReal,
+  isUnsigned,
+  roundedToType,
+  toDouble,
+  toNumber,
+} from '../typing/conversion.js';
 import type { AggregateCall, AggregateName, Concatenation } from './call.js';
 
 /** The digits that a sum may gain. */
@@ -43,14 +51,9 @@ export function aggregateCall(
     case 'max': {
       // Unlike ORDER BY, these compare the members of an ENUM as text.
       const value = operand.type.kind === 'enum' ? toOwnString(operand, settings) : operand;
-      return {
-        name,
-        args: [value],
-        distinct: false,
-        type: value.type,
-        nullable: true,
-        coercibility: value.coercibility,
-      };
+      const { type: own, coercibility } = value;
+      const type = own.kind === 'integer' && value.kind !== 'column' ? integerOfWidth(own.width, own.unsigned) : own;
+      return { name, args: [value], distinct: false, type, nullable: true, coercibility };
     }
     case 'bit_and':
     case 'bit_or':

@@ -206,7 +206,7 @@ const negate: FunctionDefinition = {
     const operand = toNumber(args[0]!);
     const { type } = operand;
     if (isReal(type)) return { args: [operand], type: doubleOfScale(scaleOf(type)) };
-    if (type.kind === 'decimal') return { args: [operand], type: decimalType(type.precision, type.scale) };
+    if (type.kind === 'decimal') return { args: [operand], type: decimalType(type.precision + 1, type.scale) };
     // A literal that BIGINT cannot hold once it is negated becomes a DECIMAL.
     const mayOverflow = operand.kind === 'constant' || (operand.kind === 'parameter' && isUnsigned(type));
     const known = mayOverflow ? binding.valueOf(operand) : undefined;

@@ -100,8 +100,8 @@ const timestampOfSeconds = scalar({
   prepare: (call) => (context, seconds) => {
     const micros = Number(seconds.truncate(scaleOf(call.type)).round(MAX_FRACTION).unscaled);
     const whole = Math.floor(micros / MICROS_PER_SECOND);
-    if (seconds.sign >= 0 && whole <= LAST_SECOND) return dateTimeFromEpoch(whole, micros % MICROS_PER_SECOND);
-    context.warn(errors.truncatedWrongValue('unixtime', String(seconds)));
+    if (micros > 0 && whole <= LAST_SECOND) return dateTimeFromEpoch(whole, micros % MICROS_PER_SECOND);
+    if (seconds.sign >= 0) context.warn(errors.truncatedWrongValue('unixtime', String(seconds)));
     return null;
   },
 });

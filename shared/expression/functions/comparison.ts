@@ -1,7 +1,7 @@
 /** Comparison operators, BETWEEN and IN. */
 import { BOOLEAN } from '../../values/type-facts.js';
 import type { Row, Value } from '../../values/types.js';
-import type { Family, FunctionDefinition, Implementation } from '../definition.js';
+import { type Family, type FunctionDefinition, type Implementation, oncePerExecution } from '../definition.js';
 import type { Call, EvalContext, Evaluator, Present } from '../expr.js';
 import { lookupKeys, matcherOf, type Order, orderOf } from '../ordering.js';
 import { isFixedByParameters } from '../traits.js';
@@ -84,16 +84,14 @@ function searchBySet(call: Call, candidates: readonly Evaluator[]): Search | und
   if (!keysOf) return undefined;
   const subjectKey = keysOf(subject!.type);
   const candidateKeys = list.map((candidate) => keysOf(candidate.type));
-  const built = new WeakMap<EvalContext['parameters'], { keys: Set<unknown>; miss: Value }>();
+  const lookup = oncePerExecution((row, context) => {
+    const values = candidates.map((candidate) => candidate(row, context));
+    const keys = values.map((each, position) => (each === null ? null : candidateKeys[position]!(each)));
+    return { keys: new Set(keys), miss: values.includes(null) ? null : 0 };
+  });
   return (value, row, context) => {
-    let lookup = built.get(context.parameters);
-    if (!lookup) {
-      const values = candidates.map((candidate) => candidate(row, context));
-      const keys = values.map((each, position) => (each === null ? null : candidateKeys[position]!(each)));
-      lookup = { keys: new Set(keys), miss: values.includes(null) ? null : 0 };
-      built.set(context.parameters, lookup);
-    }
-    return lookup.keys.has(subjectKey(value)) ? 1 : lookup.miss;
+    const { keys, miss } = lookup(row, context);
+    return keys.has(subjectKey(value)) ? 1 : miss;
   };
 }
 

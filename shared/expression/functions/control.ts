@@ -6,9 +6,9 @@ import type { Expr } from '../expr.js';
 import { matcherOf, orderOf } from '../ordering.js';
 import { arg, many, orNull } from '../parameters.js';
 import { scalar } from '../scalar.js';
-import { comparisonDerivation } from '../typing/collation.js';
+import { comparisonDerivation, toOwnString } from '../typing/collation.js';
 import { commonTemporal, largest, type Unified, unify } from '../typing/common-type.js';
-import { comparable, matchable } from '../typing/comparable.js';
+import { comparable, matchable, toComparedTemporal } from '../typing/comparable.js';
 import { convert, integerOfWidth, toLocal, toNumber } from '../typing/conversion.js';
 import { fractionOf } from '../typing/fraction.js';
 import { isTrue } from './logic.js';
@@ -123,7 +123,11 @@ function unifyForOrder({ name, args, binding }: CallSite): Unified {
   const isLocal = kind === 'timestamp' && temporal.length < args.length;
   const fraction = largest(args, (each) => fractionOf(each, binding));
   const type = temporalType(isLocal ? 'datetime' : kind, fraction);
-  return { args: args.map((each) => convert(each, type)), type };
+  const accept = (each: Expr) => (isTemporal(each.type) || kind === 'time' ? convert : toComparedTemporal)(each, type);
+  return {
+    args: args.map(accept),
+    type,
+  };
 }
 
 /** `sign` is that of `order(candidate, best)` for a candidate that is better. */
@@ -148,11 +152,12 @@ function extreme(sign: 1 | -1): FunctionDefinition {
 
 const field: FunctionDefinition = {
   arity: [2, Infinity],
-  bind: ({ name, args, binding }) => ({
-    args: comparable(args, name, binding.settings),
-    type: integerOfWidth(3),
-    nullable: false,
-  }),
+  bind({ name, args, binding: { settings } }) {
+    // Unlike the operators, FIELD has no temporal comparison.
+    const plain = args.some((each) => isNumeric(each.type)) ? toNumber : (each: Expr) => toOwnString(each, settings);
+    const operands = args.map((each) => (isTemporal(each.type) ? plain(each) : each));
+    return { args: comparable(operands, name, settings), type: integerOfWidth(3), nullable: false };
+  },
   compile({ args: [subjectExpr, ...list] }, [subject, ...candidates]) {
     const orders = list.map((candidate) => orderOf(subjectExpr!.type, candidate.type));
     return (row, context) => {

@@ -5,9 +5,9 @@ import { converter } from '../../values/convert.js';
 import type { Decimal } from '../../values/decimal.js';
 import { printable } from '../../values/format.js';
 import { normalizeInteger } from '../../values/numbers.js';
-import { timeOnDate, ZERO_DATETIME } from '../../values/temporal.js';
+import { timeOnDate } from '../../values/temporal.js';
 import { fromUtc, toUtc } from '../../values/time-zone.js';
-import { collationOf, displayChars, scaleOf } from '../../values/type-facts.js';
+import { collationOf, displayChars, implicitDefault, scaleOf } from '../../values/type-facts.js';
 import { COERCIBILITY } from '../build.js';
 import { binary, type Implementation, sessionOf, unary } from '../definition.js';
 import { illegalMix } from '../typing/collation.js';
@@ -61,10 +61,13 @@ const recode: Implementation = (call, args) => {
 const comparedAs: Implementation = (call, args) => {
   const from = call.args[0]!.type;
   const convert = converter(from, call.type);
-  const zero = call.type.kind === 'time' ? 0 : ZERO_DATETIME;
+  const zero = implicitDefault(call.type);
   return unary(args, (value, context) => {
     const warn: Diagnostics['warn'] = (_condition, level) =>
-      context.warn(errors.truncatedWrongValue(call.type.kind, printable(value, from)), level);
+      context.warn(
+        errors.truncatedWrongValue(call.type.kind === 'time' ? 'time' : 'datetime', printable(value, from)),
+        level,
+      );
     return convert(value, { warn }) ?? zero;
   });
 };
@@ -86,6 +89,7 @@ export const conversions: Readonly<Record<string, Implementation>> = {
   recode,
   compared_as: comparedAs,
   bits_of: bitsOf,
+  moment_digits: (_call, args) => unary<string>(args, (text) => text.replace(/(?<=\d)[-: ]/g, '')),
   round_to_type: (call, args) => unary<Decimal>(args, (value) => roundToScale(value, scaleOf(call.type))),
   time_zone: () => (_row, context) => sessionOf(context).timeZone,
   from_utc: (_call, args) => binary(args, fromUtc),

@@ -9,6 +9,7 @@ import { scalar } from '../scalar.js';
 import { isRowIndependent } from '../traits.js';
 import { fixedDouble, integerOfWidth, isReal, toInteger, toNumber } from '../typing/conversion.js';
 import { divisionByZero, divisionOption, doubleOfScale } from './arithmetic.js';
+import { exp, ln, pow } from './exponential.js';
 import { checkedDouble, checkedInteger } from './results.js';
 
 /** A function of one double. Outside its domain it is NULL, and an infinite result is an error. */
@@ -41,7 +42,7 @@ const log = scalar({
   option: divisionOption,
   prepare: (call) => (context, first, x) => {
     if (first <= 0 || (x !== undefined && (x <= 0 || first === 1))) return divisionByZero(call, context);
-    return x === undefined ? Math.log(first) : Math.log(x) / Math.log(first);
+    return x === undefined ? ln(first) : ln(x) / ln(first);
   },
 });
 
@@ -49,15 +50,7 @@ const power = scalar({
   takes: [arg.double, arg.double],
   returns: DOUBLE,
   nullable: true,
-  // The engine's own powers of ten can be off in the last place.
-  prepare: (call) => (context, base, exponent) =>
-    checkedDouble(
-      base === 10 && Number.isInteger(exponent) && Math.abs(exponent) < 400
-        ? Number(`1e${exponent}`)
-        : base ** exponent,
-      call,
-      context,
-    ),
+  prepare: (call) => (context, base, exponent) => checkedDouble(pow(base, exponent), call, context),
 });
 
 const arcTangent = scalar({
@@ -122,10 +115,10 @@ export const mathFunctions: Family = {
   pow: power,
   power,
   sqrt: real(Math.sqrt),
-  exp: real(Math.exp),
+  exp: real(exp),
   log,
-  ln: logarithm(Math.log),
-  log2: logarithm(Math.log2),
+  ln: logarithm(ln),
+  log2: logarithm((x) => ln(x) / Math.LN2),
   log10: logarithm(Math.log10),
   sin: real(Math.sin),
   cos: real(Math.cos),

@@ -14,8 +14,8 @@ import {
   integerOfWidth,
   isReal,
   isUnsigned,
-  toDateTime,
   toInteger,
+  toLocal,
   toNumber,
 } from '../typing/conversion.js';
 import { doubleOfScale, integerOfDigits } from './arithmetic.js';
@@ -25,10 +25,9 @@ import { checkedDecimal, checkedDouble, checkedInteger } from './results.js';
 /** Whole numbers of up to this many digits always fit a BIGINT. */
 const MAX_BIGINT_DIGITS = 18;
 
-/** Temporal values are rounded as such, and everything else as a number. */
+/** A value with a time of day is rounded as such, and everything else as a number. */
 function operandOf(written: Expr): Expr {
-  if (!isTemporal(written.type)) return toNumber(written);
-  return written.type.kind === 'time' ? written : toDateTime(written);
+  return isTemporal(written.type) && written.type.kind !== 'date' ? toLocal(written) : toNumber(written);
 }
 
 /** `digits` is undefined if it may differ from row to row. */
@@ -106,7 +105,7 @@ function toDigits(truncates: boolean): FunctionDefinition {
 }
 
 function wholeType({ args }: CallSite): Resolution {
-  const operand = args[0]!.type.kind === 'date' ? args[0]! : operandOf(args[0]!);
+  const operand = operandOf(args[0]!);
   const { type } = operand;
   if (isTemporal(type)) return { args: [operand], type: temporalType(type.kind), nullable: true };
   if (type.kind !== 'decimal') return { args: [operand], type: isReal(type) ? fixedDouble(0) : type };
@@ -123,7 +122,7 @@ function toWhole(direction: 'floor' | 'ceil'): FunctionDefinition {
     arity: [1, 1],
     bind: wholeType,
     compile({ type, args: [operand] }, args) {
-      if (operand!.type.kind === 'integer' || type.kind === 'date') return args[0]!;
+      if (operand!.type.kind === 'integer') return args[0]!;
       if (isReal(type)) return unary<number>(args, (value) => Math[direction](value));
       if (isTemporal(type)) {
         return unary(args, (value, context) => {

@@ -40,7 +40,10 @@ export function commonNumber(operands: readonly Expr[]): SqlType {
     const fitsFloat = types.every((type) => type.kind === 'float' || (type.kind === 'integer' && type.bytes < 4));
     const real = fitsFloat ? FLOAT : DOUBLE;
     if (types.some((type) => isReal(type) && !type.fixed)) return real;
-    return { ...fixedDouble(scale, largest(operands, integerDigitsOf) + scale + 2), kind: real.kind };
+    return {
+      ...fixedDouble(scale, largest(types, (type) => displayChars(type) - scaleOf(type)) + scale),
+      kind: real.kind,
+    };
   }
   if (types.every((type) => type.kind === 'integer') && unsigned === types.some(isUnsigned)) {
     const bytes = largest(types, (type) => type.bytes) as IntegerType['bytes'];

@@ -10,7 +10,9 @@ import type { Expr } from '../expr.js';
 import { isRowIndependent } from '../traits.js';
 import { comparisonDerivation, conform } from './collation.js';
 import {
+  convert,
   DATETIME,
+  fixedDouble,
   hasDate,
   isReal,
   numericTypeOf,
@@ -45,7 +47,7 @@ function domainOf(operands: readonly Expr[]): Domain {
 }
 
 /** A value that is no date or time compares as the zero one. */
-function toTemporal(operand: Expr, type: SqlType): Expr {
+export function toComparedTemporal(operand: Expr, type: SqlType): Expr {
   return isTemporal(operand.type) ? prepareConversion(operand, type) : call('compared_as', [operand], type);
 }
 
@@ -56,16 +58,22 @@ function inDateTimes(operands: readonly Expr[]): Expr[] {
   const inUtc = operands.every(isTimestamp) || (varying.length > 0 && varying.every(isTimestamp));
   return operands.map((operand) => {
     if (inUtc && isTimestamp(operand)) return operand;
-    const local = toTemporal(operand, DATETIME);
+    const local = toComparedTemporal(operand, DATETIME);
     return inUtc ? toTimestamp(toDateTime(local)) : local;
   });
 }
 
 function inReals(operands: readonly Expr[]): Expr[] {
-  // As in MariaDB, a BIGINT column meets a fixed double exactly; other integers lose what a double cannot hold.
+  // As in MariaDB, a BIGINT column meets a row-independent double exactly; other integers lose what a double cannot hold.
   const varying = operands.filter((operand) => !isRowIndependent(operand));
   const bare = varying.length === 1 && varying[0]!.kind === 'column' ? varying[0] : undefined;
-  return operands.map((operand) => (operand === bare ? toNumber(operand) : toDouble(operand)));
+  const hasFixed = operands.some(({ type }) => isReal(type) && type.fixed);
+  return operands.map((operand) => {
+    if (operand === bare) return toNumber(operand);
+    return hasFixed && operand.type.kind === 'decimal'
+      ? convert(operand, fixedDouble(operand.type.scale))
+      : toDouble(operand);
+  });
 }
 
 function inDomain(domain: Domain, operands: readonly Expr[], operation: string, settings: BindSettings): Expr[] {
@@ -83,7 +91,7 @@ function inDomain(domain: Domain, operands: readonly Expr[], operation: string, 
     case 'datetime':
       return inDateTimes(operands);
     case 'time':
-      return operands.map((operand) => toTemporal(operand, TIME));
+      return operands.map((operand) => toComparedTemporal(operand, TIME));
   }
 }
 

@@ -78,9 +78,15 @@ export function toTimestamp(expr: Expr): Expr {
   return call('to_utc', [expr, sessionZone()], temporalType('timestamp', scaleOf(expr.type)));
 }
 
-/** Removes what a conversion needs the session for: a TIMESTAMP's zone, and the date on which a TIME falls. */
+/** Functions that, given text, answer with the text of a date or a time. As a number that is its digits. */
+const MOMENT_TEXT_CALLS = new Set(['date_add', 'date_sub', 'addtime', 'subtime']);
+
+/** Sees to what the two types alone cannot: a TIMESTAMP's zone, the date on which a TIME falls, a date that is text. */
 export function prepareConversion(expr: Expr, to: SqlType): Expr {
   const { type } = expr;
+  if (type.kind === 'text' && isNumeric(to) && expr.kind === 'call' && MOMENT_TEXT_CALLS.has(expr.name)) {
+    return call('moment_digits', [expr], type);
+  }
   if (type.kind !== 'time' || !hasDate(to)) return to.kind === 'timestamp' ? expr : toLocal(expr);
   const today = convert(call('now', [], temporalType('timestamp'), { trait: 'session' }), DATE);
   return call('on_date', [expr, today], temporalType('datetime', type.fraction));
