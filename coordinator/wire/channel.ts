@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
@@ -88,7 +89,7 @@ export class Channel {
     });
   }
 
-  /** Flushes, lets other connections run, and waits until the client has caught up. Throws `Disconnected`. */
+  /** Flushes, lets other connections run, and waits until the client has caught up. Throws if it has gone. */
   async drain(): Promise<void> {
     this.flush();
     await nextTurn();
@@ -141,7 +142,7 @@ export class Channel {
     const deadline = performance.now() + limits.slowReaderMsPerMiB * Math.ceil(this.socket.writableLength / MIB);
     while (this.socket.writableNeedDrain) await this.nextEvent(deadline);
     this.waitDeadline = Number.POSITIVE_INFINITY;
-    if (this.socket.destroyed) throw new Disconnected();
+    if (this.socket.destroyed) throw errors.interrupted();
   }
 
   private nextEvent(deadline: number): Promise<void> {

@@ -77,7 +77,8 @@ export class SessionCommands {
   /** The command-line client completes column names with this. */
   private async listFields(reader: PacketReader): Promise<void> {
     const table = this.decode(reader.terminatedBytes());
-    if (reader.terminatedBytes().length > 0) throw errors.notSupported('COM_FIELD_LIST with a wildcard');
+    const pattern = this.decode(reader.terminatedBytes());
+    if (pattern !== '' && pattern !== '%') throw errors.notSupported('COM_FIELD_LIST with a wildcard');
     const sql = `SELECT * FROM \`${table.replaceAll('`', '``')}\``;
     const { columns } = await this.session.prepare(getCharset(this.session.status.clientCharset).encode(sql));
     this.responder.fieldList(columns);

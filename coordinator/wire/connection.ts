@@ -124,7 +124,7 @@ export class Connection {
       } catch (error) {
         // An error in answer to a command that has no reply would be taken for the reply to the next.
         const hasReply = command !== Command.sendLongData && command !== Command.closeStatement;
-        if (!hasReply || channel.closed.reason || error instanceof Disconnected) throw error;
+        if (!hasReply) throw error;
         user.responder.error(this.report(error));
       }
       this.busy = false;
