@@ -13,6 +13,8 @@ export async function buildKernel() {
     [
       `${KERNEL_FOLDER}/index.ts`,
       ...['--outFile', OUTPUT, '-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads'],
+      // Warning 112 is about v128 in exported functions, which here are only exported to each other.
+      ...['--disableWarning', '112'],
       ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
     ],
     { writeFile: (path, content) => writeOutput(path, content) },

@@ -1,0 +1,188 @@
+import type { Key } from '../../shared/codec/keys.js';
+import type { Linkers, LinkListener } from './linkers.js';
+import { type Coding, Segment } from './segment.js';
+import { Strays } from './strays.js';
+
+/** What a graph needs from its surroundings. */
+export interface GraphHost {
+  readonly linkers: Linkers;
+  readonly listener: LinkListener;
+  readonly segmentNodes: number;
+}
+
+/** A segment, and which of its nodes stand for which rows. A Map for each keeps below the limit on a Map's size. */
+interface Part {
+  readonly segment: Segment;
+  /** The newest node of each row, alive or dead. A row is in the map of one part only. */
+  readonly latest: Map<Key, number>;
+  /** Nodes from a checkpoint that no row version has claimed yet. No snapshot sees them. */
+  readonly unclaimed: Map<Key, number[]>;
+}
+
+/** The versions of one index's rows, as nodes in as many segments as they need. It only grows, until it is replaced. */
+export class Graph {
+  readonly segments: Segment[] = [];
+  readonly strays = new Strays();
+  private readonly parts: Part[] = [];
+  /** When each dead version died, roughly ascending. Those before `collected` are behind the horizon. */
+  private readonly deaths: number[] = [];
+  private collected = 0;
+  private unclaimedNodes = 0;
+  private holds = 0;
+
+  constructor(
+    readonly coding: Coding,
+    private readonly host: GraphHost,
+  ) {}
+
+  /** Versions held, dead or alive. */
+  get size(): number {
+    return this.sum((segment) => segment.size) + this.strays.size;
+  }
+
+  get live(): number {
+    return this.size - this.deaths.length - this.unclaimedNodes;
+  }
+
+  /** Versions that no snapshot will see again. */
+  get garbage(): number {
+    return this.collected;
+  }
+
+  get unclaimed(): number {
+    return this.unclaimedNodes;
+  }
+
+  get linked(): number {
+    return this.sum((segment) => segment.linked);
+  }
+
+  get tail(): number {
+    return this.sum((segment) => segment.size - segment.linked);
+  }
+
+  get bytes(): number {
+    return this.sum((segment) => segment.bytes);
+  }
+
+  /** From `ts` on, the row has this vector, or none. A change older than the row's last is a repeat, and is ignored. */
+  record(key: Key, ts: number, vector: Uint8Array | undefined): void {
+    if (ts < this.strays.lastChangeTs(key)) return;
+    const fits = vector?.length === 4 * this.coding.shape.dimensions;
+    const part = this.parts.find(({ latest }) => latest.has(key));
+    if (part) {
+      const { segment } = part;
+      const node = part.latest.get(key)!;
+      const bornTs = segment.kernel.bornTs(node);
+      const diedTs = segment.kernel.diedTs(node);
+      if (ts < (diedTs === Infinity ? bornTs : diedTs)) return;
+      if (diedTs === Infinity) {
+        if (fits && segment.stage(vector) && segment.kernel.matchesStaged(node)) return;
+        segment.kernel.setLifespan(node, bornTs, ts);
+        this.deaths.push(ts);
+      }
+    }
+    if (this.strays.end(key, ts)) this.deaths.push(ts);
+    if (!vector) return;
+    const isPlaced = fits && (this.claim(key, ts, vector) || this.append(key, ts, vector));
+    if (!isPlaced) this.strays.begin(key, ts);
+  }
+
+  collect(horizonTs: number): void {
+    while (this.collected < this.deaths.length && this.deaths[this.collected]! <= horizonTs) this.collected++;
+  }
+
+  /** The key of every version, in lists that may grow. */
+  keyLists(): (readonly Key[])[] {
+    return [...this.segments.map((segment) => segment.keys), this.strays.keys()];
+  }
+
+  addSegment(): Segment {
+    const segment = new Segment(this.coding, this.host.segmentNodes);
+    this.segments.push(segment);
+    this.parts.push({ segment, latest: new Map(), unclaimed: new Map() });
+    return segment;
+  }
+
+  /** Names the next node of the last segment, whose memory came from a checkpoint, and hides it until it is claimed. */
+  restoreNode(key: Key): void {
+    const { segment, unclaimed } = this.parts.at(-1)!;
+    const node = segment.keys.push(key) - 1;
+    segment.kernel.setLifespan(node, Infinity, Infinity);
+    const nodes = unclaimed.get(key);
+    if (nodes) nodes.push(node);
+    else unclaimed.set(key, [node]);
+    this.unclaimedNodes++;
+  }
+
+  /** Sets the linkers to work on the tails, unless linking is held. */
+  link(): void {
+    if (this.holds > 0) return;
+    for (const segment of this.segments) {
+      segment.allowLinking(true);
+      this.host.linkers.wake(segment, this.host.listener);
+    }
+  }
+
+  /** Runs `action` while no link changes. Rows can still be recorded and searched. */
+  async whileStill<T>(action: () => Promise<T>): Promise<T> {
+    this.hold();
+    try {
+      await Promise.all(this.segments.map((segment) => this.host.linkers.released(segment)));
+      return await action();
+    } finally {
+      this.holds--;
+      this.link();
+    }
+  }
+
+  /** Stops linking for good. Searches under way can finish, and then the memory is garbage. */
+  retire(): void {
+    this.hold();
+    for (const segment of this.segments) this.host.linkers.forget(segment);
+  }
+
+  private hold(): void {
+    this.holds++;
+    for (const segment of this.segments) segment.allowLinking(false);
+  }
+
+  /** Gives the version a restored node that has its key and vector, with the links that it already has. */
+  private claim(key: Key, ts: number, vector: Uint8Array): boolean {
+    if (this.unclaimedNodes === 0) return false;
+    for (const part of this.parts) {
+      const nodes = part.unclaimed.get(key);
+      if (!nodes || !part.segment.stage(vector)) continue;
+      const index = nodes.findIndex((node) => part.segment.kernel.matchesStaged(node));
+      if (index < 0) continue;
+      const node = nodes.splice(index, 1)[0]!;
+      if (nodes.length === 0) part.unclaimed.delete(key);
+      this.unclaimedNodes--;
+      this.bringToLife(part, node, ts);
+      return true;
+    }
+    return false;
+  }
+
+  private append(key: Key, ts: number, vector: Uint8Array): boolean {
+    if (this.segments.at(-1)?.isFull ?? true) this.addSegment();
+    const part = this.parts.at(-1)!;
+    if (!part.segment.stage(vector)) return false;
+    this.bringToLife(part, part.segment.append(key), ts);
+    this.link();
+    return true;
+  }
+
+  private bringToLife(home: Part, node: number, ts: number): void {
+    const key = home.segment.keys[node]!;
+    home.segment.kernel.setLifespan(node, ts, Infinity);
+    for (const part of this.parts) if (part !== home) part.latest.delete(key);
+    home.latest.set(key, node);
+  }
+
+  private sum(measure: (segment: Segment) => number): number {
+    let total = 0;
+    for (const segment of this.segments) total += measure(segment);
+    return total;
+  }
+}
