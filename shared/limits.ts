@@ -24,10 +24,12 @@ export const limits = {
   /** Depth of a syntax tree. Chains of AND and OR are flat, and do not count. */
   nestingDepth: 256,
   tokensPerStatement: 4_000_000,
+  /** Tokens other than the rows of a VALUES list, which alone are parsed in steps. */
+  tokensOutsideRows: 1_000_000,
   /** Nodes that comparisons of rows may expand into. */
   rowComparisonNodes: 4_000_000,
   /** Characters that one LIKE may match and then give up, in search of another place for a `%` to end. */
-  likeRetracedSteps: 100_000_000,
+  likeRetracedSteps: 20_000_000,
   /** Quoted strings in a row, which make one. */
   adjacentStrings: 65_535,
   identifierChars: 64,
