@@ -20,6 +20,8 @@ export const limits = {
   preparedStatementsPerConnection: 16_382,
   parametersPerStatement: 65_535,
   warningsKept: 64,
+  /** All the user variables of one session. */
+  userVariableBytes: 256 * MiB,
 
   /** Depth of a syntax tree. Chains of AND and OR are flat, and do not count. */
   nestingDepth: 256,
