@@ -61,9 +61,14 @@ async function startNode(
 
   const { address, httpAddress } = await child.started;
   void child.exited.then((how) => {
-    if (!child.process.killed) print(`Data ${name} ended (${how}). To bring it back: rookery ${args.join(' ')}`);
+    if (!child.process.killed) print(`Data ${name} ended (${how}). To bring it back: ${commandLine(args)}`);
   });
   return `Data ${name}: pid ${child.process.pid}, address ${formatAddress(address)}, http://${formatAddress(httpAddress!)}`;
+}
+
+function commandLine(args: readonly string[]): string {
+  const quoted = args.map((arg) => (/^[\w./:,-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", "'\\''")}'`));
+  return `rookery ${quoted.join(' ')}`;
 }
 
 /** Nodes know each other by address, so the ports are chosen once and kept in the directory. */
