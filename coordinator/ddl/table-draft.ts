@@ -82,6 +82,7 @@ export class TableDraft {
     }
     const first = findKeyColumn(this.columns, index.columns[0]!.name);
     const name = this.nameFor(index, first);
+    if (name === PRIMARY && !sameName(index.name ?? name, name)) context.warn(errors.primaryNameIgnored(index.name!));
     const comment = checkedComment(index.comment, 'index', name, context);
     if (index.type === 'vector') {
       this.vectorIndexes.push({ name, comment, ...vectorSettings(first, index.options, context.settings) });

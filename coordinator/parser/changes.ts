@@ -41,10 +41,17 @@ function insertSource(cursor: Cursor): Pick<Insert, 'columns' | 'source'> {
     ? cursor.parenthesized(() => (cursor.is(')') ? undefined : cursor.list(columnReference)))
     : undefined;
   if (!cursor.acceptAny('VALUES', 'VALUE')) return { columns, source: query(cursor) };
-  return { columns, source: { kind: 'values', rows: cursor.withLifting('operands', () => cursor.list(valueRow)) } };
+  return { columns, source: { kind: 'values', rows: cursor.withLifting('operands', valueRows) } };
 }
 
-function valueRow(cursor: Cursor): ColumnValue[] {
+function valueRows(cursor: Cursor): ColumnValue[][] {
+  const ahead = cursor.rowsAhead;
+  if (ahead?.first !== cursor.index) return cursor.list(valueRow);
+  cursor.moveTo(ahead.next);
+  return ahead.rows.concat(cursor.list(valueRow));
+}
+
+export function valueRow(cursor: Cursor): ColumnValue[] {
   cursor.expect('(');
   const row = cursor.is(')') ? [] : cursor.list(columnValue);
   cursor.expect(')');

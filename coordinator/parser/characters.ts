@@ -33,7 +33,6 @@ export const Byte = {
 
 /** Or-ing a letter with this gives its lower case. */
 export const LOWER_CASE = 0x20;
-export const FIRST_NON_ASCII = 0x80;
 
 /** A table with 1 for each byte of the class. Reading past the end of the input gives a byte of no class. */
 export type ByteClass = Uint8Array;
@@ -50,6 +49,10 @@ export const BIT = byteClass(/[01]/);
 export const ASCII_NAME = byteClass(/[\w$]/);
 export const NAME = byteClass(/[\w$\x80-\xff]/);
 export const VARIABLE_NAME = byteClass(/[\w$.\x80-\xff]/);
+/** Printable ASCII, less the quotes and the backslash. */
+export const PLAIN_TEXT = byteClass(/[ !#-&(-[\]-~]/);
+/** After one of these, no further string or comment can continue the string before. */
+export const ENDS_VALUE = byteClass(/[\w,);\u0100]/);
 export const SYMBOL = byteClass(/[-+*/%^&|~!=<>(),.:?{}]/);
 /** Symbols that may start a longer one. */
 export const SYMBOL_PREFIX = byteClass(/[<>!:|&]/);
@@ -57,9 +60,22 @@ export const SYMBOL_PREFIX = byteClass(/[<>!:|&]/);
 const UNESCAPED = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 for (const [letter, byte] of Object.entries({ 0: 0, b: 8, t: 9, n: 10, r: 13, Z: 26 })) UNESCAPED[code(letter)] = byte;
 
+/** The position of the quote that closes the one at `open`, or -1. */
+export function closingQuote(sql: Buffer, open: number, backslashEscapes: boolean): number {
+  const quote = sql[open]!;
+  for (let at = sql.indexOf(quote, open + 1); at >= 0; at = sql.indexOf(quote, at + 1)) {
+    let backslashes = 0;
+    while (backslashEscapes && sql[at - 1 - backslashes] === Byte.backslash) backslashes++;
+    if (backslashes % 2 === 1) continue;
+    if (sql[at + 1] !== quote) return at;
+    at++;
+  }
+  return -1;
+}
+
 /** The contents of the quotes that span `start` to `end`. `\%` and `\_` keep their backslash, for LIKE. */
 export function unquote(sql: Buffer, start: number, end: number, backslashEscapes: boolean): Buffer {
-  const quote = sql[start];
+  const quote = sql[start]!;
   const bytes = Buffer.allocUnsafe(end - start - 2);
   let length = 0;
   for (let at = start + 1; at < end - 1; at++) {

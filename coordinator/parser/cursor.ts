@@ -5,6 +5,7 @@ import type { Literal, Parameter, TableName } from './ast.js';
 import { Byte, unquote } from './characters.js';
 import { RESERVED } from './keywords.js';
 import { charsetOfNames } from './literals.js';
+import type { RowsAhead } from './read-ahead.js';
 import { Token, type TokenKind, type TokenList } from './tokens.js';
 
 /** What becomes of literals and `?`: literals stay, or are lifted into parameters, or `?` is allowed. */
@@ -55,6 +56,7 @@ export class Cursor {
   constructor(
     readonly tokens: TokenList,
     private readonly mode: ParseMode,
+    readonly rowsAhead?: RowsAhead,
   ) {
     this.lifting = mode === 'lift' ? 'vectors' : 'none';
     this.moveTo(0);

@@ -219,7 +219,7 @@ export function castTarget(cursor: Cursor): CastTarget {
 }
 
 function unknownCastType(cursor: Cursor): Error {
-  return TYPES.has(cursor.word) ? cursor.error() : unknownType(cursor);
+  return TYPES.has(cursor.word) || cursor.is('JSON') ? cursor.error() : unknownType(cursor);
 }
 
 function textTarget(cursor: Cursor, maxChars: number | undefined): CastTarget {

@@ -17,6 +17,8 @@
  * `limits.nestingDepth`, so later passes may recurse freely. Names are not resolved here, nor are types checked.
  */
 import { DEFAULT_COLLATION } from '../../shared/collation/index.js';
+import { errors } from '../../shared/errors/index.js';
+import { limits } from '../../shared/limits.js';
 import type { Expression, Statement } from './ast.js';
 import { Cursor, type ParseMode } from './cursor.js';
 import { expression } from './expressions.js';
@@ -55,8 +57,12 @@ export const STANDARD_DIALECT: Dialect = {
 };
 
 export function parse(scanned: ScannedStatement, mode: ParseMode): ParsedStatement {
-  const cursor = new Cursor(scanned.tokens, mode);
-  const tree: Statement = scanned.tokens.length === 1 ? { kind: 'empty' } : whole(cursor, statement);
+  const { tokens, rowsAhead } = scanned;
+  if (tokens.length - (rowsAhead ? rowsAhead.next - rowsAhead.first : 0) > limits.tokensOutsideRows) {
+    throw errors.expressionTooLarge(`a statement may have at most ${limits.tokensOutsideRows} tokens outside VALUES`);
+  }
+  const cursor = new Cursor(tokens, mode, rowsAhead);
+  const tree: Statement = tokens.length === 1 ? { kind: 'empty' } : whole(cursor, statement);
   const lifted = new Set(cursor.lifted);
   const pinned = mode === 'lift' ? [...scanned.literals.keys()].filter((index) => !lifted.has(index)) : [];
   const { parameterCount, assignsUserVariables } = cursor;

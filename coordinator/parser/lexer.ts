@@ -9,14 +9,16 @@ import {
   BIT,
   Byte,
   type ByteClass,
+  closingQuote,
   DIGIT,
   decodeBits,
   decodeHex,
   END_OF_INPUT,
-  FIRST_NON_ASCII,
+  ENDS_VALUE,
   HEX_DIGIT,
   LOWER_CASE,
   NAME,
+  PLAIN_TEXT,
   SPACE,
   SYMBOL,
   SYMBOL_PREFIX,
@@ -51,8 +53,6 @@ export class Lexer {
 
   private at: number;
   private inExecutableComment = false;
-  /** Whether the quotes that `closingQuote` last passed hold ASCII only, and no escapes. */
-  private plainQuotes = false;
   private readonly client: Charset;
   private readonly connection: Collation;
 
@@ -343,54 +343,28 @@ export class Lexer {
   }
 
   private quoted(kind: TokenKind, quote: number, backslashEscapes: boolean): void {
-    const close = this.closingQuote(quote, backslashEscapes);
+    const close = closingQuote(this.sql, quote, backslashEscapes);
     if (close < 0) this.invalid(this.at);
     else this.emit(kind, close + 1);
   }
 
-  /** The position of the quote that closes the one at `open`, or -1. */
-  private closingQuote(open: number, backslashEscapes: boolean): number {
-    const { sql } = this;
-    const quote = sql[open];
-    let seen = 0;
-    for (let at = open + 1; at < sql.length; at++) {
-      const byte = sql[at]!;
-      seen |= byte;
-      if (byte === quote && this.peek(at + 1) !== quote) {
-        this.plainQuotes = seen < FIRST_NON_ASCII;
-        return at;
-      }
-      if (byte === quote || (byte === Byte.backslash && backslashEscapes)) {
-        seen |= FIRST_NON_ASCII;
-        at++;
-      }
-    }
-    return -1;
-  }
-
+  /** Most strings are plain ASCII and stand alone, and need no decoding. */
   private string(): void {
-    const start = this.at;
-    const close = this.closingQuote(start, !this.dialect.noBackslashEscapes);
-    if (close < 0) {
-      this.invalid(start);
+    const { sql, at: start, connection } = this;
+    const plainEnd = this.skip(PLAIN_TEXT, start + 1);
+    if (
+      sql[plainEnd] === sql[start] &&
+      connection.name !== 'binary' &&
+      ENDS_VALUE[this.peek(this.skip(SPACE, plainEnd + 1))]
+    ) {
+      const text = sql.toString('latin1', start + 1, plainEnd);
+      this.emitLiteral(Token.string, plainEnd + 1, literal(varchar(text.length, connection.name), text));
       return;
     }
-    this.at = close + 1;
-    this.skipComments();
-    if (this.plainQuotes && this.connection.name !== 'binary' && !this.opensString(this.peek(this.at))) {
-      const text = this.sql.toString('latin1', start + 1, close);
-      this.tokens.addLiteral(Token.string, start, close + 1, literal(varchar(text.length, this.connection.name), text));
-      return;
-    }
-    const first = unquote(this.sql, start, close + 1, !this.dialect.noBackslashEscapes);
-    const rest = this.adjacentStrings();
-    const bytes = rest ? Buffer.concat([first, rest.bytes]) : first;
-    this.tokens.addLiteral(
-      Token.string,
-      start,
-      rest?.end ?? close + 1,
-      stringLiteral(bytes, this.client, this.connection),
-    );
+    const found = this.adjacentStrings();
+    if (found)
+      this.tokens.addLiteral(Token.string, start, found.end, stringLiteral(found.bytes, this.client, connection));
+    else this.invalid(start);
   }
 
   /** Joins the complete strings that follow each other from here, and passes the comments after them. */
@@ -399,7 +373,7 @@ export class Lexer {
     const pieces: Buffer[] = [];
     let end = 0;
     while (this.opensString(this.peek(this.at))) {
-      const close = this.closingQuote(this.at, backslashEscapes);
+      const close = closingQuote(this.sql, this.at, backslashEscapes);
       if (close < 0) break;
       if (pieces.length === limits.adjacentStrings) {
         throw errors.expressionTooLarge(`at most ${limits.adjacentStrings} strings may follow each other`);

@@ -5,6 +5,7 @@ import type { Literal } from './ast.js';
 import { Byte } from './characters.js';
 import { syntaxErrorAt } from './cursor.js';
 import { Lexer } from './lexer.js';
+import { type RowsAhead, readRowsAhead } from './read-ahead.js';
 import { type Dialect, Token, type TokenList } from './tokens.js';
 
 const STEP_BYTES = 64 * 1024;
@@ -28,7 +29,10 @@ export class ScannedStatement {
   /** The token of each literal, in a statement that has a shape. */
   private readonly literalTokens: number[] = [];
 
-  constructor(lexer: Lexer) {
+  constructor(
+    lexer: Lexer,
+    readonly rowsAhead?: RowsAhead,
+  ) {
     this.tokens = lexer.tokens;
     this.next = lexer.next;
     this.literals = lexer.tokens.literals;
@@ -94,7 +98,8 @@ export function scanWhole(sql: Buffer, dialect: Dialect): TokenList {
 async function scanRest(lexer: Lexer): Promise<ScannedStatement> {
   const pacer = new Pacer();
   while (!lexer.step(STEP_BYTES)) if (pacer.due()) await pacer.rest();
-  return new ScannedStatement(lexer);
+  const isBulk = lexer.tokens.length > MAX_SHAPE_TOKENS;
+  return new ScannedStatement(lexer, isBulk ? await readRowsAhead(lexer.tokens, pacer) : undefined);
 }
 
 function isBlank(sql: Buffer, offset: number): boolean {

@@ -37,11 +37,19 @@ export type TokenKind = (typeof Token)[keyof typeof Token];
 
 const KIND_BITS = 4;
 const FIELDS = 3;
+const INITIAL_TOKENS = 32;
+
+/** Small arrays come from Node's pool of buffers, at a fraction of the cost of memory of their own. */
+function allocateFields(count: number): Int32Array {
+  const bytes = Buffer.allocUnsafe(count * Int32Array.BYTES_PER_ELEMENT);
+  return new Int32Array(bytes.buffer, bytes.byteOffset, count);
+}
 
 /** Tokens are numbers in one flat array, because a bulk INSERT has millions of them. The last is always `end`. */
 export class TokenList {
   readonly literals: Literal[] = [];
-  private readonly fields: number[] = [];
+  length = 0;
+  private fields = allocateFields(INITIAL_TOKENS * FIELDS);
 
   constructor(
     readonly sql: Buffer,
@@ -50,17 +58,25 @@ export class TokenList {
     readonly dialect: Dialect,
   ) {}
 
-  get length(): number {
-    return this.fields.length / FIELDS;
-  }
-
   add(kind: TokenKind, start: number, end: number): void {
-    this.fields.push(kind, start, end);
+    this.append(kind, start, end);
   }
 
   addLiteral(kind: TokenKind, start: number, end: number, literal: Literal): void {
-    this.fields.push(kind | (this.literals.length << KIND_BITS), start, end);
+    this.append(kind | (this.literals.length << KIND_BITS), start, end);
     this.literals.push(literal);
+  }
+
+  private append(code: number, start: number, end: number): void {
+    const at = this.length++ * FIELDS;
+    if (at === this.fields.length) {
+      const larger = allocateFields(2 * at);
+      larger.set(this.fields);
+      this.fields = larger;
+    }
+    this.fields[at] = code;
+    this.fields[at + 1] = start;
+    this.fields[at + 2] = end;
   }
 
   kind(token: number): TokenKind {

@@ -71,6 +71,16 @@ test('literals stay pinned where their value may matter to the plan', async () =
   assert.equal(await keyOf('SELECT 1, 2 LIMIT 3'), await keyOf('SELECT 1, 2 LIMIT 4'));
 });
 
+test('a bulk INSERT gives every row in order, whatever interrupts the plain ones', async () => {
+  const plain = Array.from({ length: 20_000 }, (_, id) => `(${id})`).join();
+  const result = await parsed(`INSERT t (value) VALUES ${plain}, (?), (@a := 1), ${plain}`, 'prepare');
+  const values = result.statement.source.rows.map(([cell]) => (cell.kind === 'literal' ? cell.value : cell.kind));
+  const ids = [...Array(20_000).keys()];
+  assert.deepEqual(values, [...ids, 'parameter', 'assignVariable', ...ids]);
+  assert.deepEqual([result.parameterCount, result.assignsUserVariables], [1, true]);
+  assert.match((await failure(`INSERT t VALUES ${plain}, (1 2), (3)`)).message, /near '2\), \(3\)'/);
+});
+
 test('other work runs while a long statement is read, and one that is too long is refused', async () => {
   let turned = false;
   setImmediate(() => {
@@ -79,4 +89,5 @@ test('other work runs while a long statement is read, and one that is too long i
   const error = await failure(`DO ${'(),'.repeat(limits.tokensPerStatement / 2)}`);
   assert.match(error.message, /at most 4000000 tokens/);
   assert.ok(turned);
+  assert.match((await failure(`DO ${'a,'.repeat(limits.tokensOutsideRows / 2)}`)).message, /tokens outside VALUES/);
 });

@@ -12,7 +12,8 @@ SHOW KEYS IN t WHERE Key_name = 'b_2';
 -- Without a PRIMARY KEY, the first such unique key stands in for it. One with a prefix works too.
 CREATE TABLE stand_in (x INT UNIQUE, y INT NOT NULL UNIQUE);
 DESCRIBE stand_in;
-CREATE TABLE prefixed (name TEXT, n INT, PRIMARY KEY (name(2)));
+-- @warnings
+CREATE TABLE prefixed (name TEXT, n INT, CONSTRAINT pk PRIMARY KEY (name(2)));
 DESCRIBE prefixed;
 INSERT INTO prefixed VALUES ('abc', 1), ('acd', 2);
 INSERT INTO prefixed VALUES ('ABx', 3);
