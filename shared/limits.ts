@@ -30,8 +30,12 @@ export const limits = {
   tokensOutsideRows: 1_000_000,
   /** Nodes that comparisons of rows may expand into. */
   rowComparisonNodes: 4_000_000,
+  /** Nodes that a SELECT repeats by naming its own items in GROUP BY, HAVING and ORDER BY. */
+  aliasedNodes: 200_000,
   /** Characters that one LIKE may match and then give up, in search of another place for a `%` to end. */
   likeRetracedSteps: 20_000_000,
+  /** The format of DATE_FORMAT, TIME_FORMAT or STR_TO_DATE. */
+  dateFormatChars: 65_535,
   /** Quoted strings in a row, which make one. */
   adjacentStrings: 65_535,
   identifierChars: 64,
