@@ -12,7 +12,7 @@ const PACKET_BYTES = 1 * MiB;
 const FRAME_BYTES = 32;
 export const MAX_PAYLOAD_BYTES = 256 * MiB;
 /** A peer is given up after this many keep-alive periods without a packet. A pause of our own counts as one. */
-const SILENT_PERIODS = 4;
+const SILENT_PERIODS = 5;
 
 export const NO_PAYLOAD = Buffer.alloc(0);
 
@@ -59,7 +59,6 @@ export class Connection {
   private pieces: Buffer[] = [];
   private piecesBytes = 0;
   private silentPeriods = 0;
-  private hasWritten = false;
   private isClosed = false;
   private readonly stopWatching: () => void;
 
@@ -125,7 +124,6 @@ export class Connection {
       let bytes = 0;
       while (next < queue.length && bytes < PACKET_BYTES) bytes += FRAME_BYTES + queue[next++]!.payload.length;
       this.queuedBytes -= bytes;
-      this.hasWritten = true;
       stream.write({ frames: queue.slice(first, next) });
     }
     if (next > 0) this.queue = queue.slice(next);
@@ -166,9 +164,8 @@ export class Connection {
   private watch(): void {
     if (++this.silentPeriods > SILENT_PERIODS) {
       this.close('silent', 'the peer has gone silent');
-    } else if (this.isReady && !this.hasWritten && !this.stream.writableNeedDrain) {
+    } else if (this.isReady && !this.stream.writableNeedDrain) {
       this.stream.write({ frames: [] });
     }
-    this.hasWritten = false;
   }
 }

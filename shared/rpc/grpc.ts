@@ -26,13 +26,13 @@ import {
   TransportError,
 } from './transport.js';
 
-const KEEP_ALIVE_MS = 1000;
+const KEEP_ALIVE_MS = 500;
 
 export interface GrpcOptions {
   readonly runtime: Runtime;
   readonly logger: Logger;
   readonly secret?: string | undefined;
-  /** How often an idle stream shows a sign of life. The same on every process. */
+  /** How often a stream shows a sign of life. The same on every process. */
   readonly keepAliveMs?: number;
 }
 

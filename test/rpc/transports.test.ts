@@ -186,12 +186,12 @@ describe('gRPC', { timeout: 60_000 }, () => {
   });
 
   test('gives up a silent peer at both ends, but not an idle one', async (t) => {
-    const { server, client, address } = await grpcPair(t, { keepAliveMs: 50 });
+    const { server, client, address } = await grpcPair(t, { keepAliveMs: 150 });
     const relay = await relayTo(t, address);
     const { started, cancelled } = hang(server);
     const call = client.call(relay.address, other, note(1), patiently);
     await started;
-    assert.equal(await Promise.race([call, sleep(runtime, 500)]), undefined);
+    assert.equal(await Promise.race([call, sleep(runtime, 1200)]), undefined);
     relay.freeze();
     await assert.rejects(call, { kind: 'lost', message: /silent/ });
     await cancelled;

@@ -15,7 +15,7 @@ import type { Process } from './machine.js';
 import type { World } from './world.js';
 
 /** How long it takes both ends to notice that a partition has cut their connection. */
-const SILENCE_MS = 4000;
+const SILENCE_MS = 3000;
 
 /** The wires between machines. Each message takes its own time, so any two may swap. */
 export class Network {
