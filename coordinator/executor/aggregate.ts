@@ -1,16 +1,15 @@
-import { CompiledGrouping, GroupTable, mapGrouping } from '../../shared/plan/grouping.js';
+import { CompiledGrouping, GroupTable } from '../../shared/plan/grouping.js';
 import type { Row } from '../../shared/values/types.js';
 import type { AggregateNode } from '../planner/plan.js';
 import { BATCH_ROWS, deferredSource, type Operator, type RowSource, type Run } from './operator.js';
-import { specialize } from './specialize.js';
 
 /** Groups rows, or merges the partial groups of data nodes, in a hash table. */
 export function aggregateOperator(input: Operator, { grouping, merges }: AggregateNode): Operator {
-  const compiledFor = specialize((prepare) => new CompiledGrouping(merges ? grouping : mapGrouping(grouping, prepare)));
+  const compiled = new CompiledGrouping(grouping);
   return (run) => {
     const source = input(run);
     return deferredSource(async () => {
-      const table = new GroupTable(compiledFor(run.context), run.context);
+      const table = new GroupTable(compiled, run.context);
       for (let rows = await source(); rows; rows = await source()) {
         for (const row of rows) {
           if (run.due()) await run.rest();

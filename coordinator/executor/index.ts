@@ -60,7 +60,7 @@ function compileNode(node: PlanNode): Operator {
     case 'singleRow':
       return () => sourceOf([[]]);
     case 'virtual':
-      return () => deferredSource(async () => sourceOf(await node.table.rows()));
+      return () => deferredSource(async () => sourceOf(await node.table.rows(node.wanted)));
     case 'scan':
       return scanOperator(node);
     case 'filter':

@@ -13,38 +13,41 @@ import { BATCH_BYTES, rowBytes } from '../../shared/plan/row-size.js';
 import { rowGroupKey } from '../../shared/values/compare.js';
 import type { Row } from '../../shared/values/types.js';
 import type { Operator, RowSource, Run } from './operator.js';
-import { specialize } from './specialize.js';
 
 /** Gives the row to pass on, or undefined to drop it. Only a step with an asynchronous expression makes a promise. */
 type Step = (row: Row, context: SessionContext) => Row | undefined | Promise<Row | undefined>;
 
 export function filterOperator(input: Operator, condition: Expr): Operator {
-  const stepFor = specialize((prepare): Step => {
-    if (isAsynchronous(condition)) {
-      const evaluate = compileAsync(prepare(condition));
-      return async (row, context) => (isTrue(await evaluate(row, context)) ? row : undefined);
-    }
-    const passes = compileCondition(prepare(condition));
-    return (row, context) => (passes(row, context) ? row : undefined);
-  });
-  return (run) => stepThrough(input(run), stepFor(run.context), run);
+  const step = filterStep(condition);
+  return (run) => stepThrough(input(run), step, run);
+}
+
+function filterStep(condition: Expr): Step {
+  if (isAsynchronous(condition)) {
+    const evaluate = compileAsync(condition);
+    return async (row, context) => (isTrue(await evaluate(row, context)) ? row : undefined);
+  }
+  const passes = compileCondition(condition);
+  return (row, context) => (passes(row, context) ? row : undefined);
+}
+
+export function projectOperator(input: Operator, outputs: readonly Expr[]): Operator {
+  const step = projectStep(outputs);
+  return (run) => stepThrough(input(run), step, run);
 }
 
 /** Outputs are evaluated from left to right, which assignments to variables rely on. */
-export function projectOperator(input: Operator, outputs: readonly Expr[]): Operator {
-  const stepFor = specialize((prepare): Step => {
-    if (outputs.some(isAsynchronous)) {
-      const evaluators = outputs.map((output) => compileAsync(prepare(output)));
-      return async (row, context) => {
-        const values: Row = [];
-        for (const evaluate of evaluators) values.push(await evaluate(row, context));
-        return values;
-      };
-    }
-    const evaluators = outputs.map((output) => compile(prepare(output)));
-    return (row, context) => evaluators.map((evaluate) => evaluate(row, context));
-  });
-  return (run) => stepThrough(input(run), stepFor(run.context), run);
+function projectStep(outputs: readonly Expr[]): Step {
+  if (outputs.some(isAsynchronous)) {
+    const evaluators = outputs.map((output) => compileAsync(output));
+    return async (row, context) => {
+      const values: Row = [];
+      for (const evaluate of evaluators) values.push(await evaluate(row, context));
+      return values;
+    };
+  }
+  const evaluators = outputs.map((output) => compile(output));
+  return (row, context) => evaluators.map((evaluate) => evaluate(row, context));
 }
 
 export function distinctOperator(input: Operator, keys: readonly Expr[]): Operator {

@@ -13,7 +13,7 @@
  *
  * A plan depends on the types of parameters, not on their values, so it can be cached: key ranges and partitions are
  * worked out at each execution. There are no statistics; indexes are chosen by the form of the conditions. No choice
- * changes which rows match, because the filter is always applied in full. The one approximation is a vector index.
+ * changes which rows match: an index only narrows what the filter looks at. The one approximation is a vector index.
  *
  * FROM names one table. A new operator is a case of `PlanNode`, which the compiler then demands in the column pruner,
  * the executor and EXPLAIN.

@@ -100,7 +100,13 @@ export type PlanNode =
   | SortNode
   /** One row with no columns: the input of a SELECT without FROM. */
   | { readonly kind: 'singleRow' }
-  | { readonly kind: 'virtual'; readonly table: VirtualTable; readonly alias: string }
+  /** `wanted` are the positions of the columns that are read, once that is known. */
+  | {
+      readonly kind: 'virtual';
+      readonly table: VirtualTable;
+      readonly alias: string;
+      readonly wanted?: ReadonlySet<number>;
+    }
   | { readonly kind: 'filter'; readonly input: PlanNode; readonly condition: Expr }
   /** Keeps the first of the rows that agree on `keys`, which are its leading slots. */
   | { readonly kind: 'distinct'; readonly input: PlanNode; readonly keys: readonly Expr[] }

@@ -6,6 +6,9 @@ export interface VirtualTable {
   readonly database: string;
   readonly name: string;
   readonly columns: readonly { readonly name: string; readonly type: SqlType; readonly nullable: boolean }[];
-  /** Called at each execution of a plan, which may be long after it was made. */
-  rows(): Row[] | Promise<Row[]>;
+  /**
+   * Called at each execution of a plan, which may be long after it was made. Columns whose positions are not among
+   * `wanted` will not be read, and may be left NULL.
+   */
+  rows(wanted?: ReadonlySet<number>): Row[] | Promise<Row[]>;
 }

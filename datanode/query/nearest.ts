@@ -21,8 +21,6 @@ const MAX_OWN_WRITES = 10_000;
 const SCANNED_ROWS_PER_PULL = 3;
 /** The filter is first judged when it has turned down this many rows, and again at each doubling. */
 const FIRST_REVIEW_AT = 32;
-/** Steps of a search between two looks at the clock. */
-const STEPS_PER_CLOCK_CHECK = 32;
 
 export function nearestPage(
   scan: CompiledScan,
@@ -80,17 +78,16 @@ class GraphSearch {
 
   private advance(): 'found' | 'scan' | 'rest' {
     const { cursor, view } = this;
-    for (let steps = 1; ; steps++) {
-      if (steps % STEPS_PER_CLOCK_CHECK === 0 && view.spent()) return 'rest';
+    while (!view.spent()) {
       const own = this.ownWrites.pop();
       const key = own ?? cursor.next(this.distanceToBeat());
       if (key === undefined) {
         if (!cursor.paused) return this.top.last ? 'found' : 'scan';
-        if (view.spent()) return 'rest';
       } else if (own !== undefined || !this.superseded?.has(key)) {
         if (!this.consider(key)) return 'scan';
       }
     }
+    return 'rest';
   }
 
   /** Returns false if the search should give way to a scan. */

@@ -191,9 +191,16 @@ describe('a query reads no more than it must', () => {
     }
   });
 
+  it('sends a long list a part at a time, in either direction', async () => {
+    const codes = [...Array(3000).keys()].map((n) => n - 1000);
+    const found = await cluster.select(`SELECT code FROM t WHERE code IN (${codes}) ORDER BY code DESC`);
+    assert.deepEqual(found.flat(), [...Array(400).keys()].reverse());
+    assert.ok(cluster.reads.every(({ request }) => request.parameters.length + request.ranges.length <= 1024));
+  });
+
   it('plans long lists whose product is too large to enumerate', async () => {
     const list = [...Array(2000).keys()].join(', ');
     assert.equal((await cost(`SELECT code FROM t WHERE tenant IN (${list}) AND id IN (${list})`)).rows, 400);
-    assert.ok(cluster.reads.every(({ request }) => request.keys.length + request.ranges.length <= 2000));
+    assert.ok(cluster.reads.length < 20, `made ${cluster.reads.length} requests`);
   });
 });

@@ -92,6 +92,36 @@ describe('fragments', () => {
   });
 });
 
+describe('a volatile item that a later clause names', () => {
+  it('is evaluated once a row', async () => {
+    const cluster = clusterOf(50);
+    const draws = (await cluster.select('SELECT RAND(7) FROM t')).flat() as number[];
+    const small = draws.filter((draw) => draw < 0.5).sort((a, b) => b - a);
+    assert.deepEqual((await cluster.select('SELECT RAND(7) AS r FROM t HAVING r < 0.5 ORDER BY -r')).flat(), small);
+    assert.deepEqual((await cluster.select('SELECT RAND(7) AS r FROM t GROUP BY r DESC HAVING r < 0.5')).flat(), small);
+  });
+});
+
+describe('a query with thousands of items', () => {
+  it('groups and sorts by all of them', async () => {
+    const items = count(2000).map((n) => `a + ${n}`);
+    const [first, ...others] = await clusterOf(14).select(`SELECT ${items} FROM t GROUP BY ${items} ORDER BY ${items}`);
+    assert.deepEqual([first, others.length], [count(2000), 6]);
+  });
+
+  it('is refused when its aliases multiply it', () => {
+    const sql = `SELECT CONCAT(${count(1000).fill('a')}) AS x FROM t HAVING COALESCE(${count(1000).fill('x')})`;
+    assert.throws(() => plan(sql), { code: errors.expressionTooLarge.code });
+  });
+});
+
+describe('constant parts of an expression', () => {
+  it('do not fail in a branch that no row takes', async () => {
+    const overflowing = 'IF(id > 100, 9223372036854775807 + 1, 1)';
+    assert.deepEqual(await clusterOf(2).select(`SELECT ${overflowing} FROM t WHERE ${overflowing}`), [[1], [1]]);
+  });
+});
+
 describe('LIMIT', () => {
   const cluster = clusterOf(10);
   const sql = 'SELECT id FROM t LIMIT ? OFFSET ?';

@@ -69,7 +69,7 @@ async function lineFor(root: PlanNode, run: Run): Promise<Line> {
     const vectorKey = { key: nearest.index.name, keyLength: keyLength(type, undefined, false) };
     return { ...common, ...vectorKey, type: 'index', rows: Math.min(rows, rowsNeeded), extra: extraWork(nodes) };
   }
-  const type = accessType(scan);
+  const type = accessType(scan, rows);
   if (type === 'ALL') return { ...common, type, rows, extra: extraWork(nodes) };
   const parts = access.index.parts.slice(0, access.narrowedParts || undefined);
   const isLookup = type === 'const' || type === 'ref';
@@ -91,10 +91,11 @@ function readsOnlyExtremes(node: PlanNode): boolean {
   return node.kind === 'aggregate' && inputsOf(node).some(({ kind }) => kind === 'limit' || kind === 'append');
 }
 
-function accessType({ access: { index, narrowedParts, fixedParts, ordered } }: ScanNode): string {
+/** A unique index may hold many rows for NULL. */
+function accessType({ access: { index, narrowedParts, fixedParts, ordered } }: ScanNode, rows: number): string {
   if (narrowedParts === 0) return ordered ? 'index' : 'ALL';
   if (fixedParts < narrowedParts) return 'range';
-  return index.unique && fixedParts === index.parts.length ? 'const' : 'ref';
+  return index.unique && fixedParts === index.parts.length && rows <= 1 ? 'const' : 'ref';
 }
 
 function extraWork(nodes: readonly PlanNode[]): string[] {

@@ -29,14 +29,17 @@ export class CompiledScan {
   private readonly preconditions: readonly number[];
   private readonly router: Router;
   private readonly fragment: string;
+  /** How many leading parameters the fragment takes. The rest only decide the route. */
+  private readonly shippedCount: number;
   private readonly rowsNeeded: (context: EvalContext) => number;
   private readonly compare: RowComparator;
 
   constructor(private readonly node: ScanNode) {
     this.table = layoutOf(node.table).ref;
+    this.fragment = JSON.stringify(fragmentOf(node, this.parameters));
+    this.shippedCount = this.parameters.count;
     this.preconditions = preconditionsOf(node).map((term) => this.parameters.lift(term));
     this.router = compileRouter(node, this.parameters);
-    this.fragment = JSON.stringify(fragmentOf(node, this.parameters));
     this.rowsNeeded = compileRowsNeeded(node.limit);
     this.compare = node.order ? topOrder(node.order) : scanOrder(node.access.backward);
   }
@@ -49,11 +52,21 @@ export class CompiledScan {
 
   open(run: Run): RowSource {
     const { node, table, fragment } = this;
-    const parameters = this.parameters.evaluate(run.context);
+    const values = this.parameters.evaluate(run.context);
+    const { portions, claim } = this.route(run, values);
+    const parameters = values.slice(0, this.shippedCount);
     if (node.nearest) parameters.push(run.execution.efSearch);
-    const { portions, claim } = this.route(run, parameters);
     const limit = this.rowsNeeded(run.context);
-    const request = { table, locking: node.locking, fragment, parameters, limit, top: node.order !== undefined };
+    const { locking, access, order } = node;
+    const request = {
+      table,
+      locking,
+      fragment,
+      parameters,
+      backward: access.backward,
+      limit,
+      top: order !== undefined,
+    };
     if (!claim) return this.read(request, portions, run);
     return deferredSource(async () => {
       const holder = await this.holderOf(claim, run);

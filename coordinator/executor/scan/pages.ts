@@ -12,6 +12,7 @@ export interface ScanRequest {
   readonly locking: Locking | undefined;
   readonly fragment: string;
   readonly parameters: readonly Value[];
+  readonly backward: boolean;
   /** How many rows are wanted; Infinity for all. */
   readonly limit: number;
   /** The limit is on each page, because any page may hold the best rows. */
@@ -20,6 +21,8 @@ export interface ScanRequest {
 
 /** A limit past this is not worth sending. */
 const MAX_PAGE_LIMIT = 2 ** 31 - 1;
+/** The most keys or ranges in one request. */
+const WINDOW_LENGTH = 1024;
 
 /**
  * With `ahead`, each page is asked for before it is needed, so that partitions work at the same time as each other and
@@ -27,32 +30,49 @@ const MAX_PAGE_LIMIT = 2 ** 31 - 1;
  */
 export function readPages(scan: ScanRequest, portion: Portion, ahead: boolean, run: Run): RowSource {
   const { table, locking, fragment, parameters } = scan;
-  const { partition, keys, ranges } = portion;
+  const windows = scan.top ? [portion] : windowsOf(portion, scan.backward);
   let wanted = scan.limit;
-  let resume: string | undefined = '';
+  let window = 0;
+  let resume = '';
 
-  const ask = (from: string): Promise<Page> => {
+  const ask = (): Promise<Page> => {
+    const { partition, keys, ranges } = windows[window]!;
     const limit = wanted > MAX_PAGE_LIMIT ? 0 : wanted;
-    const request: PageRequest = { fragment, parameters, keys, ranges, limit, resume: from };
+    const request: PageRequest = { fragment, parameters, keys, ranges, limit, resume };
     const page = run.transaction.read(partition, table, request, locking);
     // If the page is never needed, neither is its failure.
     if (ahead) page.catch(() => {});
     return page;
   };
-  let asked = ahead ? ask(resume) : undefined;
+  const hasMore = () => window < windows.length && wanted > 0;
+  let asked = ahead ? ask() : undefined;
 
   return async () => {
-    while (resume !== undefined) {
+    while (hasMore()) {
       if (run.due()) await run.rest();
-      const page: Page = await (asked ?? ask(resume));
+      const page = await (asked ?? ask());
       if (page.warningCount > 0) raiseWarnings(page, run.context);
       if (!scan.top) wanted -= page.rows.length;
-      resume = page.next === '' || wanted === 0 ? undefined : page.next;
-      asked = ahead && resume !== undefined ? ask(resume) : undefined;
+      resume = page.next;
+      if (resume === '') window++;
+      asked = ahead && hasMore() ? ask() : undefined;
       if (page.rows.length > 0) return page.rows;
     }
     return undefined;
   };
+}
+
+/** Cuts a long list of keys or ranges into requests, so that it does not travel whole with every page. */
+function windowsOf(portion: Portion, backward: boolean): Portion[] {
+  const { partition, keys, ranges } = portion;
+  const length = keys.length + ranges.length;
+  if (length <= WINDOW_LENGTH) return [portion];
+  const windows: Portion[] = [];
+  for (let start = 0; start < length; start += WINDOW_LENGTH) {
+    const end = start + WINDOW_LENGTH;
+    windows.push({ partition, keys: keys.slice(start, end), ranges: ranges.slice(start, end) });
+  }
+  return backward ? windows.reverse() : windows;
 }
 
 /** A page keeps only its first warnings. The last of those stands in for the rest, so that the count is right. */

@@ -1,11 +1,4 @@
-import {
-  compile,
-  type EvalContext,
-  type Evaluator,
-  type Expr,
-  isRowIndependent,
-  rewrite,
-} from '../../../shared/expression/index.js';
+import { compile, type EvalContext, type Evaluator, type Expr, hoist } from '../../../shared/expression/index.js';
 import type { Value } from '../../../shared/values/types.js';
 
 /**
@@ -28,14 +21,12 @@ export class ScanParameters {
 
   /** The expression with no constant and nothing of the session left in it. It must not be volatile. */
   portable(expr: Expr): Expr {
-    return rewrite(expr, (part) => {
-      if (!isRowIndependent(part)) return undefined;
+    return hoist(expr, (part) => {
       const { type, nullable, coercibility } = part;
       return { kind: 'parameter', index: this.lift(part), type, nullable, coercibility };
     });
   }
 
-  /** The index of the next value that a caller appends to those of `evaluate`. */
   get count(): number {
     return this.evaluators.length;
   }

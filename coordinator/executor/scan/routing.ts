@@ -32,17 +32,15 @@ export function compileRouter({ table, access }: ScanNode, parameters: ScanParam
   const { index, condition, narrowedParts } = access;
   const placing = primary.parts.slice(0, table.distribute);
   const spansOf = compileKeyRanges(narrowedParts > 0 ? condition : undefined, index.prefix, index.parts, parameters);
-  const placesOf = compileKeyRanges(condition, primary.prefix, placing, parameters);
+  const placedByKey = index === primary && placing.length === primary.parts.length;
+  const placesOf = compileKeyRanges(placedByKey ? undefined : condition, primary.prefix, placing, parameters);
   const skippers = placing.map(({ type, descending, prefix }) => keySkipper(type, descending, prefix));
 
   /** `key` is a row's key, or enough of its start to place it. */
-  const hashOf = (key: Key) =>
-    hashKey(
-      key.slice(
-        SPACE_BYTES,
-        skippers.reduce((at, skip) => skip(key, at), SPACE_BYTES),
-      ),
-    );
+  const hashOf = (key: Key) => {
+    const end = skippers.reduce((offset, skip) => skip(key, offset), SPACE_BYTES);
+    return hashKey(key.slice(SPACE_BYTES, end));
+  };
 
   const partitionsFor = (values: readonly Value[], transaction: Transaction) => {
     const { partitions } = transaction;

@@ -12,12 +12,12 @@
 import { errors, type SqlError } from '../../../shared/errors/index.js';
 import {
   type AggregateCall,
+  call,
   constant,
   convert,
   type Expr,
-  isVolatile,
-  sameAggregate,
   someNode,
+  walk,
 } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
 import { defaultOf } from '../../catalog/index.js';
@@ -30,7 +30,8 @@ import {
   constantScope,
   type Scope,
 } from '../expression/index.js';
-import { sameValue, slotFor } from './pipeline.js';
+import { ExprMap, sameValue } from './expr-map.js';
+import { slotFor } from './pipeline.js';
 import { bindSelectList, type Output } from './select-list.js';
 import type { Source, SourceColumn } from './source.js';
 
@@ -75,8 +76,10 @@ export class SelectNames {
   /** Outputs that a later clause named. */
   readonly reused = new Set<Expr>();
   readonly warnings: SqlError[] = [];
-  private readonly byLabel = new Map<string, Output[]>();
+  private readonly byLabel = new Map<string, Output | 'ambiguous'>();
   private readonly groupColumns = new Set<number>();
+  private readonly resultsByCall = new ExprMap<Expr>();
+  private reusedNodes = 0;
 
   /** `oneGroup`: there are aggregates and no GROUP BY, so the one row may come from no row, and any column be NULL. */
   constructor(
@@ -90,9 +93,8 @@ export class SelectNames {
     this.outputs = bindSelectList(items, this.source, scope);
     for (const output of this.outputs) {
       const label = output.label.toLowerCase();
-      const namesakes = this.byLabel.get(label);
-      if (namesakes) namesakes.push(output);
-      else this.byLabel.set(label, [output]);
+      const first = this.byLabel.get(label) ?? output;
+      this.byLabel.set(label, first !== 'ambiguous' && sameValue(first.expr, output.expr) ? first : 'ambiguous');
     }
   }
 
@@ -162,14 +164,15 @@ export class SelectNames {
       return output;
     }
     if (expression.kind !== 'column' || expression.table !== undefined) return undefined;
-    const [first, ...others] = this.byLabel.get(expression.name.toLowerCase()) ?? [];
-    if (first && others.some(({ expr }) => !sameValue(expr, first.expr))) {
-      throw errors.ambiguousColumn(expression.name, place);
-    }
-    return first;
+    const output = this.byLabel.get(expression.name.toLowerCase());
+    if (output === 'ambiguous') throw errors.ambiguousColumn(expression.name, place);
+    return output;
   }
 
+  /** Later passes go through the output's expression once for each mention. */
   private reuse({ expr }: Output): Expr {
+    walk(expr, () => this.reusedNodes++);
+    if (this.reusedNodes > limits.aliasedNodes) throw errors.expressionTooLarge('its aliases stand for too much');
     this.reused.add(expr);
     return expr;
   }
@@ -190,13 +193,13 @@ export class SelectNames {
   }
 
   private aggregate(syntax: Aggregate, place: string): Expr {
-    const call = bindAggregate(syntax, this.ungroupedScope(place));
-    const known = call.args.some(isVolatile) ? -1 : this.calls.findIndex((other) => sameAggregate(other, call));
-    if (known >= 0) return this.results[known]!;
-    if (this.calls.length === limits.columnsPerResult) throw errors.tooManyColumns();
-    const result = slotFor(call, this.source.columns.length + this.calls.length);
-    this.calls.push(call);
-    this.results.push(result);
-    return result;
+    const bound = bindAggregate(syntax, this.ungroupedScope(place));
+    const { args, ...details } = bound;
+    const key = call(JSON.stringify(details), args, bound.type);
+    if (this.resultsByCall.add(key, slotFor(bound, this.source.columns.length + this.calls.length))) {
+      if (this.calls.push(bound) > limits.columnsPerResult) throw errors.tooManyColumns();
+      this.results.push(this.resultsByCall.get(key)!);
+    }
+    return this.resultsByCall.get(key)!;
   }
 }

@@ -12,9 +12,10 @@ import {
   isRowIndependent,
   isVolatile,
   rewrite,
-  sameExpr,
+  roundedToType,
 } from '../../../shared/expression/index.js';
 import type { PlanNode, RowLimit } from '../plan.js';
+import { ExprMap } from './expr-map.js';
 import type { Source } from './source.js';
 
 export interface Ordering {
@@ -28,9 +29,9 @@ export function slotFor(expr: Pick<Expr, 'type' | 'nullable' | 'coercibility'>, 
   return expr.coercibility === undefined ? reader : { ...reader, coercibility: expr.coercibility };
 }
 
-/** Two calls of a volatile function differ, however alike they look. */
-export function sameValue(a: Expr, b: Expr): boolean {
-  return a === b || (sameExpr(a, b) && !isVolatile(a));
+/** For grouping and sorting, where the digits that a quotient carries beyond its type must not count. */
+export function asKey(expr: Expr): Expr {
+  return isVolatile(expr) ? expr : roundedToType(expr);
 }
 
 export class Pipeline {
@@ -49,9 +50,10 @@ export class Pipeline {
 
   /** Gives a slot to each expression that has none yet. */
   compute(exprs: readonly Expr[]): void {
-    const slots = this.slots.slice();
-    for (const expr of exprs) if (!slots.some((held) => sameValue(held, expr))) slots.push(expr);
-    if (slots.length > this.slots.length) this.project(slots);
+    if (exprs.length === 0) return;
+    const held = this.slotsHolding(() => true);
+    const missing = exprs.filter((expr, i) => held.add(expr, this.slots.length + i));
+    if (missing.length > 0) this.project([...this.slots, ...missing]);
   }
 
   /** Makes the rows hold just these expressions. */
@@ -79,20 +81,22 @@ export class Pipeline {
     this.slots = [...keys, ...carried, ...results];
   }
 
-  /** Removes duplicates among the first `count` slots. */
-  distinct(count: number): void {
-    this.node = { kind: 'distinct', input: this.node, keys: this.slots.slice(0, count).map(slotFor) };
+  /** Keeps one row for each combination of `values`, with what a later sort by `orderings` will need. */
+  distinct(values: readonly Expr[], orderings: readonly Ordering[]): void {
+    const listed = new ExprMap<true>();
+    for (const value of values) listed.add(value, true);
+    this.project([...values, ...orderings.map(({ expr }) => asKey(expr)).filter((key) => listed.add(key, true))]);
+    this.node = { kind: 'distinct', input: this.node, keys: values.map(slotFor) };
   }
 
   sort(orderings: readonly Ordering[]): void {
-    const varying = orderings.filter(({ expr }) => !isRowIndependent(expr));
+    const varying = orderings
+      .filter(({ expr }) => !isRowIndependent(expr))
+      .map(({ expr, descending }) => ({ expr: asKey(expr), descending }));
     if (varying.length === 0) return;
     this.compute(varying.map(({ expr }) => expr));
-    const order = varying.map(({ expr, descending }) => ({
-      slot: this.slots.findIndex((held) => sameValue(held, expr)),
-      type: expr.type,
-      descending,
-    }));
+    const held = this.slotsHolding(() => true);
+    const order = varying.map(({ expr, descending }) => ({ slot: held.get(expr)!, type: expr.type, descending }));
     this.node = { kind: 'sort', input: this.node, order };
   }
 
@@ -102,17 +106,19 @@ export class Pipeline {
 
   /** Rewrites expressions over FROM into ones over the present rows. */
   private translator(): (expr: Expr) => Expr {
-    const columnSlots = new Map<number, number>();
-    const callSlots: { call: Expr; slot: number }[] = [];
-    for (const [slot, held] of this.slots.entries()) {
-      if (held.kind === 'call') callSlots.push({ call: held, slot });
-      else if (held.kind === 'column' && !columnSlots.has(held.slot)) columnSlots.set(held.slot, slot);
-    }
+    const columns = this.slotsHolding((held) => held.kind === 'column');
+    const calls = this.slotsHolding((held) => held.kind === 'call');
     return (expr) =>
       rewrite(expr, (part) => {
-        if (part.kind === 'column') return { ...part, slot: columnSlots.get(part.slot)! };
-        const held = callSlots.find(({ call }) => sameValue(call, part));
-        return held && slotFor(part, held.slot);
+        if (part.kind === 'column') return { ...part, slot: columns.get(part)! };
+        const slot = part.kind === 'call' ? calls.get(part) : undefined;
+        return slot === undefined ? undefined : slotFor(part, slot);
       });
+  }
+
+  private slotsHolding(wanted: (held: Expr) => boolean): ExprMap<number> {
+    const slots = new ExprMap<number>();
+    for (const [slot, held] of this.slots.entries()) if (wanted(held)) slots.add(held, slot);
+    return slots;
   }
 }

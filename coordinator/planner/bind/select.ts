@@ -1,6 +1,6 @@
 /** Turns a SELECT into the plan that does what it says, step by step. Making that fast is left to the rules. */
 import { errors } from '../../../shared/errors/index.js';
-import { constant, type Expr, forClient, isVolatile, parameter, rewrite } from '../../../shared/expression/index.js';
+import { constant, type Expr, forClient, isVolatile, parameter } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
 import type { Expression, Limit, LockClause, Select } from '../../parser/index.js';
 import { subexpressions } from '../../parser/index.js';
@@ -8,10 +8,11 @@ import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
 import { type BindContext, bindCondition } from '../expression/index.js';
 import { type QueryPlan, type RowLimit, scansOf } from '../plan.js';
+import { ExprMap } from './expr-map.js';
 import { SelectNames, sourceScope } from './names.js';
-import { type Ordering, Pipeline, sameValue } from './pipeline.js';
+import { asKey, type Ordering, Pipeline } from './pipeline.js';
 import { resultColumn } from './select-list.js';
-import { bindSource, type Source } from './source.js';
+import { bindSource, type Source, type SourceColumn } from './source.js';
 
 export interface SelectOptions {
   /** Read everything before giving the first row, because the statement writes to a table that it reads. */
@@ -45,21 +46,20 @@ export function bindSelect(select: Select, context: PlanContext, options: Select
     having: select.having && names.having(select.having),
     orderBy: select.orderBy.map(({ expression, descending }) => ({ expr: names.orderKey(expression), descending })),
   };
-  const { values, groupBy, having, orderBy } = clauses;
+  const { groupBy, having, orderBy } = clauses;
+  const values = select.distinct ? clauses.values.map(asKey) : clauses.values;
+  const order = oneGroup ? [] : orderBy.length > 0 ? orderBy : groupBy;
 
   if (oneGroup || groupBy.length > 0) {
-    const keys = groupBy.map(({ expr }) => expr);
-    pipeline.aggregate(keys, carriedColumns(clauses, source, context), names.calls, names.results);
+    if (context.settings.sqlMode.has('ONLY_FULL_GROUP_BY')) checkFullyGrouped(clauses, source);
+    const keys = groupBy.map(({ expr }) => asKey(expr));
+    const readLater = [...values, ...(having ? [having] : []), ...order.map(({ expr }) => asKey(expr))];
+    const carried = columnsOutside(keys, readLater, source).map((column) => column.expr);
+    pipeline.aggregate(keys, carried, names.calls, names.results);
   }
   pipeline.compute([...names.reused].filter(isVolatile));
   if (having) pipeline.filter(having);
-
-  const order = oneGroup ? [] : orderBy.length > 0 ? orderBy : groupBy;
-  if (select.distinct) {
-    const hidden = order.map(({ expr }) => expr).filter((expr) => !values.some((value) => sameValue(value, expr)));
-    pipeline.project([...values, ...hidden]);
-    pipeline.distinct(values.length);
-  }
+  if (select.distinct) pipeline.distinct(values, order);
   pipeline.sort(order);
   pipeline.limit(bindLimit(select.limit, context));
   const finals = options.stored ? values : values.map((value) => forClient(value));
@@ -96,24 +96,27 @@ function usesAggregates({ items, having, orderBy }: Select): boolean {
   );
 }
 
-/** The columns that are read after grouping, outside every group key. ONLY_FULL_GROUP_BY forbids most of them. */
-function carriedColumns({ values, groupBy, having, orderBy }: Clauses, source: Source, context: BindContext): Expr[] {
-  const strict = context.settings.sqlMode.has('ONLY_FULL_GROUP_BY');
-  const carried = new Set<Expr>();
-  const collect = (expr: Expr, allowed: boolean) =>
-    rewrite(expr, (part) => {
-      if (groupBy.some((key) => sameValue(key.expr, part))) return part;
-      const column = source.columnOf(part);
-      if (!column) return undefined;
-      if (!allowed) {
-        const { database, tableAlias, column: name } = column.origin;
-        throw groupBy.length > 0 ? errors.notInGroupBy(`${database}.${tableAlias}.${name}`) : errors.ungroupedColumns();
-      }
-      carried.add(column.expr);
-      return part;
-    });
-  for (const value of values) collect(value, !strict);
-  if (having) collect(having, !strict);
-  for (const { expr } of orderBy) collect(expr, !strict || groupBy.length > 0);
-  return [...carried];
+/** The columns of FROM that the expressions read, other than inside one of the keys. */
+function columnsOutside(keys: readonly Expr[], exprs: readonly Expr[], source: Source): SourceColumn[] {
+  const grouped = new ExprMap<true>();
+  for (const key of keys) grouped.add(key, true);
+  const found = new Set<SourceColumn>();
+  const visit = (expr: Expr): void => {
+    if (grouped.get(expr)) return;
+    const column = source.columnOf(expr);
+    if (column) found.add(column);
+    if (expr.kind === 'call') expr.args.forEach(visit);
+  };
+  exprs.forEach(visit);
+  return [...found];
+}
+
+/** ONLY_FULL_GROUP_BY. As in MariaDB, ORDER BY is exempt when there is a GROUP BY. */
+function checkFullyGrouped({ values, groupBy, having, orderBy }: Clauses, source: Source): void {
+  const keys = groupBy.map(({ expr }) => expr);
+  const ordering = keys.length > 0 ? [] : orderBy.map(({ expr }) => expr);
+  const [stray] = columnsOutside(keys, [...values, ...(having ? [having] : []), ...ordering], source);
+  if (!stray) return;
+  const { database, tableAlias, column } = stray.origin;
+  throw keys.length > 0 ? errors.notInGroupBy(`${database}.${tableAlias}.${column}`) : errors.ungroupedColumns();
 }

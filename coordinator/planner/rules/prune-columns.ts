@@ -22,8 +22,9 @@ export function pruneColumns(root: PlanNode, width: number): PlanNode {
 function prune(node: PlanNode, wanted: readonly number[]): Pruned {
   switch (node.kind) {
     case 'singleRow':
-    case 'virtual':
       return { node, moved: unmoved };
+    case 'virtual':
+      return { node: { ...node, wanted: new Set(wanted) }, moved: unmoved };
     case 'scan':
       return pruneScan(node, wanted);
     case 'project':

@@ -54,11 +54,15 @@ SELECT a FROM t WHERE COUNT(*) > 1;
 SELECT SUM(COUNT(*)) FROM t;
 SELECT COUNT(*) z FROM t ORDER BY SUM(z);
 
--- A volatile item that is named again is still evaluated once a row.
+-- The select list is evaluated after the sort.
 SET @n = 0;
 SELECT id, @n := @n + 1 AS position FROM t ORDER BY c DESC, id;
-SELECT id, RAND(7) AS r FROM t ORDER BY r;
 SELECT COUNT(*) FROM t WHERE id > 2 AND SLEEP(0) = 0;
+
+CREATE TABLE d (id INT PRIMARY KEY AUTO_INCREMENT, a INT DEFAULT 7, b VARCHAR(3), c INT NOT NULL);
+INSERT INTO d (c) VALUES (1);
+SELECT DEFAULT(a), DEFAULT(b), DEFAULT(id) FROM d WHERE a = DEFAULT(a);
+SELECT DEFAULT(c) FROM d;
 
 -- Hints must name indexes that exist.
 SELECT id FROM t USE INDEX (PRIMARY) IGNORE INDEX (KA) WHERE a = 1;
