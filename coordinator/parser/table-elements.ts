@@ -100,7 +100,7 @@ function currentTimeDigits(cursor: Cursor): number | undefined {
   return cursor.acceptPair('(', ')') ? undefined : optionalLength(cursor);
 }
 
-export function charsetOrDefault(cursor: Cursor): string {
+function charsetOrDefault(cursor: Cursor): string {
   return cursor.accept('DEFAULT') ? 'default' : cursor.charsetName();
 }
 

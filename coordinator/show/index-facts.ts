@@ -2,7 +2,7 @@
 import { integerType } from '../../shared/values/type-facts.js';
 import type { ColumnDef, KeyPart, TableDef } from '../catalog/index.js';
 import { declaredIndexes, layoutOf } from '../catalog/layout.js';
-import { bigint, type Field, field, NAME, optionalField, relabelled, text } from './report.js';
+import { bigint, type Field, field, NAME, optionalField, relabelled, remoteField, text } from './report.js';
 import type { Usage } from './usage.js';
 
 /** One column of one index. */
@@ -54,7 +54,7 @@ export const PART_FIELDS: readonly Field<PartItem>[] = [
   field('SEQ_IN_INDEX', integerType(4, true, 2), ({ sequence }) => sequence),
   field('COLUMN_NAME', NAME, ({ column }) => column.name),
   optionalField('COLLATION', text(1), ({ part }) => (part.descending ? 'D' : 'A')),
-  optionalField('CARDINALITY', bigint(21), ({ cardinality }) => cardinality),
+  remoteField('CARDINALITY', bigint(21), ({ cardinality }) => cardinality),
   optionalField('SUB_PART', bigint(3), ({ part }) => part.prefix),
   optionalField('PACKED', text(10)),
   field('NULLABLE', text(3), ({ column }) => (column.nullable ? 'YES' : '')),

@@ -98,7 +98,7 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
     }
     case 'tableStatus': {
       const database = databaseNamed(show.database, context);
-      return report('TABLES', TABLE_STATUS_FIELDS, () => tableItems(cluster, tablesIn(cluster, database)));
+      return report('TABLES', TABLE_STATUS_FIELDS, () => tableItems(cluster, tablesIn(cluster, database), true));
     }
     case 'columns': {
       const table = tableNamed(show.table, context);

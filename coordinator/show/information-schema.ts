@@ -8,7 +8,7 @@ import { PART_FIELDS, partItems } from './index-facts.js';
 import { report } from './report.js';
 import { DATABASE_FIELDS, NODE_FIELDS, REPLICA_FIELDS } from './server-facts.js';
 import { TABLE_FIELDS, tableItems } from './table-facts.js';
-import { readUsage } from './usage.js';
+import { NO_USAGE, readUsage } from './usage.js';
 
 function systemTables(cluster: Cluster): VirtualTable[] {
   const latest = async (): Promise<Catalog> => {
@@ -21,11 +21,11 @@ function systemTables(cluster: Cluster): VirtualTable[] {
     report('CLUSTER_REPLICAS', REPLICA_FIELDS, () => cluster.replicas()),
     report('COLUMNS', COLUMN_FIELDS, async () => (await allTables()).flatMap((table) => columnItems(table, 'SYSTEM'))),
     report('SCHEMATA', DATABASE_FIELDS, async () => (await latest()).databases()),
-    report('STATISTICS', PART_FIELDS, async () => {
-      const [tables, usage] = await Promise.all([allTables(), readUsage(cluster)]);
+    report('STATISTICS', PART_FIELDS, async (needsRemote) => {
+      const [tables, usage] = await Promise.all([allTables(), needsRemote ? readUsage(cluster) : NO_USAGE]);
       return tables.flatMap((table) => ('kind' in table ? [] : partItems(table, usage)));
     }),
-    report('TABLES', TABLE_FIELDS, async () => tableItems(cluster, await allTables())),
+    report('TABLES', TABLE_FIELDS, async (needsRemote) => tableItems(cluster, await allTables(), needsRemote)),
   ];
 }
 

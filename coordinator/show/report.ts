@@ -10,6 +10,8 @@ export interface Field<Item> {
   readonly name: string;
   readonly type: SqlType;
   readonly nullable: boolean;
+  /** Its value has to be fetched from the data nodes. */
+  readonly remote?: true;
   value(item: Item): Value | undefined;
 }
 
@@ -34,6 +36,10 @@ export function optionalField<Item>(
   return { name, type, nullable: true, value };
 }
 
+export function remoteField<Item>(name: string, type: SqlType, value: Field<Item>['value']): Field<Item> {
+  return { ...optionalField(name, type, value), remote: true };
+}
+
 /** Some of the fields, under the labels that SHOW gives them. */
 export function relabelled<Item>(
   fields: readonly Field<Item>[],
@@ -45,15 +51,17 @@ export function relabelled<Item>(
   }));
 }
 
+/** `items` is told whether the query reads any remote field. */
 export function report<Item>(
   name: string,
   fields: readonly Field<Item>[],
-  items: () => readonly Item[] | Promise<readonly Item[]>,
+  items: (needsRemote: boolean) => readonly Item[] | Promise<readonly Item[]>,
 ): VirtualTable {
-  const rows = async () => {
+  const rows = async (wanted?: ReadonlySet<number>) => {
+    const needsRemote = fields.some(({ remote }, position) => remote && (wanted?.has(position) ?? true));
     const pacer = new Pacer();
     const result: Row[] = [];
-    for (const item of await items()) {
+    for (const item of await items(needsRemote)) {
       result.push(fields.map(({ value }) => value(item) ?? null));
       if (pacer.due()) await pacer.rest();
     }

@@ -5,8 +5,8 @@ import { fromUtc } from '../../shared/values/time-zone.js';
 import { INFORMATION_SCHEMA, type TableDef } from '../catalog/index.js';
 import type { VirtualTable } from '../planner/index.js';
 import type { Cluster } from '../transaction/api.js';
-import { COUNT, type Field, field, MOMENT, NAME, optionalField, relabelled, text } from './report.js';
-import { readCounters, readUsage, type SpaceUsage } from './usage.js';
+import { COUNT, type Field, field, MOMENT, NAME, optionalField, relabelled, remoteField, text } from './report.js';
+import { NO_USAGE, readCounters, readUsage, type SpaceUsage } from './usage.js';
 
 /** Clients choose their behaviour by this name. Ours is that of the engine whose guarantees we give. */
 export const ENGINE = 'InnoDB';
@@ -26,9 +26,16 @@ export function tableType(table: TableDef | VirtualTable): string {
   return 'kind' in table ? 'SYSTEM VIEW' : 'BASE TABLE';
 }
 
-export async function tableItems(cluster: Cluster, tables: readonly (TableDef | VirtualTable)[]): Promise<TableItem[]> {
+export async function tableItems(
+  cluster: Cluster,
+  tables: readonly (TableDef | VirtualTable)[],
+  needsRemote: boolean,
+): Promise<TableItem[]> {
   const defs = tables.flatMap((table) => ('kind' in table ? [] : table));
-  const [usage, counters] = await Promise.all([readUsage(cluster), readCounters(cluster, defs)]);
+  const [usage, counters] = await Promise.all([
+    needsRemote ? readUsage(cluster) : NO_USAGE,
+    readCounters(cluster, needsRemote ? defs : []),
+  ]);
   return tables.map((table) => {
     if ('kind' in table) return { table };
     const indexBytes = table.indexes.reduce(
@@ -47,15 +54,15 @@ export const TABLE_FIELDS: readonly Field<TableItem>[] = [
   optionalField('ENGINE', NAME, ({ stored }) => (stored ? ENGINE : 'MEMORY')),
   optionalField('VERSION', COUNT, ({ stored }) => (stored ? 10 : 11)),
   optionalField('ROW_FORMAT', text(10), ({ stored }) => (stored ? 'Dynamic' : 'Fixed')),
-  optionalField('TABLE_ROWS', COUNT, ({ stored }) => stored?.data.rows),
-  optionalField('AVG_ROW_LENGTH', COUNT, ({ stored }) =>
+  remoteField('TABLE_ROWS', COUNT, ({ stored }) => stored?.data.rows),
+  remoteField('AVG_ROW_LENGTH', COUNT, ({ stored }) =>
     stored?.data.rows ? Math.floor(stored.data.bytes / stored.data.rows) : 0,
   ),
-  optionalField('DATA_LENGTH', COUNT, ({ stored }) => stored?.data.bytes ?? 0),
+  remoteField('DATA_LENGTH', COUNT, ({ stored }) => stored?.data.bytes ?? 0),
   optionalField('MAX_DATA_LENGTH', COUNT, () => 0),
-  optionalField('INDEX_LENGTH', COUNT, ({ stored }) => stored?.indexBytes ?? 0),
+  remoteField('INDEX_LENGTH', COUNT, ({ stored }) => stored?.indexBytes ?? 0),
   optionalField('DATA_FREE', COUNT, () => 0),
-  optionalField('AUTO_INCREMENT', COUNT, ({ stored }) => (stored?.nextId ? normalizeInteger(stored.nextId) : null)),
+  remoteField('AUTO_INCREMENT', COUNT, ({ stored }) => (stored?.nextId ? normalizeInteger(stored.nextId) : null)),
   optionalField(
     'CREATE_TIME',
     MOMENT,

@@ -11,6 +11,9 @@ export interface SpaceUsage {
 /** The size of a space, summed over the partitions that answer. */
 export type Usage = (space: number) => SpaceUsage;
 
+/** For a query that does not look at sizes. */
+export const NO_USAGE: Usage = () => ({ rows: 0, bytes: 0 });
+
 export async function readUsage(cluster: Cluster): Promise<Usage> {
   const byPartition = new Map<number, ReplicaReport>();
   for (const replica of await cluster.replicas()) {

@@ -65,6 +65,8 @@ test('an index that is built while another coordinator writes has every row', as
   });
   await Promise.all([writer(), build]);
   assert.deepEqual(await a('SELECT COUNT(*) FROM t FORCE INDEX (by_n) WHERE n >= 0'), [[next]]);
+  const [[rows]] = await a("SELECT table_rows FROM information_schema.tables WHERE table_schema = 'busy'");
+  assert.ok(rows >= 3000, `${rows} rows`);
   const { affectedRows } = await b('INSERT IGNORE INTO t SELECT id + 100000, n FROM t');
   assert.equal(affectedRows, 0);
 });
