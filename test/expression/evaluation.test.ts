@@ -71,6 +71,12 @@ test('a LIKE with many wildcards ends, and one that must retrace too much is ref
   assert.throws(() => like(['a'.repeat(1_000_000), `%${'a'.repeat(100_000)}b`], session()), { code: 1436 });
 });
 
+test('long needles are found as short ones are, without quadratic work', () => {
+  const evaluate = compile(bind("CONCAT(REPLACE(a, b, '+'), SUBSTRING_INDEX(a, b, -1))", { a: TEXT, b: TEXT }));
+  const run = 'a'.repeat(100_000);
+  assert.equal(evaluate([`${run}${run}b${run}a😀`, `${run}b${run}`], session()), `${run}+a😀a😀`);
+});
+
 test('nested comparisons of rows cannot grow without bound', () => {
   let sql = 'a';
   for (let depth = 0; depth < 40; depth++) sql = `((${sql}, 1) < (2, 3))`;

@@ -1,12 +1,12 @@
 /** DATE_FORMAT and TIME_FORMAT, whose `%` codes STR_TO_DATE also reads. Names of days and months are in English. */
 import { errors } from '../../errors/index.js';
+import { limits } from '../../limits.js';
 import { dayNumber, weekday } from '../../values/calendar.js';
 import { type DateTimeParts, timeParts } from '../../values/temporal.js';
 import type { CallSite, Family } from '../definition.js';
-import type { EvalContext } from '../expr.js';
-import { arg } from '../parameters.js';
+import { arg, type Parameter } from '../parameters.js';
 import { lengthOf, scalar, stringOf } from '../scalar.js';
-import { packetLimit, type SizeGuard, sizeGuard } from './results.js';
+
 import { ISO_WEEKS, SPANS_YEARS, weekOf } from './weeks.js';
 
 export const MONTH_NAMES =
@@ -19,6 +19,16 @@ export const WEEK_MODES = { U: 0, u: 1, V: SPANS_YEARS, v: ISO_WEEKS, X: SPANS_Y
 
 /** No code gives more characters for each one of its own than this. */
 const MAX_GROWTH = 6;
+
+/** The format of one of these functions. Unlike other strings, its length has a limit of its own. */
+export const datePattern: Parameter<string> = {
+  ...arg.string,
+  read: () => (value) => {
+    const pattern = value as string | Buffer;
+    if (pattern.length > limits.dateFormatChars) throw errors.expressionTooLarge('a date format is too long');
+    return typeof pattern === 'string' ? pattern : pattern.toString('latin1');
+  },
+};
 
 /** A year of two digits is between 1970 and 2069. */
 export function fullYear(year: number): number {
@@ -97,14 +107,8 @@ const TIME_CODES = new Map<string, Code>([
   ...Object.keys(DATE_CODES).map((letter) => [letter, () => undefined] as const),
 ]);
 
-function format(
-  parts: DateTimeParts,
-  pattern: string,
-  codes: ReadonlyMap<string, Code>,
-  guard: SizeGuard,
-  context: EvalContext,
-): string | null {
-  if (pattern === '' || !guard.allows(pattern.length * MAX_GROWTH, context)) return null;
+function format(parts: DateTimeParts, pattern: string, codes: ReadonlyMap<string, Code>): string | null {
+  if (pattern === '') return null;
   let text = '';
   let copied = 0;
   for (let at = pattern.indexOf('%'); at >= 0 && at + 1 < pattern.length; at = pattern.indexOf('%', copied)) {
@@ -123,7 +127,8 @@ const WIDEST: DateTimeParts = { year: 2021, month: 9, day: 22, hour: 22, minute:
 
 function formattedLength(site: CallSite): number {
   const pattern = site.args[1]!;
-  if (pattern.kind !== 'constant' || typeof pattern.value !== 'string') return lengthOf(site, 1) * MAX_GROWTH;
+  if (pattern.kind !== 'constant' || typeof pattern.value !== 'string' || pattern.value.length > limits.dateFormatChars)
+    return lengthOf(site, 1) * MAX_GROWTH;
   const widest = (_: string, letter: string) => String((CLOCK_CODES[letter] ?? DATE_CODES[letter])?.(WIDEST) ?? letter);
   return pattern.value.replace(/%(.)/gs, widest).length;
 }
@@ -136,26 +141,28 @@ const NAMED_FORMATS = new Map([
   ['INTERNAL', { DATE: '%Y%m%d', TIME: '%H%i%s', DATETIME: '%Y%m%d%H%i%s' }],
 ]);
 
+const dateFormat = scalar({
+  takes: [arg.dateTime, datePattern],
+  returns: stringOf(formattedLength),
+  run: (parts, pattern) => format(parts, pattern, DATE_TIME_CODES),
+});
+
 export const dateFormatFunctions: Family = {
-  date_format: scalar({
-    takes: [arg.dateTime, arg.string],
-    returns: stringOf(formattedLength),
-    option: packetLimit,
-    prepare(call) {
-      const guard = sizeGuard(call);
-      return (context, parts, pattern) => format(parts, pattern, DATE_TIME_CODES, guard, context);
+  date_format: {
+    ...dateFormat,
+    arity: [2, 3],
+    bind(site) {
+      if (site.args.length > 2) throw errors.notSupported('a locale in DATE_FORMAT');
+      return dateFormat.bind(site);
     },
-  }),
+  },
   time_format: scalar({
-    takes: [arg.time, arg.string],
+    takes: [arg.time, datePattern],
     returns: stringOf((site) => formattedLength(site) + '-8'.length),
-    option: packetLimit,
-    prepare(call) {
-      const guard = sizeGuard(call);
-      return (context, time, pattern) => {
-        const text = format({ year: 0, month: 0, day: 0, ...timeParts(time) }, pattern, TIME_CODES, guard, context);
-        return text !== null && time < 0 ? `-${text}` : text;
-      };
+    run(time, pattern) {
+      const { negative, hour, minute, second, microsecond } = timeParts(time);
+      const text = format({ year: 0, month: 0, day: 0, hour, minute, second, microsecond }, pattern, TIME_CODES);
+      return text !== null && negative ? `-${text}` : text;
     },
   }),
   get_format: scalar({

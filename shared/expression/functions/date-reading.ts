@@ -1,5 +1,7 @@
 /** STR_TO_DATE: the reverse of DATE_FORMAT. */
+import { DEFAULT_COLLATION } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
+import { limits } from '../../limits.js';
 import { dateOfDayNumber, dayNumber, daysInMonth, MAX_DAY_NUMBER } from '../../values/calendar.js';
 import { type DateTimeParts, MAX_FRACTION, makeDate, makeDateTime, makeTime } from '../../values/temporal.js';
 import { temporalType } from '../../values/type-facts.js';
@@ -7,7 +9,8 @@ import type { SqlType } from '../../values/types.js';
 import type { CallSite, Family } from '../definition.js';
 import { arg } from '../parameters.js';
 import { scalar } from '../scalar.js';
-import { DAY_NAMES, fullYear, MONTH_NAMES, SHORT_NAME_CHARS, WEEK_MODES } from './date-format.js';
+import { toCollation } from '../typing/collation.js';
+import { DAY_NAMES, datePattern, fullYear, MONTH_NAMES, SHORT_NAME_CHARS, WEEK_MODES } from './date-format.js';
 import { weekStart } from './weeks.js';
 
 const MAX_QUOTED_CHARS = 128;
@@ -158,9 +161,9 @@ function settle(reading: Reading): DateTimeParts | undefined {
 
 /** The codes of a fixed pattern say whether the result is a date, a time or both. */
 function resultType({ args, binding }: CallSite): SqlType {
-  const pattern = binding.valueOf(args[1]!);
+  const pattern = binding.valueOf(toCollation(args[1]!, DEFAULT_COLLATION));
   if (typeof pattern !== 'string') return temporalType('datetime', MAX_FRACTION);
-  const letters = pattern.match(/%./gs)?.join('') ?? '';
+  const letters = pattern.slice(0, limits.dateFormatChars).match(/%./gs)?.join('') ?? '';
   const hasClock = /[HISThiklrsf]/.test(letters);
   const hasDate = /[MVUXYWabcjmvuxyw]/.test(letters);
   return temporalType(hasClock ? (hasDate ? 'datetime' : 'time') : 'date', letters.includes('f') ? MAX_FRACTION : 0);
@@ -168,7 +171,7 @@ function resultType({ args, binding }: CallSite): SqlType {
 
 export const dateReadingFunctions: Family = {
   str_to_date: scalar({
-    takes: [arg.characters, arg.characters],
+    takes: [arg.characters, datePattern],
     returns: resultType,
     nullable: true,
     prepare:

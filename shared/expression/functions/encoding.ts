@@ -13,6 +13,7 @@ import { BINARY, maxBytesOf } from '../typing/collation.js';
 import { integerOfWidth, isReal, toNumber } from '../typing/conversion.js';
 import { BITS, bits, unsignedBits } from './bits.js';
 import { packetLimit, sizeGuard } from './results.js';
+import { replaceCharacters } from './text-tools.js';
 
 const BASE64_LINE_CHARS = 76;
 const MAX_WORD = 2n ** 64n - 1n;
@@ -57,7 +58,9 @@ const fromBase64 = scalar({
   takes: [arg.characters],
   returns: (site) => binaryOfLength(Math.ceil((lengthOf(site, 0) * 3) / 4)),
   prepare: () => (context, written) => {
-    const text = written.replace(/[ \t-\r]+/g, '');
+    const text = replaceCharacters(written, (codePoint) =>
+      codePoint === 0x20 || (codePoint >= 0x09 && codePoint <= 0x0d) ? '' : undefined,
+    );
     const valid = /^[A-Za-z0-9+/]*={0,2}/.exec(text)![0].length;
     if (valid === text.length && valid % 4 === 0) return Buffer.from(text, 'base64');
     context.warn(errors.badBase64(valid));
@@ -211,6 +214,7 @@ export const encodingFunctions: Family = {
       const { charset } = getCollation(collationOf(call.type) ?? BINARY);
       return (_context, code) => {
         const bytes = codeBytes(code);
+        if (charset.name === BINARY) return bytes;
         return charset.validBytes(bytes) === bytes.length ? charset.decode(bytes) : null;
       };
     },

@@ -7,14 +7,14 @@ import {
   type DateTimeParts,
   dateOf,
   dateTimeParts,
+  formatTime,
   hasZeroPart,
   MAX_FRACTION,
   MAX_TIME,
   MICROS_PER_DAY,
   MICROS_PER_SECOND,
-  makeDateTime,
+  makeDate,
   makeTime,
-  timeParts,
 } from '../../values/temporal.js';
 import { isTemporal, scaleOf, temporalType } from '../../values/type-facts.js';
 import type { SqlType, Value } from '../../values/types.js';
@@ -122,7 +122,7 @@ function addInterval(parts: DateTimeParts, { months, days, microseconds }: Inter
   const carried = Math.floor(clock / MICROS_PER_DAY);
   const number = dayNumber(year, month, day) + days + carried;
   if (!(number >= 1 && number <= MAX_DAY_NUMBER)) return undefined;
-  return makeDateTime({ ...dateOfDayNumber(number), ...timeParts(clock - carried * MICROS_PER_DAY) });
+  return `${makeDate(dateOfDayNumber(number))} ${formatTime(clock - carried * MICROS_PER_DAY, MAX_FRACTION)}`;
 }
 
 /** Undefined if the datetime, or the result, is outside the calendar. */
@@ -166,7 +166,7 @@ function resolveAddition(site: CallSite): Resolution {
     return { args: [start, amount], type: momentTextType(site.binding.settings), ...details };
   }
   const kind = start.type.kind === 'date' && changesClock(unit) ? 'datetime' : start.type.kind;
-  const type = temporalType(kind, Math.max(start.type.fraction, addedFraction(unit, amount.type)));
+  const type = temporalType(kind, Math.max(start.type.fraction, addedFraction(unit, site.args[1]!.type)));
   return { args: [start, amount], type, ...details };
 }
 

@@ -1,4 +1,5 @@
 /** Finding one string in another, character by character under a collation: LIKE, LOCATE and their kin. */
+import { charCount } from '../../collation/characters.js';
 import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { limits } from '../../limits.js';
@@ -9,6 +10,7 @@ import { arg, optional } from '../parameters.js';
 import { scalar } from '../scalar.js';
 import { BINARY } from '../typing/collation.js';
 import { integerOfWidth } from '../typing/conversion.js';
+import { SequenceMatcher, unitsOf } from './text-tools.js';
 
 /** Numbers characters so that those which a collation takes to be the same get the same number. */
 type Classifier = (codePoint: number) => number;
@@ -42,10 +44,6 @@ function classifierFor(call: Call): Classifier {
   const name = collationOfOperands(call);
   if (!classifiers.has(name)) classifiers.set(name, makeClassifier(name));
   return classifiers.get(name)!;
-}
-
-function unitsOf(codePoint: number): number {
-  return codePoint > 0xffff ? 2 : 1;
 }
 
 /** Each character becomes its class, and each wildcard ANY_ONE or ANY_RUN. */
@@ -114,28 +112,20 @@ export function likePrefix(pattern: string | Buffer, escapeCharacter: string | B
   return prefix;
 }
 
-/** Knuth-Morris-Pratt. Positions count characters from 1, and 0 means that there is no match. */
+/** Positions count characters from 1, and 0 means that there is no match. */
 function locate(needle: string, haystack: string, start: number, classify: Classifier): number {
-  if (start < 1 || needle.length > haystack.length * 2) return 0;
-  const wanted = new Int32Array(needle.length);
+  if (start < 1) return 0;
+  if (needle === '') return start <= charCount(haystack) + 1 ? start : 0;
+  const wanted = new Int32Array(charCount(needle));
   let length = 0;
   for (const character of needle) wanted[length++] = classify(character.codePointAt(0)!);
-  const fallback = new Int32Array(length + 1);
-  const advance = (matched: number, character: number): number => {
-    let kept = matched;
-    while (kept > 0 && wanted[kept] !== character) kept = fallback[kept]!;
-    return wanted[kept] === character ? kept + 1 : 0;
-  };
-  for (let at = 1; at < length; at++) fallback[at + 1] = advance(fallback[at]!, wanted[at]!);
-
-  let matched = 0;
-  for (let at = 0, position = 1; ; position++) {
-    if (matched === length && position >= start) return position - length;
-    if (at >= haystack.length) return 0;
+  const matcher = new SequenceMatcher(wanted);
+  for (let at = 0, position = 1; at < haystack.length; position++) {
     const codePoint = haystack.codePointAt(at)!;
     at += unitsOf(codePoint);
-    if (position >= start) matched = advance(matched, classify(codePoint));
+    if (position >= start && matcher.feed(classify(codePoint))) return position - length + 1;
   }
+  return 0;
 }
 
 function comparerFor(call: Call): (a: string, b: string) => number {

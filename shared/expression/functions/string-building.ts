@@ -11,6 +11,7 @@ import { largest } from '../typing/common-type.js';
 import { bits, unsignedBits } from './bits.js';
 import { packetLimit, type SizeGuard, sizeGuard } from './results.js';
 import { dropChars } from './strings.js';
+import { occurrences, replaceCharacters, TextBuilder } from './text-tools.js';
 
 /** The declared length of a result whose size is known only when it is built. */
 const UNKNOWN_LENGTH = LOB_BYTES.medium + 1;
@@ -61,19 +62,41 @@ function pad(assemble: (text: string, padding: string) => string): FunctionDefin
   });
 }
 
-function countOccurrences(text: string, part: string): number {
-  let count = 0;
-  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + part.length)) count++;
-  return count;
+function replace(text: string, from: string, to: string, guard: SizeGuard, context: EvalContext): string | null {
+  if (from === '') return text;
+  const growth = guard.bytes(to) - guard.bytes(from);
+  const next = occurrences(text, from);
+  const result = new TextBuilder();
+  let bytes = guard.bytes(text);
+  let copied = 0;
+  for (let at = next(); at >= 0; at = next()) {
+    bytes += growth;
+    if (!guard.allows(bytes, context)) return null;
+    result.add(text.slice(copied, at));
+    result.add(to);
+    copied = at + from.length;
+  }
+  return result + text.slice(copied);
 }
 
 function isSet(word: bigint, bit: number): boolean {
   return ((word >> BigInt(bit)) & 1n) === 1n;
 }
 
-// biome-ignore lint/suspicious/noControlCharactersInRegex: these are among the characters that QUOTE escapes.
-const QUOTED = /[\\'\0\x1a]/g;
-const QUOTE_ESCAPES = new Map(Object.entries({ '\0': '\\0', '\x1a': '\\Z' }));
+const QUOTE_ESCAPES = new Map([
+  [0x00, '\\0'],
+  [0x1a, '\\Z'],
+  [0x27, "\\'"],
+  [0x5c, '\\\\'],
+]);
+
+function quote(text: string, guard: SizeGuard, context: EvalContext): string | null {
+  let bytes = guard.bytes(text) + 2;
+  for (let at = 0; at < text.length; at++) if (QUOTE_ESCAPES.has(text.charCodeAt(at))) bytes++;
+  return guard.allows(bytes, context)
+    ? `'${replaceCharacters(text, (codePoint) => QUOTE_ESCAPES.get(codePoint))}'`
+    : null;
+}
 
 export const stringBuildingFunctions: Family = {
   concat: scalar({
@@ -123,13 +146,7 @@ export const stringBuildingFunctions: Family = {
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);
-      return (context, text, from, to) => {
-        if (from === '') return text;
-        const growth = guard.bytes(to) - guard.bytes(from);
-        if (growth > 0 && !guard.allows(guard.bytes(text) + growth * countOccurrences(text, from), context))
-          return null;
-        return text.replaceAll(from, to.replaceAll('$', '$$$$'));
-      };
+      return (context, text, from, to) => replace(text, from, to, guard, context);
     },
   }),
   insert: scalar({
@@ -152,12 +169,7 @@ export const stringBuildingFunctions: Family = {
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);
-      return (context, text) => {
-        if (text === null) return 'NULL';
-        const escapes = text.length - text.replace(QUOTED, '').length;
-        if (!guard.allows(guard.bytes(text) + escapes + 2, context)) return null;
-        return `'${text.replace(QUOTED, (found) => QUOTE_ESCAPES.get(found) ?? `\\${found}`)}'`;
-      };
+      return (context, text) => (text === null ? 'NULL' : quote(text, guard, context));
     },
   }),
   elt: scalar({

@@ -8,6 +8,7 @@ import { arg, optional } from '../parameters.js';
 import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
 import { BINARY } from '../typing/collation.js';
 import { integerOfWidth } from '../typing/conversion.js';
+import { occurrences, replaceCharacters, reversed } from './text-tools.js';
 
 const LENGTH = integerType(4, false, 10);
 const NOT_ASCII = /[^\0-\x7f]/;
@@ -66,20 +67,11 @@ const substring = scalar({
 
 function substringIndex(text: string, delimiter: string, count: number): string {
   if (delimiter === '' || count === 0) return '';
-  if (count > 0) {
-    let end = -delimiter.length;
-    for (let seen = 0; seen < count; seen++) {
-      end = text.indexOf(delimiter, end + delimiter.length);
-      if (end < 0) return text;
-    }
-    return text.slice(0, end);
-  }
-  let start = text.length;
-  for (let seen = 0; seen > count; seen--) {
-    start = start < delimiter.length ? -1 : text.lastIndexOf(delimiter, start - delimiter.length);
-    if (start < 0) return text;
-  }
-  return text.slice(start + delimiter.length);
+  if (count < 0) return reversed(substringIndex(reversed(text), reversed(delimiter), -count));
+  const next = occurrences(text, delimiter);
+  let end = 0;
+  for (let seen = 0; seen < count && end >= 0; seen++) end = next();
+  return end < 0 ? text : text.slice(0, end);
 }
 
 function trim(leading: boolean, trailing: boolean): FunctionDefinition {
@@ -97,46 +89,59 @@ function trim(leading: boolean, trailing: boolean): FunctionDefinition {
   });
 }
 
-/** Maps each character to one character, so `ß` has no upper case. Bytes have no case at all. */
-function changeCase(change: (text: string) => string, irregular: ReadonlyMap<string, string>): FunctionDefinition {
+/** No script past this code point has letter case. */
+const LAST_CASED = 0x1e943;
+
+/** Maps each character to one character, so `ß` has no upper case. */
+function caseChanges(change: (text: string) => string): Map<number, string> {
+  const changes = new Map<number, string>();
+  for (let codePoint = 0; codePoint <= LAST_CASED; codePoint++) {
+    const character = String.fromCodePoint(codePoint);
+    const changed = change(character);
+    if (changed !== character && changed.length === character.length) changes.set(codePoint, changed);
+  }
+  return changes;
+}
+
+/** Bytes have no case. */
+function changeCase(change: (text: string) => string): FunctionDefinition {
+  let changes: Map<number, string> | undefined;
   return scalar({
     takes: [arg.string],
     returns: likeFirst,
     prepare(call) {
       const charset = charsetOfOperand(call);
       if (charset.name === BINARY) return (_context, bytes) => bytes;
-      const changeOne = (character: string): string => {
-        const changed = irregular.get(character) ?? change(character);
-        return changed.length === character.length && charset.firstUnholdable(changed) < 0 ? changed : character;
+      const changeOne = (codePoint: number): string | undefined => {
+        changes ??= caseChanges(change);
+        const changed = changes.get(codePoint);
+        return changed !== undefined && charset.firstUnholdable(changed) < 0 ? changed : undefined;
       };
-      return (_context, text) => (NOT_ASCII.test(text) ? text.replace(/\p{Cased}/gu, changeOne) : change(text));
+      return (_context, text) => (NOT_ASCII.test(text) ? replaceCharacters(text, changeOne) : change(text));
     },
   });
 }
 
-const upper = changeCase((text) => text.toUpperCase(), new Map());
-const lower = changeCase((text) => text.toLowerCase(), new Map([['İ', 'i']]));
-
-function reversed(text: string): string {
-  // Reversing the units would put each surrogate pair the wrong way round, so turn the pairs first.
-  const units = Buffer.from(text.replace(/([\ud800-\udbff])([\udc00-\udfff])/g, '$2$1'), 'utf16le');
-  return units.reverse().swap16().toString('utf16le');
-}
+const upper = changeCase((text) => text.toUpperCase());
+const lower = changeCase((text) => (text === 'İ' ? 'i' : text.toLowerCase()));
 
 const SOUNDEX_CODES = '01230120022455012623010202';
 const SOUNDEX_CHARS = 4;
 
+/** Every character from this one on counts as a letter, without a code. */
+const FIRST_FOREIGN_LETTER = 0xc0;
+
 function soundex(text: string): string {
-  let result = '';
-  let latest = '0';
-  for (const [letter] of text.matchAll(/[A-Za-z\u00c0-\u{10ffff}]/gu)) {
-    const capital = NOT_ASCII.test(letter) ? letter : letter.toUpperCase();
-    const code = SOUNDEX_CODES[capital.charCodeAt(0) - 'A'.charCodeAt(0)] ?? '0';
-    if (result === '') result = capital;
-    else if (code !== '0' && code !== latest) result += code;
-    else continue;
+  let latest: string | undefined;
+  const result = replaceCharacters(text, (codePoint) => {
+    const isForeign = codePoint >= FIRST_FOREIGN_LETTER;
+    const capital = isForeign ? codePoint : codePoint & ~0x20;
+    const code = isForeign ? '0' : SOUNDEX_CODES[capital - 0x41];
+    const isFirst = latest === undefined;
+    if (code === undefined || (!isFirst && (code === '0' || code === latest))) return '';
     latest = code;
-  }
+    return isFirst ? String.fromCodePoint(capital) : code;
+  });
   return result && result + '0'.repeat(Math.max(0, SOUNDEX_CHARS - charCount(result)));
 }
 

@@ -1,5 +1,6 @@
 /** Reads a vector from a JSON array of numbers. Clients send thousands of numbers for each row this way. */
 import { errors, type SqlError } from '../../errors/index.js';
+import { limits } from '../../limits.js';
 import { MAX_FLOAT } from '../../values/numbers.js';
 import { BYTES_PER_DIMENSION } from '../../values/type-facts.js';
 
@@ -29,12 +30,6 @@ function skipSpaces(bytes: Buffer, from: number): number {
   return at;
 }
 
-function countCommas(bytes: Buffer): number {
-  let count = 0;
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] === COMMA) count++;
-  return count;
-}
-
 /** Explains what was found at `at`, where an array, a number or a separator should be. */
 function malformed(text: string, at: number, wantsNumber: boolean): SqlError {
   const quoted = text.slice(0, MAX_QUOTED_CHARS);
@@ -47,33 +42,35 @@ function malformed(text: string, at: number, wantsNumber: boolean): SqlError {
   return errors.invalidVectorText(at + token.length, quoted);
 }
 
+/** Where components gather until their number is known. */
+const scratch = new DataView(new ArrayBuffer(limits.vectorDimensions * BYTES_PER_DIMENSION));
+
 /** Returns the packed float32 values, or the warning that says why there are none. */
 export function parseVector(text: string): Buffer | SqlError {
-  // The zero at the end stops every loop below.
-  const bytes = Buffer.allocUnsafe(text.length + 1);
-  const isAscii = Buffer.byteLength(text) === text.length;
-  bytes[bytes.write(isAscii ? text : text.replace(/[^\0-\x7f]/g, '?'), 'latin1')] = 0;
+  // The NUL at the end stops every loop below. Positions are those in `text` up to the first error.
+  const bytes = Buffer.from(`${text}\0`);
   let at = skipSpaces(bytes, 0);
   if (bytes[at] !== OPEN) return malformed(text, at, false);
   at = skipSpaces(bytes, at + 1);
-  const isEmpty = bytes[at] === CLOSE;
-  const vector = Buffer.allocUnsafe(isEmpty ? 0 : (countCommas(bytes) + 1) * BYTES_PER_DIMENSION);
-  const view = new DataView(vector.buffer, vector.byteOffset, vector.length);
   let filled = 0;
   let squares = 0;
 
-  for (let more = !isEmpty; more; filled += BYTES_PER_DIMENSION) {
+  for (let more = bytes[at] !== CLOSE; more; filled += BYTES_PER_DIMENSION) {
+    if (filled === scratch.byteLength) return errors.truncatedWrongValue('vector', text);
     const start = at;
-    if (bytes[at] === MINUS) at++;
-    if (!isDigit(bytes[at]!)) return malformed(text, at, true);
-    if (bytes[at] === ZERO && isDigit(bytes[at + 1]!)) return malformed(text, at + 1, false);
+    const isNegative = bytes[at] === MINUS;
+    let code = bytes[isNegative ? ++at : at]!;
+    if (!isDigit(code)) return malformed(text, at, true);
+    if (code === ZERO && isDigit(bytes[at + 1]!)) return malformed(text, at + 1, false);
     let digits = 0;
     let exponent = 0;
-    for (; isDigit(bytes[at]!); at++) digits = digits * 10 + (bytes[at]! - ZERO);
-    if (bytes[at] === POINT) {
-      for (at++; isDigit(bytes[at]!); at++, exponent--) digits = digits * 10 + (bytes[at]! - ZERO);
+    for (; isDigit(code); code = bytes[++at]!) digits = digits * 10 + (code - ZERO);
+    if (code === POINT) {
+      const point = at;
+      for (code = bytes[++at]!; isDigit(code); code = bytes[++at]!) digits = digits * 10 + (code - ZERO);
+      exponent = point + 1 - at;
     }
-    if ((bytes[at]! | LOWER_CASE_BIT) === LETTER_E) {
+    if ((code | LOWER_CASE_BIT) === LETTER_E) {
       const sign = bytes[++at] === MINUS ? -1 : 1;
       if (sign < 0 || bytes[at] === PLUS) at++;
       if (!isDigit(bytes[at]!)) return malformed(text, at, false);
@@ -81,9 +78,9 @@ export function parseVector(text: string): Buffer | SqlError {
       for (; isDigit(bytes[at]!); at++) power = power * 10 + (bytes[at]! - ZERO);
       exponent += sign * power;
     }
-    const value =
-      nearestFloat(bytes[start] === MINUS ? -digits : digits, exponent) ?? Math.fround(Number(text.slice(start, at)));
-    view.setFloat32(filled, value, true);
+    const quick = nearestFloat(isNegative ? -digits : digits, exponent);
+    const value = Number.isNaN(quick) ? Math.fround(Number(text.slice(start, at))) : quick;
+    scratch.setFloat32(filled, value, true);
     squares += value * value;
 
     at = skipSpaces(bytes, at);
@@ -93,17 +90,18 @@ export function parseVector(text: string): Buffer | SqlError {
   }
   const end = skipSpaces(bytes, at + 1);
   if (end < text.length) return malformed(text, end, false);
-  return squares <= MAX_FLOAT ? vector : errors.truncatedWrongValue('vector', text);
+  if (squares > MAX_FLOAT) return errors.truncatedWrongValue('vector', text);
+  return Buffer.from(new Uint8Array(scratch.buffer, 0, filled));
 }
 
 /**
- * The float32 nearest to `digits` × 10^`exponent`, or undefined if this quick way cannot be sure of it. `digits` may be
+ * The float32 nearest to `digits` × 10^`exponent`, or NaN if this quick way cannot be sure of it. `digits` may be
  * off in its last places, which matters only when the number lies almost midway between two floats.
  */
-function nearestFloat(digits: number, exponent: number): number | undefined {
+function nearestFloat(digits: number, exponent: number): number {
   const size = Math.abs(exponent);
-  if (size >= POWERS_OF_TEN.length) return undefined;
+  if (size >= POWERS_OF_TEN.length) return Number.NaN;
   const value = exponent < 0 ? digits / POWERS_OF_TEN[size]! : digits * POWERS_OF_TEN[size]!;
   const nearest = Math.fround(value * (1 - 1e-13));
-  return Number.isFinite(nearest) && nearest === Math.fround(value * (1 + 1e-13)) ? nearest : undefined;
+  return Number.isFinite(nearest) && nearest === Math.fround(value * (1 + 1e-13)) ? nearest : Number.NaN;
 }
