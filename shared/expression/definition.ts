@@ -39,7 +39,7 @@ export interface FunctionDefinition {
   readonly arity: readonly [number, number];
   /** Returns an `Expr` where the call stands for another expression. */
   bind(site: CallSite): Resolution | Expr;
-  /** Absent if `bind` never returns a `Resolution`, or gives it the trait `asynchronous`. */
+  /** Absent if the call is asynchronous, or always stands for another expression. */
   readonly compile?: Implementation;
   /** Runs an asynchronous call, once all its arguments are known. */
   readonly wait?: (args: readonly Value[], context: SessionContext) => Promise<Value>;

@@ -5,7 +5,7 @@
  * all such decisions are made once, when a statement is bound, and written into the tree. With an INT `price` and a
  * VARCHAR `bonus`,
  *
- *     price + bonus > 10      is bound as      >( +( convert(price), convert(bonus) ), convert(10) )
+ *     price + bonus > 10      is bound as      >( +( convert(price), convert(bonus) ), 10e0 )
  *
  * in which every node is a DOUBLE but the top one. `compile` then picks a closure for each node that knows just those
  * types: no value carries a tag, and nothing is looked up per row. Trees are plain data, so a coordinator can send one
@@ -41,7 +41,7 @@ export type { Call, EvalContext, Evaluator, Expr } from './expr.js';
 export { isTrue } from './functions/logic.js';
 export { likePrefix } from './functions/matching.js';
 export { assignUserVariable, forUserVariable, readSystemVariable, readUserVariable } from './functions/variables.js';
-export { type Bounds, columnBounds } from './ordering.js';
+export { columnBounds } from './ordering.js';
 export { toSql } from './print.js';
 export { functionNames, isFunctionName } from './registry.js';
 export { hoist, isAsynchronous, isPortable, isRowIndependent, isVolatile } from './traits.js';

@@ -52,7 +52,7 @@ function through<Common>(
 }
 
 /** Whether `<` and `>` order values of these types as SQL does. */
-export function ordersNaturally(left: SqlType, right: SqlType): boolean {
+function ordersNaturally(left: SqlType, right: SqlType): boolean {
   if (isNumeric(left)) return left.kind !== 'decimal' && right.kind !== 'decimal' && toleranceOf(left, right) === 0;
   return !isString(left) && (left.kind === 'date') === (right.kind === 'date');
 }
@@ -67,7 +67,7 @@ export function orderOf(left: SqlType, right: SqlType): Order {
 }
 
 /** Whether a subject can be compared with a candidate as it stands. */
-export function sharesDomain(subject: SqlType, candidate: SqlType): boolean {
+function sharesDomain(subject: SqlType, candidate: SqlType): boolean {
   if (isNumeric(subject)) return isNumeric(candidate);
   if (hasDate(subject)) return hasDate(candidate);
   if (!isString(subject)) return subject.kind === candidate.kind;

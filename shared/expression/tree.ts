@@ -35,7 +35,7 @@ export function sameExpr(a: Expr, b: Expr): boolean {
   }
 }
 
-export function sameExprs(a: readonly Expr[], b: readonly Expr[]): boolean {
+function sameExprs(a: readonly Expr[], b: readonly Expr[]): boolean {
   return a.length === b.length && a.every((expr, position) => sameExpr(expr, b[position]!));
 }
 

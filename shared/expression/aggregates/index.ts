@@ -10,7 +10,6 @@ import type { Row, Value } from '../../values/types.js';
 import { compile } from '../compile.js';
 import type { EvalContext, Evaluator } from '../expr.js';
 import { toSql } from '../print.js';
-import { sameExprs } from '../tree.js';
 import type { Accumulator, AggregateCall } from './call.js';
 import { FOLDS, type Fold } from './folds.js';
 import { type Collector, concatenator } from './group-concat.js';
@@ -132,11 +131,6 @@ export function partialWidth(call: AggregateCall): number | undefined {
   const state: Value[] = [];
   FOLDS[call.name](call)().savePartial(state);
   return state.length;
-}
-
-export function sameAggregate(a: AggregateCall, b: AggregateCall): boolean {
-  const sameClauses = JSON.stringify(a.concatenation) === JSON.stringify(b.concatenation);
-  return a.name === b.name && a.distinct === b.distinct && sameClauses && sameExprs(a.args, b.args);
 }
 
 export function aggregateToSql(

@@ -32,7 +32,7 @@ export function largest<Item>(items: readonly Item[], measure: (item: Item) => n
 }
 
 /** `operands` are all numeric. */
-export function commonNumber(operands: readonly Expr[]): SqlType {
+function commonNumber(operands: readonly Expr[]): SqlType {
   const types = operands.map((operand) => operand.type);
   const unsigned = types.every(isUnsigned);
   const scale = largest(types, scaleOf);

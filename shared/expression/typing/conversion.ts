@@ -62,7 +62,7 @@ export function integerDigitsOf(expr: Expr): number {
 }
 
 /** The session's time zone. It is an ordinary argument, so that a plan can carry it to a data node. */
-export function sessionZone(): Expr {
+function sessionZone(): Expr {
   return call('time_zone', [], varchar(MAX_ZONE_CHARS), { trait: 'session' });
 }
 
