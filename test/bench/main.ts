@@ -1,0 +1,14 @@
+/** `npm run bench -- <name>`. Each benchmark is a subcommand; docs/benchmarks.md gives their methods. */
+import { Command } from 'commander';
+import { StartupError } from '../../shared/runtime/startup-error.js';
+import { insertBenchmark } from './insert.js';
+import { vectorBenchmark } from './vector.js';
+
+const program = new Command('npm run bench --').addCommand(vectorBenchmark).addCommand(insertBenchmark);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof StartupError ? error.message : error);
+  process.exitCode = 1;
+}
