@@ -1,5 +1,6 @@
 import type { Key } from '../../shared/codec/keys.js';
 import type { Linkers, LinkListener } from './linkers.js';
+import { noteRetired } from './reclaim.js';
 import { type Coding, Segment } from './segment.js';
 import { Strays } from './strays.js';
 
@@ -140,6 +141,7 @@ export class Graph {
   retire(): void {
     this.hold();
     for (const segment of this.segments) this.host.linkers.forget(segment);
+    noteRetired(this.bytes);
   }
 
   private hold(): void {

@@ -3,7 +3,7 @@
  *
  * A graph only grows. Whatever calls for a different one (the first 256 rows, a restart, too many dead nodes, data
  * that has drifted from its axes) is met in the same way: a successor catches up with storage in the background,
- * taking new changes as it goes, and replaces the serving graph when it is as well linked.
+ * taking new changes as it goes, and replaces the serving graph when it is nearly all linked.
  */
 import { Metric, type VectorIndexSpec } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
@@ -19,7 +19,7 @@ import { shapeFor } from './dials.js';
 import { Graph } from './graph.js';
 import type { Linkers } from './linkers.js';
 import type { Coding } from './segment.js';
-import { TailLimit } from './tail-limit.js';
+import { MAX_TAIL_ROWS, TailLimit } from './tail-limit.js';
 
 /** A graph is rebuilt when this share of it is garbage. */
 const MAX_GARBAGE_SHARE = 0.3;
@@ -200,7 +200,8 @@ export class VectorIndex {
 
   private progressed(): void {
     const { serving, successor } = this;
-    if (successor && successor.copiedTo === undefined && successor.graph.tail <= (serving?.graph.tail ?? Infinity)) {
+    const tolerableTail = serving ? Math.max(serving.graph.tail, MAX_TAIL_ROWS) : Infinity;
+    if (successor && successor.copiedTo === undefined && successor.graph.tail <= tolerableTail) {
       serving?.graph.retire();
       this.serving = successor;
       this.successor = undefined;

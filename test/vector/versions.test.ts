@@ -141,6 +141,7 @@ test('after replacing every row five times, recall holds and the graph has not g
     assertRecall(table, next, 0.98);
     table.replica.collect(table.ts);
     await until(() => table.timesLogged('a vector graph is serving') === round + 2);
+    await table.settled();
   }
   await table.service.close();
   assert.ok(table.checkpointBytes() < 1.01 * freshBytes);
