@@ -11,11 +11,18 @@ export interface ServerOptions {
   readonly env?: NodeJS.ProcessEnv;
 }
 
+export interface ClusterOptions extends ServerOptions {
+  readonly nodes?: number;
+  readonly coordinators?: number;
+  /** Returns the address at which the others are to reach the data node that listens on the given one. */
+  readonly advertise?: (address: string) => Promise<string>;
+}
+
 export abstract class TestServer {
   /** The processes that serve SQL. */
   readonly coordinators: ServerProcess[] = [];
+  readonly processes: ServerProcess[] = [];
   protected readonly directory = temporaryDirectory();
-  private readonly processes: ServerProcess[] = [];
   private readonly connections: Connection[] = [];
 
   constructor(protected readonly env: NodeJS.ProcessEnv = {}) {}
@@ -84,15 +91,16 @@ export class TestCluster extends TestServer {
   readonly dataNodes: ServerProcess[] = [];
   private join = '';
 
-  async start(nodes: number, coordinators: number): Promise<void> {
+  async start({ nodes = 3, coordinators = 1, advertise }: ClusterOptions): Promise<void> {
     const addresses = new Set<string>();
     while (addresses.size < nodes) addresses.add(await freeAddress());
-    this.join = [...addresses].join(',');
+    const advertised = await Promise.all([...addresses].map((address) => advertise?.(address) ?? address));
+    this.join = advertised.join(',');
     for (let number = 1; number <= coordinators; number++) {
       this.coordinators.push(this.addProcess(`coordinator-${number}`, ['coordinator', '--join', this.join], false));
     }
     await Promise.all([
-      ...[...addresses].map((address) => this.startDataNode(address)),
+      ...[...addresses].map((address, index) => this.startDataNode(address, advertised[index])),
       ...this.coordinators.map((coordinator) => coordinator.start()),
       this.init().then(({ code, stderr }) => code === 0 || Promise.reject(new Error(`init failed: ${stderr}`))),
     ]);
@@ -107,8 +115,8 @@ export class TestCluster extends TestServer {
     return this.startDataNode(await freeAddress());
   }
 
-  private startDataNode(address: string): Promise<ServerProcess> {
-    const args = ['datanode', '--listen', address, '--join', this.join];
+  private startDataNode(address: string, advertised = address): Promise<ServerProcess> {
+    const args = ['datanode', '--listen', address, '--advertise', advertised, '--join', this.join];
     const node = this.addProcess(`node-${this.dataNodes.length + 1}`, args, true);
     this.dataNodes.push(node);
     return node.start();
@@ -130,13 +138,9 @@ export function startEmbedded({ env }: ServerOptions = {}): Promise<EmbeddedServ
   return started(server, server.process.start());
 }
 
-export function startCluster({
-  nodes = 3,
-  coordinators = 1,
-  env,
-}: ServerOptions & { readonly nodes?: number; readonly coordinators?: number } = {}): Promise<TestCluster> {
-  const cluster = new TestCluster(env);
-  return started(cluster, cluster.start(nodes, coordinators));
+export function startCluster(options: ClusterOptions = {}): Promise<TestCluster> {
+  const cluster = new TestCluster(options.env);
+  return started(cluster, cluster.start(options));
 }
 
 /** Calls `attempt` until it stops throwing. The limit only keeps a broken build from hanging. */
