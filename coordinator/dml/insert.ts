@@ -161,13 +161,16 @@ export class Insertion {
     }
   }
 
-  /** In a bulk execution, the rows of later chunks are likely to want ids too, and they should follow on. */
   private reserveIds(chunk: readonly Candidate[], position: number): Promise<void> {
     const { ids, bulk, unitCount } = this.write;
-    const { rows } = this.plan;
+    const { rows, ignore, onDuplicate } = this.plan;
+    const counted = bulk ? undefined : rows?.length;
+    // Rows that turn out to be duplicates use no id, so a block for all of them might be wasted.
+    if (ignore || onDuplicate) return ids!.reserve(counted, 1);
     const inChunk = chunk.slice(position).filter((candidate) => candidate.wantsId).length;
+    // The ids of a bulk execution's later chunks should follow on from these.
     const later = rows && inChunk === chunk.length - position ? rows.length * unitCount - this.records : 0;
-    return ids!.reserve(bulk ? undefined : rows?.length, inChunk + Math.max(later, 0));
+    return ids!.reserve(counted, inChunk + later);
   }
 
   /** Returns false if the column has no value left, and the row is to be skipped. */

@@ -109,7 +109,7 @@ async function runReport(report: Report, execution: Execution): Promise<void> {
 }
 
 /** A report is a query over a table that is made up for it. */
-export function planReport(report: Report, execution: Execution): QueryPlan {
+function planReport(report: Report, execution: Execution): QueryPlan {
   const { select, table } =
     report.kind === 'show' ? planShow(report, execution) : analyzeTables(report.tables, execution);
   return planSelect(select, Object.assign(execution.planContext(), { resolveTable: () => table }));

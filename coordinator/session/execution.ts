@@ -164,16 +164,13 @@ export class Execution implements StatementContext {
   setUserVariable(name: string, value: TypedValue): void {
     this.formerUserVariables ??= new Map();
     if (!this.formerUserVariables.has(name)) this.formerUserVariables.set(name, this.userVariable(name));
-    this.state.userVariables.set(name, value);
+    this.state.userVariables.set(new Map([[name, value]]));
   }
 
   restart(): void {
     this.area = new DiagnosticsArea(this.settings);
     this.diagnostics = this.area;
-    for (const [name, value] of this.formerUserVariables ?? []) {
-      if (value) this.state.userVariables.set(name, value);
-      else this.state.userVariables.delete(name);
-    }
+    if (this.formerUserVariables) this.state.userVariables.set(this.formerUserVariables);
   }
 
   systemVariable(name: string, scope: VariableScope): Value {

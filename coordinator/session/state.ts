@@ -2,7 +2,6 @@ import { collationById } from '../../shared/collation/index.js';
 import type { VariableScope } from '../../shared/expression/index.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import type { Integer } from '../../shared/values/numbers.js';
-import type { TypedValue } from '../../shared/values/types.js';
 import { catalogOf, type DatabaseDef } from '../catalog/index.js';
 import type { Cluster } from '../transaction/api.js';
 import type { Login, SessionStatus } from './api.js';
@@ -11,6 +10,7 @@ import type { Counters } from './counters.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import type { StatementCache } from './statement-cache.js';
 import { TransactionControl } from './transaction-control.js';
+import { UserVariables } from './user-variables.js';
 import { findVariable, VARIABLES, type Variable } from './variables/definitions.js';
 import type { Setting } from './variables/domains.js';
 import type { GlobalVariables, VariableValues } from './variables/values.js';
@@ -28,7 +28,7 @@ export interface Server {
 /** Everything that a session remembers from one statement to the next. A reset makes a new one. */
 export class SessionState implements SessionStatus {
   readonly control: TransactionControl;
-  readonly userVariables = new Map<string, TypedValue>();
+  readonly userVariables = new UserVariables();
   values: VariableValues;
   database: string | undefined;
   /** Of the latest statement that used a table or raised a condition. */
@@ -52,7 +52,12 @@ export class SessionState implements SessionStatus {
   initialValues(): VariableValues {
     const collation = collationById(this.login.collationId);
     const { values } = this.server.globals;
-    return collation ? values.with(namesChanges(collation.charset.name, collation.name)) : values;
+    if (!collation) return values;
+    // A handshake names a character set by the id of what used to be its default collation.
+    const { charset, name } = collation;
+    return values.with(
+      namesChanges(charset.name, name === `${charset.name}_general_ci` ? charset.defaultCollation : name),
+    );
   }
 
   get settings(): Settings {

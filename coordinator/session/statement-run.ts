@@ -120,8 +120,9 @@ export class StatementRun {
     const { area, output, generatedId } = execution;
     if (area.count > 0) state.diagnostics = area;
     state.warningCount = area.count;
-    state.rowCount = output.isResultSet ? -1 : affectedRows;
-    if (output.isResultSet) state.foundRows = output.rowCount;
+    const gaveRows = output.isResultSet && !this.bulk?.unitResults;
+    state.rowCount = gaveRows ? -1 : affectedRows;
+    if (gaveRows) state.foundRows = output.rowCount;
     state.lastInsertId = generatedId ?? execution.lastInsertId;
     if (generatedId !== undefined && execution.forcedInsertId !== 0)
       state.values = state.values.with([['insert_id', 0]]);

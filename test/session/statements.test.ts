@@ -112,3 +112,11 @@ test('the first row fixes the dimension of a vector index on a BLOB', async () =
   await assert.rejects(client.run("INSERT INTO loose VALUES (2, VEC_FromText('[1]'))"), { code: 1292 });
   await assert.rejects(client.run("UPDATE loose SET v = x'0000C07F0000803F'"), { code: 1292 });
 });
+
+test('user variables have a bound on their memory', async () => {
+  const hoarder = await rig.connect();
+  await hoarder.run("SET @big = REPEAT('x', 60000000)");
+  await assert.rejects(hoarder.run('SET @a = @big, @b = @big, @c = @big, @d = @big'), { code: 1041 });
+  await hoarder.run('SET @big = NULL, @b = @big, @c = @big, @d = @big');
+  assert.deepEqual(await hoarder.rows('SELECT @a, LENGTH(@d)'), [[null, 60_000_000]]);
+});

@@ -2,6 +2,8 @@
 import { findCharset, findCollation } from '../../../shared/collation/index.js';
 import { errors } from '../../../shared/errors/index.js';
 import { forUserVariable } from '../../../shared/expression/index.js';
+import { limits } from '../../../shared/limits.js';
+import { rowBytes } from '../../../shared/plan/row-size.js';
 import { Pacer } from '../../../shared/runtime/pacer.js';
 import type { Integer } from '../../../shared/values/numbers.js';
 import type { TypedValue } from '../../../shared/values/types.js';
@@ -11,6 +13,7 @@ import type { Isolation } from '../../transaction/api.js';
 import { evaluate } from '../evaluate.js';
 import type { Execution } from '../execution.js';
 import { namesChanges } from '../state.js';
+import { noRoomForUserVariables } from '../user-variables.js';
 import { findVariable, type Variable } from './definitions.js';
 import { type Setting, textOf } from './domains.js';
 import type { Changes } from './values.js';
@@ -21,6 +24,8 @@ const READ_ONLY = 'transaction_read_only';
 /** The effects of one SET. System variables go by slot. */
 class Effects {
   readonly user = new Map<string, TypedValue>();
+  /** Counts values that a later item replaced too. */
+  userBytes = 0;
   readonly session = new Map<string, Setting>();
   readonly global = new Map<string, Setting>();
   readonly nextTransaction = new Map<string, Setting>();
@@ -61,7 +66,10 @@ export async function statementChanges(items: readonly SystemSetting[], executio
 async function gather(item: SetItem, effects: Effects, execution: Execution): Promise<void> {
   if (item.kind === 'user') {
     const bound = bindExpression(item.value, constantScope(execution.planContext(), 'SET'));
-    effects.user.set(item.name.toLowerCase(), await evaluate(forUserVariable(bound, execution.settings), execution));
+    const value = await evaluate(forUserVariable(bound, execution.settings), execution);
+    effects.user.set(item.name.toLowerCase(), value);
+    effects.userBytes += rowBytes([value.value]);
+    if (effects.userBytes > limits.userVariableBytes) throw noRoomForUserVariables();
   } else if (item.kind === 'system') {
     const variable = settableVariable(item);
     const isCharacteristic = variable.slot === ISOLATION || variable.slot === READ_ONLY;
@@ -124,11 +132,12 @@ function charsetChanges(item: Extract<SetItem, { kind: 'names' | 'characterSet' 
 async function apply({ user, session, global, nextTransaction }: Effects, execution: Execution): Promise<void> {
   const { state } = execution;
   const { control } = state;
+  state.userVariables.checkRoom(user);
   if (nextTransaction.size > 0) control.requireIdle();
   if (session.get('autocommit') === 1 && !state.autocommit) await control.transactions.commit();
   if (global.size > 0) await state.server.globals.write(global, execution.options);
 
-  for (const [name, value] of user) execution.setUserVariable(name, value);
+  state.userVariables.set(user);
   if (session.size > 0) state.values = state.values.with(session);
   if (session.has('last_insert_id')) state.lastInsertId = session.get('last_insert_id') as Integer;
   if (session.has(ISOLATION) || nextTransaction.has(ISOLATION)) {

@@ -1,44 +1,48 @@
 import { errors } from '../../../shared/errors/index.js';
 import { type Domain, nameOrNumber, type Offer, refusal, text } from './domains.js';
 
-/** In the order of their bits, which is also the order that they are printed in. */
-const FLAGS = [
-  'REAL_AS_FLOAT',
-  'PIPES_AS_CONCAT',
-  'ANSI_QUOTES',
-  'IGNORE_SPACE',
-  'IGNORE_BAD_TABLE_OPTIONS',
-  'ONLY_FULL_GROUP_BY',
-  'NO_UNSIGNED_SUBTRACTION',
-  'NO_DIR_IN_CREATE',
-  'POSTGRESQL',
-  'ORACLE',
-  'MSSQL',
-  'DB2',
-  'MAXDB',
-  'NO_KEY_OPTIONS',
-  'NO_TABLE_OPTIONS',
-  'NO_FIELD_OPTIONS',
-  'MYSQL323',
-  'MYSQL40',
-  'ANSI',
-  'NO_AUTO_VALUE_ON_ZERO',
-  'NO_BACKSLASH_ESCAPES',
-  'STRICT_TRANS_TABLES',
-  'STRICT_ALL_TABLES',
-  'NO_ZERO_IN_DATE',
-  'NO_ZERO_DATE',
-  'ALLOW_INVALID_DATES',
-  'ERROR_FOR_DIVISION_BY_ZERO',
-  'TRADITIONAL',
-  'NO_AUTO_CREATE_USER',
-  'HIGH_NOT_PRECEDENCE',
-  'NO_ENGINE_SUBSTITUTION',
-  'PAD_CHAR_TO_FULL_LENGTH',
-  'EMPTY_STRING_IS_NULL',
-  'SIMULTANEOUS_ASSIGNMENT',
-  'TIME_ROUND_FRACTIONAL',
-];
+/**
+ * Every flag, in the order of their bits, which is also the order that they are printed in. One that is not supported
+ * would change results, so it is refused rather than ignored.
+ */
+const SUPPORTED: Record<string, boolean> = {
+  REAL_AS_FLOAT: true,
+  PIPES_AS_CONCAT: true,
+  ANSI_QUOTES: true,
+  IGNORE_SPACE: true,
+  IGNORE_BAD_TABLE_OPTIONS: false,
+  ONLY_FULL_GROUP_BY: true,
+  NO_UNSIGNED_SUBTRACTION: true,
+  NO_DIR_IN_CREATE: true,
+  POSTGRESQL: false,
+  ORACLE: false,
+  MSSQL: false,
+  DB2: false,
+  MAXDB: false,
+  NO_KEY_OPTIONS: false,
+  NO_TABLE_OPTIONS: false,
+  NO_FIELD_OPTIONS: false,
+  MYSQL323: false,
+  MYSQL40: false,
+  ANSI: true,
+  NO_AUTO_VALUE_ON_ZERO: true,
+  NO_BACKSLASH_ESCAPES: true,
+  STRICT_TRANS_TABLES: true,
+  STRICT_ALL_TABLES: true,
+  NO_ZERO_IN_DATE: true,
+  NO_ZERO_DATE: true,
+  ALLOW_INVALID_DATES: false,
+  ERROR_FOR_DIVISION_BY_ZERO: true,
+  TRADITIONAL: true,
+  NO_AUTO_CREATE_USER: true,
+  HIGH_NOT_PRECEDENCE: false,
+  NO_ENGINE_SUBSTITUTION: true,
+  PAD_CHAR_TO_FULL_LENGTH: false,
+  EMPTY_STRING_IS_NULL: false,
+  SIMULTANEOUS_ASSIGNMENT: true,
+  TIME_ROUND_FRACTIONAL: false,
+};
+const FLAGS = Object.keys(SUPPORTED);
 
 const COMBINATIONS = new Map([
   ['ANSI', ['REAL_AS_FLOAT', 'PIPES_AS_CONCAT', 'ANSI_QUOTES', 'IGNORE_SPACE']],
@@ -54,26 +58,6 @@ const COMBINATIONS = new Map([
       'NO_ENGINE_SUBSTITUTION',
     ],
   ],
-]);
-
-/** Each would change results, so it is refused rather than ignored. */
-const UNSUPPORTED = new Set([
-  'IGNORE_BAD_TABLE_OPTIONS',
-  'POSTGRESQL',
-  'ORACLE',
-  'MSSQL',
-  'DB2',
-  'MAXDB',
-  'NO_KEY_OPTIONS',
-  'NO_TABLE_OPTIONS',
-  'NO_FIELD_OPTIONS',
-  'MYSQL323',
-  'MYSQL40',
-  'ALLOW_INVALID_DATES',
-  'HIGH_NOT_PRECEDENCE',
-  'PAD_CHAR_TO_FULL_LENGTH',
-  'EMPTY_STRING_IS_NULL',
-  'TIME_ROUND_FRACTIONAL',
 ]);
 
 function offeredFlags(offer: Offer): string[] {
@@ -93,7 +77,7 @@ export const sqlMode: Domain = {
   type: text.type,
   accept(offer) {
     const flags = offeredFlags(offer).flatMap((name) => [name, ...(COMBINATIONS.get(name) ?? [])]);
-    const unsupported = flags.find((name) => UNSUPPORTED.has(name));
+    const unsupported = flags.find((name) => !SUPPORTED[name]);
     if (unsupported) throw errors.notSupported(`sql_mode=${unsupported}`);
     return FLAGS.filter((name) => flags.includes(name)).join(',');
   },

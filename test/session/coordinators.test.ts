@@ -1,0 +1,30 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { startCluster } from '../support/servers.js';
+import { serverForFile } from '../support/suite.js';
+
+const cluster = await serverForFile(startCluster({ nodes: 1, coordinators: 2 }));
+const connect = (coordinator: number) => cluster.connect({ rowsAsArray: true, bigIntAsNumber: true }, coordinator);
+const [first, second] = [await connect(0), await connect(1)];
+
+test('SET GLOBAL reaches the other coordinator', async () => {
+  await first.query('SET GLOBAL TRANSACTION ISOLATION LEVEL READ COMMITTED');
+  const read = 'SELECT @@global.tx_isolation, @@tx_isolation';
+  assert.equal((await second.query(read))[0][0], 'READ-COMMITTED');
+  assert.deepEqual(await (await connect(1)).query(read), [['READ-COMMITTED', 'READ-COMMITTED']]);
+});
+
+test('ids rise in the order of statements, on whichever coordinator', async () => {
+  await first.query('CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY)');
+  await second.query('INSERT INTO t VALUES (), ()');
+  await first.query('INSERT INTO t VALUES (), (10)');
+  await second.query('INSERT INTO t VALUES ()');
+  assert.deepEqual((await first.query('SELECT id FROM t ORDER BY id')).flat(), [1, 2, 3, 10, 11]);
+});
+
+test("a cached plan gives way to the other coordinator's change of the table", async () => {
+  await first.query('CREATE TABLE u (a INT)');
+  await second.query('INSERT INTO u VALUES (1)');
+  await first.query('CREATE UNIQUE INDEX one ON u (a)');
+  await assert.rejects(second.query('INSERT INTO u VALUES (1)'), { errno: 1062 });
+});
