@@ -17,7 +17,7 @@ test('SET GLOBAL reaches the other coordinator', async () => {
 test('ids rise in the order of statements, on whichever coordinator', async () => {
   await first.query('CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY)');
   await second.query('INSERT INTO t VALUES (), ()');
-  await first.query('INSERT INTO t VALUES (), (10)');
+  await first.query('INSERT INTO t VALUES (NULL), (10)');
   await second.query('INSERT INTO t VALUES ()');
   assert.deepEqual((await first.query('SELECT id FROM t ORDER BY id')).flat(), [1, 2, 3, 10, 11]);
 });
