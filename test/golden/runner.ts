@@ -7,7 +7,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from './client.js';
 import { type Entry, readRecording, showEntry, writeRecording } from './recording.js';
-import type { Script, Statement } from './script.js';
+import type { Login, Script, Statement } from './script.js';
 
 interface Outcome {
   readonly source: string;
@@ -46,6 +46,7 @@ class Run {
       for (const step of this.script.steps) {
         await this.resume(step.session);
         if (step.kind === 'statement') await this.execute(step);
+        else if (step.kind === 'login') await this.logIn(step);
       }
       for (const session of [...this.waiting.keys()]) await this.resume(session);
     } finally {
@@ -65,6 +66,18 @@ class Run {
       await this.sessions.get(session).run(`USE ${this.database}`);
     }
     return this.sessions.get(session);
+  }
+
+  private async logIn({ session, user, password, line }: Login): Promise<void> {
+    let answer = 'logged in';
+    try {
+      const client = await Client.open(Object.assign(new URL(this.url), { username: user, password }).href);
+      this.sessions.get(session)?.close();
+      this.sessions.set(session, client);
+    } catch (error) {
+      answer = `error ${error.errno} (${error.sqlState}): ${error.sqlMessage}`;
+    }
+    this.outcomes.push({ source: `/* ${session} logs in as ${user} */`, line, rookeryOnly: false, answer: [answer] });
   }
 
   private async execute(statement: Statement): Promise<void> {

@@ -22,10 +22,19 @@ export interface Resume {
   readonly line: number;
 }
 
+/** Connects a session anew, as another user and with no current database. */
+export interface Login {
+  readonly kind: 'login';
+  readonly session: string;
+  readonly user: string;
+  readonly password: string;
+  readonly line: number;
+}
+
 export interface Script {
   readonly name: string;
   readonly path: string;
-  readonly steps: readonly (Statement | Resume)[];
+  readonly steps: readonly (Statement | Resume | Login)[];
 }
 
 /** This file runs from dist/, and the scripts stay among the sources. */
@@ -48,7 +57,7 @@ export function loadScript(name: string): Script {
 }
 
 export function parseSteps(text: string, path: string): Script['steps'] {
-  const steps: (Statement | Resume)[] = [];
+  const steps: (Statement | Resume | Login)[] = [];
   const standing = new Set<Directive>();
   let once: Directive[] = [];
   let delimiter = ';';
@@ -56,7 +65,9 @@ export function parseSteps(text: string, path: string): Script['steps'] {
 
   function direct(name: string, argument: string, line: number): void {
     const directive = DIRECTIVES.find((known) => known === name);
-    if (name === 'resume' && argument !== '') steps.push({ kind: 'resume', session: argument, line });
+    const [session, user, password = ''] = argument.split(' ');
+    if (name === 'login' && user) steps.push({ kind: 'login', session, user, password, line });
+    else if (name === 'resume' && argument !== '') steps.push({ kind: 'resume', session: argument, line });
     else if (directive && argument === '') once.push(directive);
     else if (directive && argument === 'on') standing.add(directive);
     else if (directive && argument === 'off') standing.delete(directive);
