@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import fc from 'fast-check';
+import { DEFAULT_COLLATION } from '../../shared/collation/index.js';
 import { Decimal } from '../../shared/values/decimal.js';
 import { BIGINT, DATE, DOUBLE, decimalType, INT, varbinary, varchar } from '../../shared/values/type-facts.js';
 import type { Row } from '../../shared/values/types.js';
@@ -24,6 +25,7 @@ const NUMBERS = [
 ];
 const WORDS = ['', 'a', 'A ', 'a\t', 'ab', 'abc', 'äb', 'ss', 'ssa', 'ßa', 'b'];
 const DAYS = ['2024-02-28', '2024-02-29', '2024-03-01'];
+const ENUM = { kind: 'enum', members: ['s', 'm', 'l'], collation: DEFAULT_COLLATION };
 const quoted = (texts: string[]) => texts.map((each) => `'${each}'`);
 
 /** For each column: its type, the values that rows hold, and the constants that it is compared with. */
@@ -35,6 +37,7 @@ const COLUMNS = {
   ratio: [DOUBLE, [null, -1, 0, 1.5, 2.5], NUMBERS],
   word: [varchar(5), [null, ...WORDS], [...quoted(WORDS), '0']],
   bytes: [varbinary(4), [null, ...['', 'a', 'a\0', 'ab', 'abc'].map((each) => Buffer.from(each))], quoted(WORDS)],
+  size: [ENUM, [null, 0, 1, 2, 3], [...quoted(['', 'S', 'm', 'xl']), '2']],
   day: [DATE, [null, ...DAYS], [...quoted(DAYS), "'2024-02-29 00:00:01'", '20240229']],
 } as const;
 const NAMES = Object.keys(COLUMNS);
@@ -120,6 +123,17 @@ describe('indexes, partitions and pages', () => {
       for (const query of scenario.primaryQueries) await compare(query, 't');
     });
     await fc.assert(property, { seed: SEED, numRuns: 100, endOnFailure: true });
+  });
+
+  it('find the members of an ENUM that equal a string', async () => {
+    const table = defineTable({ columns: { id: INT, size: ENUM }, primary: 'id', keys: { k: 'size' } });
+    const cluster = new MemoryCluster(
+      table,
+      1,
+      [1, 2, 3, 2].map((size, id) => [id, size]),
+    );
+    assert.deepEqual(await cluster.select("SELECT id FROM t WHERE size IN ('M', 'xl')"), [[1], [3]]);
+    assert.equal(cluster.keysRead, 4);
   });
 
   it('find equal strings whose leading characters differ, through an index on a prefix', async () => {

@@ -1,12 +1,5 @@
 /** From a scan node to the fragment that data nodes run. */
-import {
-  conjunction,
-  conjuncts,
-  type Expr,
-  isCall,
-  isRowIndependent,
-  mapColumns,
-} from '../../../shared/expression/index.js';
+import { conjunction, conjuncts, type Expr, isRowIndependent, mapColumns } from '../../../shared/expression/index.js';
 import type { ScanFragment } from '../../../shared/plan/fragment.js';
 import { mapGrouping } from '../../../shared/plan/grouping.js';
 import { keyConditionOf, restrictTo } from '../../planner/access/key-condition.js';
@@ -28,10 +21,9 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
   };
   const ship = (expr: Expr) => mapColumns(parameters.portable(expr), slotOf);
 
-  const isAnswered = answeredByKeys(scan);
-  const terms = scan.filter
-    ? conjuncts(scan.filter).filter((term) => !isRowIndependent(term) && !isAnswered(term))
-    : [];
+  const varying = scan.filter ? conjuncts(scan.filter).filter((term) => !isRowIndependent(term)) : [];
+  const answered = answeredByKeys(varying, scan);
+  const terms = varying.filter((term) => term !== answered);
   const filter = terms.length > 0 ? ship(conjunction(terms)) : undefined;
   const outputs = scan.outputs.map(ship);
   const grouping = scan.grouping && mapGrouping(scan.grouping, (expr) => parameters.portable(expr));
@@ -58,15 +50,23 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
 }
 
 /**
- * Whether the keys that are read leave a term nothing to test. That is certain for `=` and IN on the whole first part
- * of the index, when they are all that the filter says about it. A long list then need not go with every page.
+ * The term that the keys being read leave nothing to test, if there is one. That is certain for a list of values of the
+ * index's whole first part, when it is all that the filter says about the index. A long list then need not travel.
  */
-function answeredByKeys({ access: { index, condition, narrowedParts }, nearest }: ScanNode): (term: Expr) => boolean {
-  const positions = index.parts.map((part) => part.position);
-  const only = condition && narrowedParts > 0 && !nearest ? restrictTo(condition, positions) : undefined;
-  if (!only || !('position' in only) || index.parts[0]!.prefix !== undefined) return () => false;
-  return (term) => {
-    const test = isCall(term, '=') || isCall(term, 'in') ? keyConditionOf(term) : undefined;
-    return test !== undefined && 'position' in test && test.position === positions[0];
-  };
+function answeredByKeys(terms: readonly Expr[], { access, nearest }: ScanNode): Expr | undefined {
+  const { parts } = access.index;
+  if (access.narrowedParts === 0 || nearest || parts[0]!.prefix !== undefined) return undefined;
+  const positions = parts.map((part) => part.position);
+  const [only, ...others] = terms.filter((term) => {
+    const condition = keyConditionOf(term);
+    return condition && restrictTo(condition, positions);
+  });
+  return only && others.length === 0 && listsValues(only, positions[0]!) ? only : undefined;
+}
+
+function listsValues(term: Expr, position: number): boolean {
+  if (term.kind !== 'call') return false;
+  if (term.name === 'or') return term.args.every((each) => listsValues(each, position));
+  const test = term.name === '=' || term.name === 'in' ? keyConditionOf(term) : undefined;
+  return (test?.kind === 'compare' || test?.kind === 'in') && test.position === position;
 }

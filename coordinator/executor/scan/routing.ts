@@ -1,6 +1,6 @@
 /** Which partitions a scan asks, and for which keys. */
 import { keySkipper } from '../../../shared/codec/key-codec.js';
-import { hashKey, type Key, type KeyRange, SPACE_BYTES } from '../../../shared/codec/keys.js';
+import { type Key, type KeyRange, SPACE_BYTES } from '../../../shared/codec/keys.js';
 import type { Value } from '../../../shared/values/types.js';
 import { type IndexLayout, layoutOf } from '../../catalog/layout.js';
 import type { ScanNode } from '../../planner/plan.js';
@@ -28,7 +28,8 @@ export type Router = (values: readonly Value[], transaction: Transaction) => Rou
 export const NONE: readonly never[] = [];
 
 export function compileRouter({ table, access }: ScanNode, parameters: ScanParameters): Router {
-  const { primary } = layoutOf(table);
+  const layout = layoutOf(table);
+  const { primary, slicePoints } = layout;
   const { index, condition, narrowedParts } = access;
   const placing = primary.parts.slice(0, table.distribute);
   const spansOf = compileKeyRanges(narrowedParts > 0 ? condition : undefined, index.prefix, index.parts, parameters);
@@ -39,15 +40,16 @@ export function compileRouter({ table, access }: ScanNode, parameters: ScanParam
   /** `key` is a row's key, or enough of its start to place it. */
   const hashOf = (key: Key) => {
     const end = skippers.reduce((offset, skip) => skip(key, offset), SPACE_BYTES);
-    return hashKey(key.slice(SPACE_BYTES, end));
+    return layout.hashOf(key.slice(SPACE_BYTES, end));
   };
 
   const partitionsFor = (values: readonly Value[], transaction: Transaction) => {
     const { partitions } = transaction;
     if (partitions.length === 1) return partitions;
     const places = placesOf(values);
-    if (!places.every(isPoint)) return partitions;
-    const holders = new Set(places.map(({ start }) => transaction.partitionOf(hashOf(start))));
+    const hashes = places.every(isPoint) ? places.map(({ start }) => hashOf(start)) : slicePoints;
+    if (!hashes) return partitions;
+    const holders = new Set(hashes.map((hash) => transaction.partitionOf(hash)));
     return partitions.filter((partition) => holders.has(partition));
   };
 

@@ -1,8 +1,8 @@
 /** Sets of values of one index part, as spans of its encoding. A descending part thus needs no care past this file. */
 import { likePrefixRange, nullKey } from '../../../shared/codec/key-codec.js';
 import { type Key, type KeyRange, prefixEnd } from '../../../shared/codec/keys.js';
-import { columnBounds, type Expr, likePrefix } from '../../../shared/expression/index.js';
-import { unreachable } from '../../../shared/runtime/assert.js';
+import { columnBounds, compileCondition, type Expr, likePrefix, mapColumns } from '../../../shared/expression/index.js';
+import { assert, unreachable } from '../../../shared/runtime/assert.js';
 import type { Value } from '../../../shared/values/types.js';
 import type { PartLayout } from '../../catalog/layout.js';
 import type { KeyOperator, KeyTest } from '../../planner/access/key-condition.js';
@@ -33,6 +33,8 @@ export function compileSpans(test: KeyTest, part: PartLayout, parameters: ScanPa
       const members = test.operands.map((operand) => compileComparison('=', operand, part, parameters));
       return (values) => union(members.flatMap((member) => member(values)));
     }
+    case 'members':
+      return compileMembers(test.term, part, parameters);
     case 'like': {
       const pattern = parameters.lift(test.pattern);
       const escapeCharacter = parameters.lift(test.escape);
@@ -73,6 +75,17 @@ function compileComparison(
       case '<':
         return [ceiling === undefined ? notNull(part) : side('below', ceiling, !strict, part)];
     }
+  };
+}
+
+/** Tries the term on each member of the ENUM, and on the error member. Its warnings are left for the filter to raise. */
+function compileMembers(term: Expr, part: PartLayout, parameters: ScanParameters): SpanMaker {
+  assert(part.type.kind === 'enum', 'members are those of an ENUM');
+  const holds = compileCondition(mapColumns(parameters.portable(term), () => 0));
+  const members = Array.from({ length: part.type.members.length + 1 }, (_, member) => member);
+  return (values) => {
+    const context = { parameters: values, warn() {} };
+    return union(members.filter((member) => holds([member], context)).map((member) => pointAt(part.encode(member))));
   };
 }
 

@@ -3,11 +3,13 @@ import { columnBounds, type Expr, isRowIndependent } from '../../../shared/expre
 
 export type KeyOperator = '=' | '<=>' | '<' | '<=' | '>' | '>=';
 
-/** A test of the column at `position`. Its expressions are row-independent subtrees of the filter. */
+/** A test of the column at `position`. Its operands are row-independent subtrees of the filter. */
 export type KeyTest = { readonly position: number } & (
   | { readonly kind: 'compare'; readonly operator: KeyOperator; readonly operand: Expr }
   | { readonly kind: 'in'; readonly operands: readonly Expr[] }
   | { readonly kind: 'null' | 'notNull' }
+  /** The members of an ENUM for which `term`, an `=` or IN with `count` operands, holds. It compares them as text. */
+  | { readonly kind: 'members'; readonly term: Expr; readonly count: number }
   | { readonly kind: 'like'; readonly pattern: Expr; readonly escape: Expr }
 );
 
@@ -21,6 +23,8 @@ export function keyConditionOf(filter: Expr): KeyCondition | undefined {
   const { name, args } = filter;
   const [subject, ...operands] = args;
   if (!subject) return undefined;
+  const members = name === '=' || name === 'in' ? enumTest(filter, args) : undefined;
+  if (members) return members;
   switch (name) {
     case 'and':
       return allOf(args.map(keyConditionOf));
@@ -65,14 +69,27 @@ export function restrictTo(condition: KeyCondition, positions: readonly number[]
 /** The columns that have one value in all the rows that meet the condition. */
 export function fixedColumns(condition: KeyCondition | undefined): Set<number> {
   const terms = condition?.kind === 'and' ? condition.terms : condition ? [condition] : [];
-  return new Set(terms.flatMap((term) => ('position' in term && valueCount(term) === 1 ? [term.position] : [])));
+  return new Set(terms.flatMap((term) => (isFixing(term) ? [term.position] : [])));
 }
 
-/** How many values the test lets through at most; Infinity for a range. */
+/** Several members of an ENUM may equal one string. */
+function isFixing(term: KeyCondition): term is KeyTest {
+  return 'position' in term && term.kind !== 'members' && valueCount(term) === 1;
+}
+
+/** About how many values the test lets through; Infinity for a range. */
 export function valueCount(test: KeyTest): number {
   if (test.kind === 'in') return test.operands.length;
+  if (test.kind === 'members') return test.count;
   const isEquality = test.kind === 'compare' && (test.operator === '=' || test.operator === '<=>');
   return isEquality || test.kind === 'null' ? 1 : Infinity;
+}
+
+function enumTest(term: Expr, args: readonly Expr[]): KeyTest | undefined {
+  const [varying, ...others] = args.filter((argument) => !isRowIndependent(argument));
+  const column = varying?.kind === 'call' && varying.name === 'convert' ? varying.args[0]! : varying;
+  if (column?.kind !== 'column' || column.type.kind !== 'enum' || others.length > 0) return undefined;
+  return { kind: 'members', position: column.slot, term, count: args.length - 1 };
 }
 
 function comparison(left: Expr, operator: KeyOperator, right: Expr): KeyTest | undefined {
