@@ -60,6 +60,10 @@ export const limits = {
   /** What one transaction may write to, and lock on, one partition. */
   transactionBytes: 4096 * MiB,
   transactionKeys: 4_000_000,
+  savepointsPerTransaction: 65_536,
+  /** Each of an xid's gtrid and bqual. */
+  xidPartBytes: 64,
+  slicesPerTable: 2000,
   /** How long a statement looks for a partition's leader or quorum before it fails. */
   unavailableMs: 10_000,
 } as const;

@@ -1,13 +1,14 @@
 /** Where a table's rows, index entries and claims lie in the key space, as `schema.ts` describes. Disk format. */
 import { Metric, type VectorIndexSpec } from '../../proto/partition.js';
 import { keyEncoder, valuePrefix } from '../../shared/codec/key-codec.js';
-import { hashKey, type Key, SPACE_BYTES, spacePrefix } from '../../shared/codec/keys.js';
+import { type Key, SPACE_BYTES, spacePrefix } from '../../shared/codec/keys.js';
 import { rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
 import type { TableRef } from '../../shared/plan/page.js';
 import { printable } from '../../shared/values/format.js';
 import type { Row, SqlType, Value } from '../../shared/values/types.js';
 import type { PlacedKey } from '../transaction/api.js';
 import { type ColumnDef, type IndexDef, PRIMARY, type TableDef, type VectorIndexDef } from './schema.js';
+import { keyHasher, slicePoints } from './slices.js';
 
 /** The value of every index entry. */
 export const EMPTY_VALUE = Buffer.alloc(0);
@@ -51,6 +52,7 @@ export class IndexLayout {
   constructor(
     readonly def: IndexDef,
     table: TableDef,
+    private readonly hashOf: (encodedParts: Key) => number,
   ) {
     this.unique = def === table.primary || def.claimSpace !== undefined;
     this.prefix = spacePrefix(def.space);
@@ -88,7 +90,7 @@ export class IndexLayout {
 
   /** `encodeParts` gives the argument only in an index without prefixes: a claim keeps a prefix's exact characters. */
   claimOf(encodedParts: Key): PlacedKey {
-    return { key: this.claimPrefix + encodedParts, hash: hashKey(encodedParts) };
+    return { key: this.claimPrefix + encodedParts, hash: this.hashOf(encodedParts) };
   }
 
   /** The row's values as the error about a duplicate quotes them. */
@@ -124,6 +126,10 @@ export class TableLayout {
   /** The secondary indexes, in the table's order. */
   readonly indexes: readonly IndexLayout[];
   readonly looseVectors: readonly LooseVector[];
+  /** The only points of the hash space that hold anything of the table, if SLICES confines it. */
+  readonly slicePoints: readonly number[] | undefined;
+  /** Where the table keeps what these key parts place. */
+  readonly hashOf: (encodedParts: Key) => number;
   private readonly positionsByName: ReadonlyMap<string, number>;
 
   constructor(readonly table: TableDef) {
@@ -134,8 +140,10 @@ export class TableLayout {
     this.autoIncrement = columns.findIndex((column) => column.autoIncrement);
     this.encodeRow = rowEncoder(columns);
     this.decodeRow = rowDecoder(columns);
-    this.primary = new IndexLayout(table.primary, table);
-    this.indexes = table.indexes.map((index) => new IndexLayout(index, table));
+    this.slicePoints = slicePoints(table);
+    this.hashOf = keyHasher(this.slicePoints);
+    this.primary = new IndexLayout(table.primary, table, this.hashOf);
+    this.indexes = table.indexes.map((index) => new IndexLayout(index, table, this.hashOf));
     this.looseVectors = table.vectorIndexes
       .map((index) => ({ index, position: this.positionOf(index.column) }))
       .filter(({ position }) => columns[position]!.type.kind !== 'vector');
@@ -156,7 +164,7 @@ export class TableLayout {
     const { primary, table } = this;
     const parts = primary.encodeParts(row);
     const hashed = table.distribute === primary.parts.length ? parts : primary.encodeParts(row, table.distribute);
-    return { key: primary.prefix + parts, hash: hashKey(hashed) };
+    return { key: primary.prefix + parts, hash: this.hashOf(hashed) };
   }
 
   columnKeys(position: number): ColumnKeys {

@@ -21,6 +21,8 @@ export interface ColumnDef {
   /** `ON UPDATE CURRENT_TIMESTAMP`. */
   readonly updatesToNow?: true;
   readonly autoIncrement?: true;
+  /** Goes with `autoIncrement`, and lets coordinators make values by themselves, in no order. */
+  readonly autoUnique?: true;
   /** The key of a table that declares none. SQL never sees it. */
   readonly hidden?: true;
   readonly comment?: string;
@@ -68,6 +70,15 @@ export interface VectorIndexDef {
   readonly comment?: string;
 }
 
+/** The options SLICES, DISTRIBUTE and REPLICAS, as far as they were given. */
+export interface Placement {
+  /** How many points of the hash space hold the table. */
+  readonly slices?: number;
+  readonly distribute?: number;
+  /** The count that is in use, whichever was asked for. */
+  readonly replicas?: number;
+}
+
 export interface TableDef {
   /** The space of its rows, so also `primary.space`. TRUNCATE gives the table a new one. */
   readonly id: number;
@@ -82,6 +93,7 @@ export interface TableDef {
   readonly primary: IndexDef;
   /** How many leading parts of the primary key are hashed to place a row. */
   readonly distribute: number;
+  readonly placement?: Placement;
   /** Unique ones first, in the order in which a duplicate is looked for. */
   readonly indexes: readonly IndexDef[];
   readonly vectorIndexes: readonly VectorIndexDef[];

@@ -56,11 +56,11 @@ function isVector(bytes: Buffer): boolean {
 /** The recorded dimension. If there is none, records that of `vector`. */
 async function dimension(
   transaction: Transaction,
-  { ref }: TableLayout,
+  { ref, slicePoints }: TableLayout,
   space: number,
   vector: Buffer,
 ): Promise<number> {
-  const record = { key: `${spacePrefix(space)}\0`, hash: 0 };
+  const record = { key: `${spacePrefix(space)}\0`, hash: slicePoints?.[0] ?? 0 };
   const request = { fragment: VALUES_FRAGMENT, parameters: [], keys: [record.key], ranges: [], limit: 0, resume: '' };
   const page = await transaction.read(transaction.partitionOf(record.hash), ref, request);
   const stored = (page.rows[0]?.[0] as Buffer | undefined) ?? (await transaction.lock(ref, [record]))[0];

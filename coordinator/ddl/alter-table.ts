@@ -8,6 +8,7 @@ import type { StatementContext } from '../session/context.js';
 import { copyRows, fillIndexes } from './backfill.js';
 import { resolveCollation } from './collations.js';
 import { checkedComment } from './names.js';
+import { withPlacement } from './placement.js';
 import { countRows } from './row-count.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
@@ -104,6 +105,7 @@ function applyOptions(options: TableOptions, draft: TableDraft, context: Stateme
     collation: resolveCollation(options, inherited.collation),
     comment: checkedComment(options.comment ?? header.comment, 'table', header.name, context),
     firstAutoIncrement: options.autoIncrement ? String(options.autoIncrement) : header.firstAutoIncrement,
+    placement: withPlacement(header.placement, options.placement, context),
   };
 }
 

@@ -43,6 +43,7 @@ function buildColumn(
   const { name, autoIncrement, onUpdate, defaultValue } = definition;
   const type = columnType(definition, tableCollation, context);
   if (autoIncrement) checkAutoIncrement(name, type);
+  if (definition.autoUnique && (type.kind !== 'integer' || type.bytes < 8)) throw errors.wrongColumnSpecifier(name);
   if (onUpdate) {
     const isMoment = type.kind === 'datetime' || type.kind === 'timestamp';
     if (!isMoment || (onUpdate.fraction || type.fraction) < type.fraction) throw errors.invalidOnUpdate(name);
@@ -54,6 +55,7 @@ function buildColumn(
     nullable: !autoIncrement && (definition.nullable ?? true),
     updatesToNow: onUpdate && true,
     autoIncrement: autoIncrement || undefined,
+    autoUnique: definition.autoUnique,
     comment: checkedComment(definition.comment, 'column', name, context),
   };
   return defaultValue ? { ...column, defaultSql: defaultSql(defaultValue, column, context) } : column;

@@ -8,6 +8,7 @@ import type { IndexDefinition } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
 import { findKeyColumn, keyParts } from './key-parts.js';
 import { checkedComment, checkIndexName, sameName } from './names.js';
+import { distributedParts, placementOfKey, withPlacement } from './placement.js';
 import type { Spaces } from './spaces.js';
 import { vectorSettings } from './vector-keys.js';
 
@@ -24,7 +25,7 @@ interface DraftVectorIndex extends Omit<VectorIndexDef, 'id'> {
 /** What a table has besides its columns and indexes. */
 export type TableHeader = Pick<
   TableDef,
-  'database' | 'name' | 'collation' | 'comment' | 'firstAutoIncrement' | 'createdAt'
+  'database' | 'name' | 'collation' | 'comment' | 'firstAutoIncrement' | 'createdAt' | 'placement'
 >;
 
 /** Leaves room for a suffix such as `_12` in a generated name. */
@@ -41,8 +42,8 @@ export class TableDraft {
   ) {}
 
   static of(table: TableDef): TableDraft {
-    const { database, name, collation, comment, firstAutoIncrement, createdAt } = table;
-    const header = { database, name, collation, comment, firstAutoIncrement, createdAt };
+    const { database, name, collation, comment, firstAutoIncrement, createdAt, placement } = table;
+    const header = { database, name, collation, comment, firstAutoIncrement, createdAt, placement };
     const draft = new TableDraft(header, layoutOf(table).visibleColumns, table.nextColumnId);
     draft.indexes = declaredIndexes(table).map(({ def, unique }) => {
       return { name: def.name, parts: def.parts, long: def.long, comment: def.comment, unique, stored: def };
@@ -67,6 +68,9 @@ export class TableDraft {
   }
 
   dropIndex(name: string): void {
+    const { placement } = this.header;
+    if (placement && sameName(name, PRIMARY))
+      this.header = { ...this.header, placement: { ...placement, distribute: undefined } };
     this.indexes = this.indexes.filter((index) => !sameName(index.name, name));
     this.vectorIndexes = this.vectorIndexes.filter((index) => !sameName(index.name, name));
   }
@@ -84,6 +88,7 @@ export class TableDraft {
     const name = this.nameFor(index, first);
     if (name === PRIMARY && !sameName(index.name ?? name, name)) context.warn(errors.primaryNameIgnored(index.name!));
     const comment = checkedComment(index.comment, 'index', name, context);
+    this.header = { ...this.header, placement: withPlacement(this.header.placement, placementOfKey(index), context) };
     if (index.type === 'vector') {
       this.vectorIndexes.push({ name, comment, ...vectorSettings(first, index.options, context.settings) });
       return;
@@ -120,14 +125,17 @@ export class TableDraft {
 
   /**
    * Makes the definition. It is the next version of `previous`, and keeps the spaces that stay in use, if the rows
-   * keep their key. Otherwise it is a new table.
+   * keep their key and their partitions. Otherwise it is a new table.
    */
   place(spaces: Spaces, previous?: TableDef): TableDef {
     this.checkAutoIncrement();
     const ordered = this.indexes.toSorted((a, b) => this.rank(a) - this.rank(b));
     const rowKey = ordered[0] && this.canHoldRows(ordered[0]) ? ordered.shift() : undefined;
     const keepsKey = previous && (rowKey ? rowKey.stored === previous.primary : layoutOf(previous).hiddenKey >= 0);
-    const kept = keepsKey ? previous : undefined;
+    const { placement } = this.header;
+    const distribute = distributedParts(placement, rowKey?.parts.length ?? 1);
+    const keepsPlaces = previous?.distribute === distribute && previous.placement?.slices === placement?.slices;
+    const kept = keepsKey && keepsPlaces ? previous : undefined;
     const rows = kept ?? this.newRows(rowKey, spaces.forRows());
 
     const placed = ({ unique, stored, ...index }: DraftIndex): IndexDef =>
@@ -143,26 +151,22 @@ export class TableDraft {
       columns: [...this.columns, ...rows.columns.filter((column) => column.hidden)],
       nextColumnId: rows.nextColumnId,
       primary: rows.primary,
-      distribute: rows.distribute,
+      distribute,
       indexes: ordered.map(placed),
       vectorIndexes: this.vectorIndexes.map((index) => ({ ...index, id: (kept && index.id) ?? spaces.forEntries() })),
     };
   }
 
-  private newRows(
-    key: DraftIndex | undefined,
-    space: number,
-  ): Pick<TableDef, 'columns' | 'nextColumnId' | 'primary' | 'distribute'> {
+  private newRows(key: DraftIndex | undefined, space: number): Pick<TableDef, 'columns' | 'nextColumnId' | 'primary'> {
     const { nextColumnId: id, columns } = this;
     if (key) {
       const { name, parts, comment } = key;
-      return { columns, nextColumnId: id, primary: { name, space, parts, comment }, distribute: parts.length };
+      return { columns, nextColumnId: id, primary: { name, space, parts, comment } };
     }
     return {
       columns: [...columns, { id, name: '', type: BIGINT, nullable: false, hidden: true }],
       nextColumnId: id + 1,
       primary: { name: '', space, parts: [{ column: id }] },
-      distribute: 1,
     };
   }
 

@@ -14,6 +14,7 @@ import type { StatementContext } from '../session/context.js';
 import { resolveCollation } from './collations.js';
 import { buildColumns } from './columns.js';
 import { checkedComment } from './names.js';
+import { withPlacement } from './placement.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 
@@ -55,6 +56,7 @@ function draftOf(
     comment: checkedComment(options.comment, 'table', name.name, context),
     firstAutoIncrement: options.autoIncrement ? String(options.autoIncrement) : undefined,
     createdAt: nowInSeconds(),
+    placement: withPlacement(undefined, options.placement, context),
   };
   const draft = new TableDraft(header, buildColumns(definition, header.collation, context));
   for (const index of definition.indexes) draft.addIndex(index, context);

@@ -5,6 +5,7 @@ import type { Value } from '../../shared/values/types.js';
 import type { ColumnDef, TableDef } from '../catalog/index.js';
 import type { StatementContext } from '../session/context.js';
 import type { Transaction } from '../transaction/api.js';
+import { takeUniqueIds } from './unique-ids.js';
 
 /** The counter's own limit: MariaDB takes this value to mean that none is left. */
 const EXHAUSTED = 2n ** 64n - 1n;
@@ -42,7 +43,7 @@ export class AutoIncrement {
     private readonly context: StatementContext,
     private readonly transaction: Transaction,
   ) {
-    this.step = BigInt(context.settings.autoIncrementIncrement);
+    this.step = column.autoUnique ? 1n : BigInt(context.settings.autoIncrementIncrement);
     this.max =
       column.type.kind === 'integer' ? integerRange(column.type).max : 2 ** (column.type.kind === 'float' ? 24 : 53);
     this.forced = context.forcedInsertId !== 0;
@@ -101,6 +102,7 @@ export class AutoIncrement {
     const declared = BigInt(this.table.firstAutoIncrement ?? 1) - 1n;
     const highest = BigInt(this.highest < EXHAUSTED ? this.highest : EXHAUSTED);
     const above = highest > declared ? highest : declared;
+    if (this.column.autoUnique) return takeUniqueIds(this.transaction, this.table, count, above);
     return this.transaction.takeIds({ counter: this.table.id, count, above, increment, offset });
   }
 

@@ -6,6 +6,7 @@
  */
 import type { TypedValue } from '../../shared/values/types.js';
 import type { DdlStatement } from './ddl-ast.js';
+import type { XaStatement } from './xa.js';
 
 export type * from './ddl-ast.js';
 
@@ -321,6 +322,7 @@ export interface Delete {
 export type IsolationLevel = 'READ-UNCOMMITTED' | 'READ-COMMITTED' | 'REPEATABLE-READ' | 'SERIALIZABLE';
 
 export type TransactionStatement =
+  | XaStatement
   | { readonly kind: 'begin'; readonly readOnly: boolean | undefined; readonly consistentSnapshot: boolean }
   /** `chain` and `release` are undefined where the statement leaves them to `completion_type`. */
   | { readonly kind: 'commit' | 'rollback'; readonly chain: boolean | undefined; readonly release: boolean | undefined }

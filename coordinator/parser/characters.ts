@@ -8,6 +8,7 @@ export const Byte = {
   bang: code('!'),
   doubleQuote: code('"'),
   hash: code('#'),
+  dollar: code('$'),
   percent: code('%'),
   quote: code("'"),
   star: code('*'),

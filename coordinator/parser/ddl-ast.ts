@@ -38,6 +38,8 @@ export interface ColumnDefinition extends CharsetClause {
   /** `ON UPDATE CURRENT_TIMESTAMP`, with its digits if they are given. */
   readonly onUpdate?: { readonly fraction: number | undefined };
   readonly autoIncrement?: boolean;
+  /** Implies `autoIncrement`. */
+  readonly autoUnique?: true;
   readonly comment?: string;
 }
 
@@ -54,6 +56,12 @@ export interface NamedOption {
   readonly value: string | undefined;
 }
 
+export interface PlacementOptions {
+  readonly slices?: number;
+  readonly distribute?: number;
+  readonly replicas?: number | 'ALLNODES';
+}
+
 export interface IndexDefinition {
   readonly type: 'primary' | 'unique' | 'plain' | 'vector';
   readonly name: string | undefined;
@@ -61,10 +69,12 @@ export interface IndexDefinition {
   readonly columns: readonly IndexColumn[];
   readonly comment: string | undefined;
   readonly options: readonly NamedOption[];
+  readonly placement?: PlacementOptions;
 }
 
 export interface TableOptions extends CharsetClause {
   readonly autoIncrement?: bigint;
+  readonly placement?: PlacementOptions;
   readonly comment?: string;
 }
 

@@ -40,6 +40,8 @@ import { type Dialect, Token, type TokenKind, TokenList } from './tokens.js';
 /** Executable comments for later versions are skipped, and so are those that only MySQL 5.7 and later would run. */
 const SERVER_VERSION = 11_08_00;
 const MYSQL_ONLY_VERSIONS = { first: 5_07_00, last: 9_99_99 };
+/** Xpand runs a comment that starts with `$`. To MariaDB it is only a comment, so we run those with a known option. */
+const XPAND_OPTION = /^\s*(?:SLICES|DISTRIBUTE|REPLICAS|AUTO_UNIQUE)\b/i;
 const MAX_SAFE_DIGITS = 15;
 const MAX_INTRODUCER_BYTES = 16;
 const LONG_SYMBOLS = new Set(['<=>', '<=', '>=', '<>', '!=', '<<', '>>', ':=', '||', '&&']);
@@ -174,6 +176,11 @@ export class Lexer {
         this.at = body;
         return true;
       }
+    }
+    if (this.peek(this.at + 2) === Byte.dollar && XPAND_OPTION.test(this.sql.toString('latin1', bang + 1, bang + 64))) {
+      this.inExecutableComment = true;
+      this.at = bang + 1;
+      return true;
     }
     // An executable comment that is skipped may hold ordinary ones.
     let nested = false;

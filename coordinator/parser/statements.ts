@@ -11,12 +11,13 @@ import { set } from './settings.js';
 import { describeTable, show } from './show.js';
 import { Token } from './tokens.js';
 import { begin, commitOrRollback, savepoint, startTransaction } from './transactions.js';
+import { xa } from './xa.js';
 
 const UNSUPPORTED = new Map([
   ...[
     ...words(`
       BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET GRANT HANDLER HELP INSTALL KILL LOAD OPTIMIZE
-      PREPARE PURGE REPAIR RESET RESIGNAL REVOKE SHUTDOWN SIGNAL STOP UNINSTALL XA
+      PREPARE PURGE REPAIR RESET RESIGNAL REVOKE SHUTDOWN SIGNAL STOP UNINSTALL
     `),
   ].map((word) => [word, word] as const),
   ...[...words('CASE FOR IF LOOP REPEAT WHILE')].map((word) => [word, 'compound statements'] as const),
@@ -43,6 +44,7 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
   ['ROLLBACK', commitOrRollback],
   ['SAVEPOINT', savepoint],
   ['RELEASE', savepoint],
+  ['XA', xa],
   ['SET', set],
   ['DO', doStatement],
   ['USE', use],

@@ -5,6 +5,7 @@ import type { Cursor } from './cursor.js';
 import { acceptCharsetKeyword, dataType, isTypeName, optionalLength } from './data-types.js';
 import { expressionFrom, Precedence } from './expressions.js';
 import { words } from './keywords.js';
+import { placementOption } from './placement.js';
 import { Token } from './tokens.js';
 
 type Draft<Definition> = { -readonly [Field in keyof Definition]: Definition[Field] };
@@ -23,19 +24,14 @@ const UNSUPPORTED_ATTRIBUTES = new Map([
   ['AS', 'generated columns'],
   ['INVISIBLE', 'INVISIBLE columns'],
   ['COMPRESSED', 'COMPRESSED columns'],
-  ['AUTO_UNIQUE', 'AUTO_UNIQUE'],
   ['WITH', 'system versioning'],
   ['WITHOUT', 'system versioning'],
 ]);
-const UNSUPPORTED_INDEX_OPTIONS = new Map([
-  ['IGNORED', 'IGNORED indexes'],
-  ['DISTRIBUTE', 'DISTRIBUTE'],
-  ['SLICES', 'SLICES'],
-]);
+const UNSUPPORTED_INDEX_OPTIONS = new Map([['IGNORED', 'IGNORED indexes']]);
 const UNSUPPORTED_TABLE_OPTIONS = new Map([
-  ...[
-    ...words('CONNECTION DISTRIBUTE ENCRYPTED INSERT_METHOD PARTITION REPLICAS SEQUENCE SLICES TABLESPACE UNION'),
-  ].map((word) => [word, `the table option ${word}`] as const),
+  ...[...words('CONNECTION ENCRYPTED INSERT_METHOD PARTITION SEQUENCE TABLESPACE UNION')].map(
+    (word) => [word, `the table option ${word}`] as const,
+  ),
   ['DATA', 'DATA DIRECTORY'],
   ['INDEX', 'INDEX DIRECTORY'],
   ['WITH', 'system versioning'],
@@ -79,6 +75,7 @@ function columnAttribute(cursor: Cursor, column: Draft<ColumnDefinition>): boole
   else if (cursor.accept('DEFAULT')) column.defaultValue = defaultValue(cursor);
   else if (cursor.acceptPhrase('ON', 'UPDATE')) column.onUpdate = { fraction: currentTimeDigits(cursor) };
   else if (cursor.accept('AUTO_INCREMENT')) column.autoIncrement = true;
+  else if (cursor.accept('AUTO_UNIQUE')) Object.assign(column, { autoIncrement: true, autoUnique: true });
   else if (cursor.accept('COMMENT')) column.comment = cursor.string();
   else if (cursor.accept('COLLATE')) column.collation = charsetOrDefault(cursor);
   else if (cursor.atIdentifier() && cursor.peek() === '=') throw errors.unknownOption(cursor.identifier());
@@ -139,19 +136,21 @@ export function skipAlgorithm(cursor: Cursor): boolean {
 export function indexBody(
   cursor: Cursor,
   type: IndexDefinition['type'],
-): Pick<IndexDefinition, 'columns' | 'comment' | 'options'> {
+): Pick<IndexDefinition, 'columns' | 'comment' | 'options' | 'placement'> {
   const columns = cursor.parenthesized(() =>
     type === 'vector' ? [wholeColumn(cursor.identifier())] : cursor.list(indexColumn),
   );
   const options: NamedOption[] = [];
+  const placed: Pick<Draft<IndexDefinition>, 'placement'> = {};
   let comment: string | undefined;
   for (;;) {
     cursor.refuse(UNSUPPORTED_INDEX_OPTIONS);
+    if (placementOption(cursor, placed)) continue;
     if (cursor.accept('COMMENT')) comment = cursor.string();
     else if (cursor.is('KEY_BLOCK_SIZE')) skipHint(cursor);
     else if (atNamedOption(cursor)) options.push(namedOption(cursor));
     else if (!skipAlgorithm(cursor) && !cursor.accept('VISIBLE') && !cursor.acceptPhrase('NOT', 'IGNORED')) {
-      return { columns, comment, options };
+      return { columns, comment, options, ...placed };
     }
   }
 }
@@ -203,13 +202,13 @@ function tableOption(cursor: Cursor, options: Draft<TableOptions>): boolean {
   if (STORAGE_HINTS.has(cursor.word)) skipHint(cursor);
   else if (cursor.accept('ENGINE')) checkEngine(afterEquals(cursor).identifierOrString());
   else if (cursor.accept('AUTO_INCREMENT')) options.autoIncrement = unsignedInteger(afterEquals(cursor));
-  else if (sharedOption(cursor, options)) return true;
+  else if (sharedOption(cursor, options) || placementOption(cursor, options)) return true;
   else if (atNamedOption(cursor)) throw errors.unknownOption(cursor.identifier());
   else return false;
   return true;
 }
 
-export type SharedOptions = Draft<Omit<TableOptions, 'autoIncrement'>>;
+export type SharedOptions = Draft<Omit<TableOptions, 'autoIncrement' | 'placement'>>;
 
 /** Reads an option that databases have too. Returns whether one was here. */
 export function sharedOption(cursor: Cursor, options: SharedOptions): boolean {

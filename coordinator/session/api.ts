@@ -58,6 +58,8 @@ export interface PreparedStatement {
 export interface SessionStatus {
   readonly inTransaction: boolean;
   readonly readOnlyTransaction: boolean;
+  /** COMMIT RELEASE has asked for the connection to be closed. */
+  readonly released: boolean;
   readonly autocommit: boolean;
   readonly noBackslashEscapes: boolean;
   readonly warningCount: number;

@@ -1,17 +1,17 @@
 /** The statements that have no plan to keep: transaction control, SET, SHOW, DDL and the like. */
-import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import { runDdl } from '../ddl/index.js';
 import type { DdlStatement, Expression, Show, Statement } from '../parser/index.js';
 import { bindExpression, constantScope } from '../planner/expression/index.js';
-import { planSelect, type QueryPlan } from '../planner/index.js';
-import { analyzeTables, planShow } from '../show/index.js';
+import { planSelect } from '../planner/index.js';
+import { analyzeTables, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
 import type { Completion } from './api.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import { evaluate } from './evaluate.js';
 import type { Execution } from './execution.js';
 import { type Plannable, runRead } from './plans.js';
+import { runTransactionCommand, runXa } from './transaction-commands.js';
 import { runSet, runSetTransaction } from './variables/set.js';
 
 export type Command = Exclude<Statement, Plannable | { kind: 'setStatement' }>;
@@ -23,20 +23,18 @@ export async function runCommand(command: Command, execution: Execution): Promis
   switch (command.kind) {
     case 'ddl':
       return changeSchema(command, execution);
-    case 'begin': {
-      const { isolation, readOnly } = state.control.upcoming(state.settings);
-      const characteristics = { isolation, readOnly: command.readOnly ?? readOnly };
-      await state.control.begin(characteristics, execution.options, command.consistentSnapshot);
-      break;
-    }
+    case 'begin':
     case 'commit':
     case 'rollback':
-      await finishTransaction(command, execution);
-      break;
     case 'savepoint':
     case 'rollbackToSavepoint':
     case 'releaseSavepoint':
-      throw errors.notSupported('SAVEPOINT');
+      await runTransactionCommand(command, execution);
+      break;
+    case 'xa':
+      if (command.verb === 'recover') await sendReport(recoverBranches(command.asSql, execution), execution);
+      else await runXa(command, execution);
+      break;
     case 'setTransaction':
       await runSetTransaction(command, execution);
       break;
@@ -79,18 +77,6 @@ async function changeSchema(statement: DdlStatement, execution: Execution): Prom
   return completion;
 }
 
-async function finishTransaction(
-  { kind, chain, release }: Extract<Command, { kind: 'commit' | 'rollback' }>,
-  execution: Execution,
-): Promise<void> {
-  if (release) throw errors.notSupported(`${kind.toUpperCase()} RELEASE`);
-  const { control, settings, values } = execution.state;
-  const characteristics = control.current(settings);
-  await control.finish(kind);
-  if (chain ?? values.get('completion_type') === 'CHAIN')
-    await control.begin(characteristics, execution.options, false);
-}
-
 async function evaluateAll(expressions: readonly Expression[], execution: Execution): Promise<void> {
   const scope = constantScope(execution.planContext(), 'DO');
   const pacer = new Pacer();
@@ -105,12 +91,14 @@ async function runReport(report: Report, execution: Execution): Promise<void> {
     execution.state.diagnostics = NO_DIAGNOSTICS;
     await execution.cluster.refreshCatalog();
   }
-  await runRead({ kind: 'select', query: planReport(report, execution) }, execution);
+  await sendReport(
+    report.kind === 'show' ? planShow(report, execution) : analyzeTables(report.tables, execution),
+    execution,
+  );
 }
 
 /** A report is a query over a table that is made up for it. */
-function planReport(report: Report, execution: Execution): QueryPlan {
-  const { select, table } =
-    report.kind === 'show' ? planShow(report, execution) : analyzeTables(report.tables, execution);
-  return planSelect(select, Object.assign(execution.planContext(), { resolveTable: () => table }));
+function sendReport({ select, table }: ReportQuery, execution: Execution): Promise<void> {
+  const query = planSelect(select, Object.assign(execution.planContext(), { resolveTable: () => table }));
+  return runRead({ kind: 'select', query }, execution);
 }

@@ -43,7 +43,7 @@ export class ClientSession implements Session {
   reset(): Promise<void> {
     return this.command(async () => {
       const { control, database, login } = this.status;
-      await control.finish('rollback');
+      await control.abandon();
       this.status = new SessionState(this.server, login);
       const current =
         database === undefined ? undefined : catalogOf(this.server.cluster.catalog).findDatabase(database);
@@ -76,7 +76,7 @@ export class ClientSession implements Session {
 
   /** The cancellation of a statement that is about to start. */
   nextCancellation(): Cancellation {
-    if (this.closing) throw errors.interrupted();
+    if (this.closing || this.status.released) throw errors.interrupted();
     this.cancellation = new Cancellation();
     return this.cancellation;
   }
@@ -117,6 +117,6 @@ export class ClientSession implements Session {
     this.server.counters.connected--;
     this.cancellation?.cancel(errors.interrupted());
     await Promise.allSettled([this.running]);
-    await this.status.control.finish('rollback');
+    await this.status.control.abandon();
   }
 }

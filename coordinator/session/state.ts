@@ -39,6 +39,7 @@ export class SessionState implements SessionStatus {
   foundRows = 0;
   lastInsertId: Integer = 0;
   questions = 0;
+  released = false;
   private tracked: { readonly values: VariableValues; readonly texts: ReadonlyMap<string, string> } | undefined;
 
   constructor(
@@ -65,7 +66,7 @@ export class SessionState implements SessionStatus {
   }
 
   get inTransaction(): boolean {
-    return this.control.transactions.active;
+    return this.control.inTransaction;
   }
 
   get readOnlyTransaction(): boolean {

@@ -1,6 +1,8 @@
+import type { Xid } from '../../proto/partition.js';
 import { errors } from '../../shared/errors/index.js';
 import type { Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Settings } from './context.js';
+import { XaBranch } from './xa-branch.js';
 
 export interface Characteristics {
   readonly isolation: Isolation;
@@ -15,7 +17,16 @@ export class TransactionControl {
   nextIsolation: Isolation | undefined;
   nextReadOnly: boolean | undefined;
 
-  constructor(readonly transactions: SessionTransactions) {}
+  readonly branch: XaBranch;
+
+  constructor(readonly transactions: SessionTransactions) {
+    this.branch = new XaBranch(transactions);
+  }
+
+  /** A prepared branch counts until its session finishes it. */
+  get inTransaction(): boolean {
+    return this.transactions.active || this.branch.state === 'PREPARED';
+  }
 
   /** Those that a statement would run with now. */
   current(settings: Settings): Characteristics {
@@ -29,22 +40,38 @@ export class TransactionControl {
   }
 
   requireIdle(): void {
-    if (this.transactions.active) throw errors.transactionInProgress();
+    if (this.inTransaction) throw errors.transactionInProgress();
   }
 
   /** Admits a statement that uses tables, and so opens a transaction if none is open. */
   admit(settings: Settings, writes: boolean): void {
+    this.branch.requireUsable();
     const characteristics = this.current(settings);
     if (writes && characteristics.readOnly) throw errors.readOnlyTransaction();
     this.adopt(characteristics);
   }
 
   async begin(characteristics: Characteristics, options: StatementOptions, consistentSnapshot: boolean): Promise<void> {
+    this.branch.requireNone();
     this.adopt(characteristics);
     await this.transactions.begin({ ...options, isolation: characteristics.isolation }, consistentSnapshot);
   }
 
+  async startBranch(xid: Xid, settings: Settings, options: StatementOptions): Promise<void> {
+    const characteristics = this.upcoming(settings);
+    await this.branch.start(xid, options);
+    this.adopt(characteristics);
+  }
+
+  /** For a session that ends or is reset. A prepared branch is left for others to finish, and all else rolled back. */
+  abandon(): Promise<void> {
+    this.branch.forget();
+    return this.finish('rollback');
+  }
+
+  /** Also for implicit commits. */
   async finish(how: 'commit' | 'rollback'): Promise<void> {
+    this.branch.requireNone();
     this.adopt(undefined);
     await this.transactions[how]();
   }

@@ -1,7 +1,14 @@
 /** The text of SHOW CREATE. Clients parse it line by line, so it follows MariaDB's layout to the space. */
 import { getCollation } from '../../shared/collation/index.js';
 import { collationOf, typeToSql } from '../../shared/values/type-facts.js';
-import { type ColumnDef, type DatabaseDef, PRIMARY, type TableDef, type VectorIndexDef } from '../catalog/index.js';
+import {
+  type ColumnDef,
+  type DatabaseDef,
+  type Placement,
+  PRIMARY,
+  type TableDef,
+  type VectorIndexDef,
+} from '../catalog/index.js';
 import { declaredIndexes, type IndexLayout, layoutOf } from '../catalog/layout.js';
 import { quoteIdentifier, quoteString, RESERVED } from '../parser/index.js';
 import type { Settings } from '../session/context.js';
@@ -20,6 +27,15 @@ function spaced(...pieces: (string | false | undefined)[]): string {
 
 function commentClause(comment: string | undefined): string | undefined {
   return comment && `COMMENT ${quoteString(comment)}`;
+}
+
+/** Xpand's options go in its own kind of comment, which we run and MariaDB passes over. */
+function xpandComment(...options: (string | false | undefined)[]): string | false {
+  return options.some(Boolean) && `/*$ ${spaced(...options)} */`;
+}
+
+function placementOption({ placement }: TableDef, name: keyof Placement): string | false {
+  return placement?.[name] !== undefined && `${name.toUpperCase()}=${placement[name]}`;
 }
 
 function charsetClause(collation: string): string {
@@ -50,6 +66,11 @@ export function createTableText(table: TableDef, nextId: bigint | undefined, set
     `DEFAULT CHARSET=${getCollation(table.collation).charset.name}`,
     table.collation !== 'binary' && `COLLATE=${table.collation}`,
     table.comment && `COMMENT=${quoteString(table.comment)}`,
+    xpandComment(
+      table.primary.name !== PRIMARY && placementOption(table, 'distribute'),
+      placementOption(table, 'replicas'),
+      placementOption(table, 'slices'),
+    ),
   );
   const body = `CREATE TABLE ${quote(table.name, settings)} (\n  ${lines.join(',\n  ')}\n)`;
   return spaced(body, !settings.sqlMode.has('NO_TABLE_OPTIONS') && options);
@@ -68,6 +89,7 @@ function columnLine(column: ColumnDef, table: TableDef, settings: Settings): str
     defaultSql && `DEFAULT ${defaultSql}`,
     withOptions && onUpdate && `ON UPDATE ${onUpdate}`,
     withOptions && column.autoIncrement && 'AUTO_INCREMENT',
+    withOptions && xpandComment(column.autoUnique && 'AUTO_UNIQUE'),
     commentClause(column.comment),
   );
 }
@@ -83,6 +105,7 @@ function indexLine({ def, unique, parts }: IndexLayout, table: TableDef, setting
     def.name === PRIMARY ? 'PRIMARY KEY' : spaced(unique && 'UNIQUE', 'KEY', quote(def.name, settings)),
     `(${columns.join(',')})`,
     !settings.sqlMode.has('NO_KEY_OPTIONS') && spaced(def.long && 'USING HASH', commentClause(def.comment)),
+    def === table.primary && def.name === PRIMARY && xpandComment(placementOption(table, 'distribute')),
   );
 }
 

@@ -17,6 +17,7 @@ import { type DatabaseDef, isInformationSchema, qualify, type TableDef } from '.
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
 import type { NamedText, StatementContext } from '../session/context.js';
+import { branchesReport } from './branches.js';
 import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
 import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
@@ -43,6 +44,12 @@ export function planShow(show: Show, context: StatementContext): ReportQuery {
   const table = reportFor(show, context);
   const limit = show.subject === 'conditions' ? show.limit : undefined;
   return { table, select: { ...selectAll(table), where: condition(show, table), limit } };
+}
+
+/** XA RECOVER. */
+export function recoverBranches(asSql: boolean, { cluster }: StatementContext): ReportQuery {
+  const table = branchesReport(cluster, asSql);
+  return { table, select: selectAll(table) };
 }
 
 /** There are no statistics to gather, so this only says whether each table exists. */

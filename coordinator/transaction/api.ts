@@ -73,9 +73,6 @@ export interface Transaction {
   /** Returns the first of `count` consecutive safe integers, unique in the cluster and rising: for hidden keys. */
   takeRowIds(count: number): Promise<number>;
 
-  /** As `takeRowIds`, from a block that the coordinator keeps, so in no order across coordinators: for AUTO_UNIQUE. */
-  takeUniqueIds(count: number): Promise<number>;
-
   /** Locks and reads catalog records, which live in the meta group under any text as their name. */
   lockCatalog(names: readonly string[]): Promise<(Buffer | undefined)[]>;
   writeCatalog(records: readonly { readonly name: string; readonly value: Buffer | null }[]): Promise<void>;
@@ -106,15 +103,19 @@ export interface StatementOptions {
 export interface SessionTransactions {
   /** Whether a transaction is open: the IN_TRANS status flag. */
   readonly active: boolean;
+  /** The error of the latest statement that took its whole transaction with it. */
+  readonly rolledBackBy: unknown;
   /** Commits any open transaction, and opens another. */
   begin(options: StatementOptions, consistentSnapshot: boolean): Promise<void>;
   commit(): Promise<void>;
   /** Never fails. A prepared XA branch is not rolled back, but left for any session to finish. */
   rollback(): Promise<void>;
-  /** Marks the present point of the open transaction, which is opened if autocommit is off. */
-  savepoint(options: StatementOptions): number;
-  /** Undoes the writes since the mark, and keeps the locks. */
-  rollbackTo(savepoint: number): Promise<void>;
+  /** Marks the present point of the open transaction or, if none is open, the start of the next. */
+  savepoint(name: string): void;
+  /** Undoes the writes since the mark, and forgets later marks. Locks stay, unless nothing came before the mark. */
+  rollbackTo(savepoint: string): Promise<void>;
+  /** Forgets the mark and later ones. */
+  release(savepoint: string): void;
 
   /** Opens a transaction as an XA branch, which `commit` commits in one phase. False if the xid is in use. */
   beginBranch(options: StatementOptions, xid: Xid): Promise<boolean>;
@@ -156,6 +157,8 @@ export interface Cluster {
   readonly coordinatorId: number;
   /** Every catalog record, as of the latest `run` or `refreshCatalog`. A new map after each change, never mutated. */
   readonly catalog: ReadonlyMap<string, Buffer>;
+  /** How many replicas each partition has, among how many data nodes. */
+  readonly replication: { readonly replicas: number; readonly dataNodes: number };
   /** For statements that need the catalog and no transaction, such as USE and SHOW TABLES. */
   refreshCatalog(): Promise<void>;
   openSession(): SessionTransactions;

@@ -48,6 +48,11 @@ export class ClusterConnection implements Cluster {
     return this.link.catalog.records;
   }
 
+  get replication(): Cluster['replication'] {
+    const { members, placements } = this.link.router.topology;
+    return { replicas: Math.min(...placements.map(({ replicas }) => replicas.length)), dataNodes: members.length };
+  }
+
   /** The meta leader answered the last heartbeat. */
   get ready(): boolean {
     return this.link.presence.connected;

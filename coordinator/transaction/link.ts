@@ -9,7 +9,6 @@ import { errors } from '../../shared/errors/index.js';
 import { every, type Runtime } from '../../shared/runtime/runtime.js';
 import { CatalogCache } from './catalog-cache.js';
 import type { DistributedTransaction } from './distributed-transaction.js';
-import { UniqueIds } from './unique-ids.js';
 
 /** What all sessions of a coordinator share, and the signs of life that keep their locks and snapshots valid. */
 export class Link {
@@ -19,7 +18,6 @@ export class Link {
   readonly transactions = new Set<DistributedTransaction>();
   /** The prepared XA branches whose sessions are still connected. */
   readonly attachedBranches = new Set<number>();
-  readonly uniqueIds: UniqueIds;
   /** 0 until the meta leader has admitted this coordinator. */
   coordinatorId = 0;
 
@@ -39,7 +37,6 @@ export class Link {
   ) {
     this.clock = new Clock(router, runtime);
     this.catalog = new CatalogCache(router);
-    this.uniqueIds = new UniqueIds(this.clock);
     this.identity = drawIdentity(runtime);
   }
 

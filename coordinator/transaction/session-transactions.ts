@@ -8,6 +8,7 @@ import { finishBranch } from './branches.js';
 import { DistributedTransaction } from './distributed-transaction.js';
 import type { Link } from './link.js';
 import { asClientError, ParticipantLost } from './participant.js';
+import { Savepoints } from './savepoints.js';
 import { OutdatedCatalog, Statement } from './statement.js';
 
 const MAX_RETRY_PAUSE_MS = 50;
@@ -16,6 +17,8 @@ type Body<Result> = (statement: Statement) => Promise<Result>;
 
 /** Opens and ends one session's transactions, and decides what a failed statement takes with it. */
 export class TransactionsOfSession implements SessionTransactions {
+  rolledBackBy: unknown;
+  private readonly savepoints = new Savepoints();
   private open: DistributedTransaction | undefined;
   /** The id of the XA branch that this session prepared, and has not finished. */
   private preparedBranch = 0;
@@ -28,17 +31,18 @@ export class TransactionsOfSession implements SessionTransactions {
 
   async begin({ isolation }: StatementOptions, consistentSnapshot: boolean): Promise<void> {
     if (this.open) await this.commit();
+    this.savepoints.clear();
     const transaction = new DistributedTransaction(this.link, isolation, false);
     if (consistentSnapshot && isolation === 'REPEATABLE-READ') {
       transaction.snapshotTs = (await this.link.stamp()).ts;
       transaction.identify(transaction.snapshotTs);
+      transaction.statement++;
     }
     this.open = transaction;
   }
 
   async commit(): Promise<void> {
-    const transaction = this.open;
-    this.open = undefined;
+    const transaction = this.takeOpen();
     try {
       await transaction?.commit();
     } catch (error) {
@@ -47,26 +51,27 @@ export class TransactionsOfSession implements SessionTransactions {
   }
 
   async rollback(): Promise<void> {
-    const transaction = this.open;
-    this.open = undefined;
-    await transaction?.rollback();
+    await this.takeOpen()?.rollback();
     const branch = this.preparedBranch;
     this.preparedBranch = 0;
     if (branch > 0) await this.link.detachBranch(branch);
   }
 
-  savepoint(options: StatementOptions): number {
-    this.openImplicitly(options);
-    return this.open?.statement ?? 0;
+  savepoint(name: string): void {
+    this.savepoints.set(name, this.open?.statement ?? 0);
   }
 
-  async rollbackTo(savepoint: number): Promise<void> {
-    try {
-      await this.open?.undoFrom(savepoint + 1);
-    } catch (error) {
-      await this.rollback();
-      throw asClientError(error);
-    }
+  async rollbackTo(savepoint: string): Promise<void> {
+    const statement = this.savepoints.returnTo(savepoint);
+    const { open } = this;
+    if (!open || statement > 0) return this.undoAfter(statement);
+    // As in MariaDB, a transaction that goes back to its very start gives up its locks and its snapshot too.
+    this.open = new DistributedTransaction(this.link, open.isolation, false);
+    await open.rollback();
+  }
+
+  release(savepoint: string): void {
+    this.savepoints.release(savepoint);
   }
 
   async beginBranch(options: StatementOptions, xid: Xid): Promise<boolean> {
@@ -78,7 +83,7 @@ export class TransactionsOfSession implements SessionTransactions {
   async prepareBranch(options: StatementOptions): Promise<void> {
     const transaction = this.open!;
     if (!(await this.claimXid(options, transaction.xid!))) throw errors.transactionLost('another branch took its xid');
-    this.open = undefined;
+    this.takeOpen();
     try {
       await transaction.prepareBranch();
     } catch (error) {
@@ -96,7 +101,7 @@ export class TransactionsOfSession implements SessionTransactions {
   }
 
   run<Result>(options: StatementOptions, body: Body<Result>): Promise<Result> {
-    this.openImplicitly(options);
+    if (!options.autocommit) this.open ??= new DistributedTransaction(this.link, options.isolation, false);
     return this.runWithRetries(options, body);
   }
 
@@ -105,8 +110,26 @@ export class TransactionsOfSession implements SessionTransactions {
     return this.runWithRetries({ ...options, isolation: 'REPEATABLE-READ' }, body);
   }
 
-  private openImplicitly({ autocommit, isolation }: StatementOptions): void {
-    if (!autocommit) this.open ??= new DistributedTransaction(this.link, isolation, false);
+  /** From here on the session has no transaction. */
+  private takeOpen(): DistributedTransaction | undefined {
+    const { open } = this;
+    this.open = undefined;
+    this.savepoints.clear();
+    return open;
+  }
+
+  private async undoAfter(statement: number): Promise<void> {
+    try {
+      await this.open?.undoFrom(statement + 1);
+    } catch (error) {
+      await this.rollBackFor(error);
+      throw asClientError(error);
+    }
+  }
+
+  private rollBackFor(error: unknown): Promise<void> {
+    this.rolledBackBy = error;
+    return this.rollback();
   }
 
   /** Rolls the branch back if it cannot have its xid. */
@@ -163,9 +186,9 @@ export class TransactionsOfSession implements SessionTransactions {
       await transaction.rollback();
       if (mayRetry && (isOutdated || isChanged || isLost || isConflict)) return;
     } else if (isConflict || (isLost && !mayRetry)) {
-      await this.rollback();
+      await this.rollBackFor(error);
     } else {
-      await this.rollbackTo(statement.number - 1);
+      await this.undoAfter(statement.number - 1);
       if (mayRetry && (isOutdated || isLost || (isChanged && statement.hasOwnSnapshot))) return;
     }
     throw isOutdated || isChanged ? errors.tableDefinitionChanged() : asClientError(error);

@@ -117,10 +117,6 @@ export class Statement implements Transaction {
     return (await Promise.all([this.link.clock.stamp(count), this.stamped()]))[0].ts;
   }
 
-  takeUniqueIds(count: number): Promise<number> {
-    return this.link.uniqueIds.take(count);
-  }
-
   /** Takes the xid's lock anew, as a new leader of the meta group would not have it. Fails if another branch has it. */
   async claimXid(xid: Xid): Promise<void> {
     this.transaction.participants.delete(META_PARTITION);

@@ -111,7 +111,7 @@ export class Connection {
   private async serveUser(user: LoggedIn): Promise<LoggedIn | undefined> {
     const { channel } = this;
     const pacer = new Pacer();
-    while (!this.stopping) {
+    while (!this.stopping && !user.session.status.released) {
       const { maxPacketBytes, idleTimeoutMs } = user.session.status;
       const reader = new PacketReader(await channel.receiveCommand(maxPacketBytes, idleTimeoutMs));
       const command = reader.byte();

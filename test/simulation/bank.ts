@@ -173,9 +173,9 @@ export class Bank {
       if (style === 'large') await run((transaction) => this.pad(transaction, transfer));
       for (const step of steps) await run(step);
       if (style === 'savepoint') {
-        const savepoint = session.savepoint(options());
+        session.savepoint('before');
         await run(add(transfer.from, 1000));
-        await session.rollbackTo(savepoint);
+        await session.rollbackTo('before');
       }
       await session.commit();
     }

@@ -67,7 +67,7 @@ const charsetOf = (slot: string) =>
 
 const transactions = {
   autocommit: both(flag, 1, lasting),
-  completion_type: both(only(choice('NO_CHAIN', 'CHAIN', 'RELEASE'), 'NO_CHAIN', 'CHAIN'), 'NO_CHAIN'),
+  completion_type: both(choice('NO_CHAIN', 'CHAIN', 'RELEASE'), 'NO_CHAIN'),
   in_transaction: session(count(0), 0, { readOnly: true }),
   innodb_lock_wait_timeout: both(count(0, 100_000_000), 50),
   innodb_snapshot_isolation: both(flag, 1),

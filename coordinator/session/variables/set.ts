@@ -134,7 +134,10 @@ async function apply({ user, session, global, nextTransaction }: Effects, execut
   const { control } = state;
   state.userVariables.checkRoom(user);
   if (nextTransaction.size > 0) control.requireIdle();
-  if (session.get('autocommit') === 1 && !state.autocommit) await control.transactions.commit();
+  if (session.get('autocommit') === 1 && !state.autocommit) {
+    control.branch.requireNone();
+    await control.transactions.commit();
+  }
   if (global.size > 0) await state.server.globals.write(global, execution.options);
 
   state.userVariables.set(user);
