@@ -2,8 +2,9 @@
 import { type Connection, createConnection } from 'mariadb';
 import { isLoopback } from '../../shared/http/address.js';
 import { StartupError } from '../../shared/runtime/startup-error.js';
+import { pidsListeningOn } from '../support/proc.js';
 import { startCluster, startEmbedded } from '../support/servers.js';
-import { MemoryWatch, pidsListeningOn } from './memory.js';
+import { MemoryWatch } from './memory.js';
 
 export type Shape = 'embedded' | 'cluster';
 

@@ -1,9 +1,8 @@
 /** Fashion-MNIST through the `mariadb` driver: load time, memory, and recall against queries a second. */
-import { availableParallelism, cpus } from 'node:os';
-import { Command, InvalidArgumentError, Option } from 'commander';
-import { StartupError } from '../../shared/runtime/startup-error.js';
+import { Command } from 'commander';
 import { DIMENSIONS, exactRadii, readImages, TRAINING_IMAGES } from './fashion-mnist.js';
 import { median, startTable, whole } from './report.js';
+import { describeMachine, peerOption, shapeOption, stopSignal, wholeNumber } from './run.js';
 import { BenchServer, type Shape } from './servers.js';
 import { K, VectorTable, type Workload } from './vector-table.js';
 
@@ -87,22 +86,18 @@ async function compare([ours, ...peers]: readonly Entrant[]): Promise<void> {
   print("against MariaDB's best", '', '', ...[...ratios, loadRatio].map((ratio) => `${ratio.toFixed(2)}×`));
 }
 
-/** Ends the run at Ctrl-C or the time limit, so that it can still clear up. */
-function stopSignal(): AbortSignal {
-  const controller = new AbortController();
-  const stop = (reason: string) => () => controller.abort(new StartupError(reason));
-  process.once('SIGINT', stop('Interrupted.')).once('SIGTERM', stop('Interrupted.'));
-  setTimeout(stop(`Gave up after ${MAX_RUN_MINUTES} minutes.`), MAX_RUN_MINUTES * 60_000).unref();
-  return controller.signal;
-}
-
 async function run(options: Options): Promise<void> {
   const peer = options.peer === undefined ? undefined : BenchServer.peer(options.peer);
   const rows = readImages('train', options.rows);
   const queries = readImages('t10k', QUERIES);
-  const workload: Workload = { rows, queries, radii: exactRadii(queries, rows, K), signal: stopSignal() };
+  const workload: Workload = {
+    rows,
+    queries,
+    radii: exactRadii(queries, rows, K),
+    signal: stopSignal(MAX_RUN_MINUTES),
+  };
   console.log(`Fashion-MNIST: ${whole(rows.length)} × ${DIMENSIONS}, ${whole(QUERIES)} queries`);
-  console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`);
+  console.log(describeMachine());
   let rookery: BenchServer | undefined;
   try {
     await peer?.clients(1);
@@ -117,15 +112,9 @@ async function run(options: Options): Promise<void> {
   }
 }
 
-function parseRows(text: string): number {
-  const rows = Number(text);
-  if (Number.isInteger(rows) && rows >= K && rows <= TRAINING_IMAGES) return rows;
-  throw new InvalidArgumentError(`It must be a whole number from ${K} to ${TRAINING_IMAGES}.`);
-}
-
 export const vectorBenchmark = new Command('vector')
   .description('load and search Fashion-MNIST')
-  .option('--peer <url>', 'a MariaDB on this machine to compare with, such as mariadb://root@127.0.0.1:3306/test')
-  .addOption(new Option('--shape <shape>', 'how Rookery runs').choices(['embedded', 'cluster']).default('embedded'))
-  .option('--rows <count>', 'load only the first rows', parseRows, TRAINING_IMAGES)
+  .addOption(peerOption())
+  .addOption(shapeOption())
+  .option('--rows <count>', 'load only the first rows', wholeNumber(K, TRAINING_IMAGES), TRAINING_IMAGES)
   .action(run);
