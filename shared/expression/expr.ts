@@ -42,7 +42,7 @@ export type Expr =
 
 /** What an expression may use on either side. Compiled closures are shared, so all state of an execution is here. */
 export interface EvalContext extends Diagnostics {
-  /** Entries may be appended but never replaced: what follows from them is worked out once for this context and array. */
+  /** Entries may be appended but never replaced: what follows from them is cached for this context and array. */
   readonly parameters: readonly Value[];
 }
 

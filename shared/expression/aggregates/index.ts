@@ -141,5 +141,6 @@ export function aggregateToSql(
   const keys = texts
     .splice(texts.length - (concatenation?.descending.length ?? 0))
     .map((key, position) => (concatenation!.descending[position] ? `${key} desc` : key));
-  return `${name}(${distinct ? 'distinct ' : ''}${texts.join(',') || '*'}${keys.length > 0 ? ` order by ${keys}` : ''})`;
+  const order = keys.length > 0 ? ` order by ${keys}` : '';
+  return `${name}(${distinct ? 'distinct ' : ''}${texts.join(',') || '*'}${order})`;
 }

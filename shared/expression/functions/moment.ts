@@ -1,6 +1,6 @@
 /**
- * Operands that may be a date, a datetime or a time, where the function does something different for each. With
- * text that is known only from the value: `ADDTIME('10:00', …)` is a time, and `ADDTIME('2024-01-01 10:00', …)` is not.
+ * Operands that may be a date, a datetime or a time, where the function does something different for each. For
+ * text, only the value tells: `ADDTIME('10:00', …)` is a time, and `ADDTIME('2024-01-01 10:00', …)` is not.
  */
 import { DEFAULT_COLLATION } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';

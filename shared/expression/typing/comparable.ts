@@ -64,7 +64,7 @@ function inDateTimes(operands: readonly Expr[]): Expr[] {
 }
 
 function inReals(operands: readonly Expr[]): Expr[] {
-  // As in MariaDB, a BIGINT column meets a row-independent double exactly; other integers lose what a double cannot hold.
+  // As in MariaDB, a BIGINT column meets a row-independent double exactly. Other integers become doubles.
   const varying = operands.filter((operand) => !isRowIndependent(operand));
   const bare = varying.length === 1 && varying[0]!.kind === 'column' ? varying[0] : undefined;
   const hasFixed = operands.some(({ type }) => isReal(type) && type.fixed);
