@@ -147,6 +147,8 @@ function labelOf(origin: Origin): string {
 function indexChoice(names: readonly string[], hints: readonly IndexHint[], alias: string): IndexChoice {
   const unknown = hints.flatMap((hint) => hint.indexes).find((name) => !names.includes(name.toLowerCase()));
   if (unknown !== undefined) throw errors.noSuchKey(unknown, alias);
+  const forced = hints.some((hint) => hint.action === 'force');
+  if (forced && hints.some((hint) => hint.action === 'use')) throw errors.wrongUsage('USE INDEX', 'FORCE INDEX');
 
   const allowedFor = (purpose: IndexHint['purpose']) => {
     const relevant = hints.filter((hint) => hint.purpose === undefined || hint.purpose === purpose);
@@ -158,6 +160,6 @@ function indexChoice(names: readonly string[], hints: readonly IndexHint[], alia
   return {
     forLookup: allowedFor('join'),
     forOrder: allowedFor('order'),
-    forced: hints.some((hint) => hint.action === 'force'),
+    forced,
   };
 }

@@ -67,3 +67,4 @@ SELECT DEFAULT(c) FROM d;
 -- Hints must name indexes that exist.
 SELECT id FROM t USE INDEX (PRIMARY) IGNORE INDEX (KA) WHERE a = 1;
 SELECT id FROM t FORCE INDEX (missing);
+SELECT id FROM t USE INDEX (ka) FORCE INDEX (ub);
