@@ -46,6 +46,7 @@ export const flags = {
     flag('raft-log-mib', 'size', 'log kept per partition for replicas that are behind (default: 64)').argParser(
       upTo(MAX_RAFT_LOG_MIB),
     ),
+  desKeyFile: () => flag('des-key-file', 'path', 'numbered keys for DES_ENCRYPT and DES_DECRYPT').argParser(toText),
   logLevel: () => flag('log-level', 'level', 'what is logged to stderr').choices(LOG_LEVELS).default('warn'),
 };
 

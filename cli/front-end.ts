@@ -1,5 +1,5 @@
 /** The side of a process that clients see: the SQL port and the HTTP port. */
-import { createEngine } from '../coordinator/session/index.js';
+import { createEngine, DesKeyFile } from '../coordinator/session/index.js';
 import { connectCluster } from '../coordinator/transaction/index.js';
 import { RootAuthenticator, WireServer, WireStatistics } from '../coordinator/wire/index.js';
 import { formatAddress, isLoopback, probe } from '../shared/http/address.js';
@@ -15,6 +15,7 @@ export interface FrontEndOptions {
   readonly host: string;
   readonly port: number;
   readonly httpPort: number;
+  readonly desKeyFile?: string;
   readonly rootPassword: string | undefined;
 }
 
@@ -29,13 +30,17 @@ export interface BackEnd {
  * last, so that a client which can connect can also query.
  */
 export async function startFrontEnd(
-  { host, port, httpPort, rootPassword }: FrontEndOptions,
+  { host, port, httpPort, desKeyFile, rootPassword }: FrontEndOptions,
   { logger, resources }: Host,
   openBackEnd: () => Promise<BackEnd>,
 ): Promise<Listening> {
   if (!isLoopback(host) && !rootPassword) {
     throw new StartupError(`Set ROOKERY_ROOT_PASSWORD to listen on ${host}, which other machines may reach`);
   }
+  const desKeys = new DesKeyFile(desKeyFile);
+  await desKeys.load().catch((error: Error) => {
+    throw new StartupError(error.message);
+  });
   const address = await probe({ host, port }, 'SQL');
   const statistics = new WireStatistics();
   let isReady = () => false;
@@ -52,7 +57,7 @@ export async function startFrontEnd(
   const cluster = resources.add(
     await connectCluster({ ...backEnd, address: formatAddress(address), runtime: systemRuntime, logger }),
   );
-  const engine = createEngine({ cluster, logger, version: VERSION });
+  const engine = createEngine({ cluster, logger, version: VERSION, desKeys });
   const authenticator = new RootAuthenticator(rootPassword);
   const server = resources.add(new WireServer({ engine, authenticator, logger, statistics }));
   await server.listen(address);

@@ -18,6 +18,7 @@ export interface LocalClusterOptions {
   readonly dataDir: string;
   readonly port: number;
   readonly httpPort: number;
+  readonly desKeyFile?: string;
   readonly logLevel: string;
   readonly rootPassword: string | undefined;
   readonly clusterSecret: string | undefined;

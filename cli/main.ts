@@ -29,7 +29,7 @@ function command(name: string, description: string, options: readonly Option[]):
 }
 
 const localDataDir = () => flags.dataDir().default('./rookery-data');
-const clientPorts = () => [flags.port(), flags.httpPort().default(8000)];
+const clientPorts = () => [flags.port(), flags.httpPort().default(8000), flags.desKeyFile()];
 const banner = (listening: Listening) => sqlBanner(listening, secrets().rootPassword !== undefined);
 
 command('start', 'run a whole database in one process', [localDataDir(), flags.host(), ...clientPorts()]).action(

@@ -386,6 +386,7 @@ export type Statement =
   | { readonly kind: 'setStatement'; readonly settings: readonly SystemSetting[]; readonly statement: Statement }
   | { readonly kind: 'do'; readonly expressions: readonly Expression[] }
   | { readonly kind: 'use'; readonly database: string }
+  | { readonly kind: 'flushDesKeyFile' }
   | { readonly kind: 'flushTables'; readonly tables: readonly TableName[] }
   | { readonly kind: 'analyzeTables'; readonly tables: readonly TableName[] }
   /** Comments and nothing else. It succeeds. */

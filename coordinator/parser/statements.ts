@@ -103,6 +103,7 @@ function explainFormat(cursor: Cursor): Explain['format'] {
 function flush(cursor: Cursor): Statement {
   cursor.advance();
   cursor.acceptAny('NO_WRITE_TO_BINLOG', 'LOCAL');
+  if (cursor.accept('DES_KEY_FILE')) return { kind: 'flushDesKeyFile' };
   if (!cursor.acceptAny('TABLE', 'TABLES')) {
     throw cursor.kind === Token.word ? errors.notSupported(`FLUSH ${cursor.word}`) : cursor.error();
   }

@@ -47,6 +47,10 @@ export async function runCommand(command: Command, execution: Execution): Promis
     case 'use':
       await state.useDatabase(command.database);
       break;
+    case 'flushDesKeyFile':
+      await state.control.finish('commit');
+      await state.server.desKeys.load();
+      break;
     case 'flushTables':
       await state.control.finish('commit');
       break;

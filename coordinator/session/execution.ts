@@ -1,3 +1,4 @@
+import type { DesKeys } from '../../shared/crypto/des.js';
 import type { Diagnostics, Level, SqlError } from '../../shared/errors/index.js';
 import type { VariableScope } from '../../shared/expression/index.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
@@ -117,6 +118,14 @@ export class Execution implements StatementContext {
 
   get serverVersion(): string {
     return this.state.server.version;
+  }
+
+  get desKeys(): DesKeys {
+    return this.state.server.desKeys;
+  }
+
+  get mayDecryptWithKeyFile(): boolean {
+    return this.login.user === 'root';
   }
 
   get rowCount(): number {

@@ -17,24 +17,27 @@ import type { Logger } from '../../shared/runtime/logger.js';
 import type { Cluster } from '../transaction/api.js';
 import type { Engine } from './api.js';
 import { Counters } from './counters.js';
+import { DesKeyFile } from './des-key-file.js';
 import { ClientSession } from './session.js';
 import type { Server } from './state.js';
 import { StatementCache } from './statement-cache.js';
 import { GlobalVariables } from './variables/values.js';
 
 export type * from './api.js';
+export { DesKeyFile };
 
 export interface EngineOptions {
   readonly cluster: Cluster;
   readonly logger: Logger;
   /** The package's. */
   readonly version: string;
+  readonly desKeys?: DesKeyFile;
 }
 
 /** A connection id is the coordinator's id above this many of its own. */
 const IDS_PER_COORDINATOR = 2 ** 22;
 
-export function createEngine({ cluster, logger, version }: EngineOptions): Engine {
+export function createEngine({ cluster, logger, version, desKeys = new DesKeyFile() }: EngineOptions): Engine {
   const serverVersion = `11.8.0-MariaDB-Rookery-${version}`;
   const server: Server = {
     cluster,
@@ -43,6 +46,7 @@ export function createEngine({ cluster, logger, version }: EngineOptions): Engin
     globals: new GlobalVariables(cluster, serverVersion),
     statements: new StatementCache(),
     counters: new Counters(),
+    desKeys,
   };
   let issued = 0;
   return {

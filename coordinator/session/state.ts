@@ -7,6 +7,7 @@ import type { Cluster } from '../transaction/api.js';
 import type { Login, SessionStatus } from './api.js';
 import type { NamedText, Settings } from './context.js';
 import type { Counters } from './counters.js';
+import type { DesKeyFile } from './des-key-file.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import type { StatementCache } from './statement-cache.js';
 import { TransactionControl } from './transaction-control.js';
@@ -23,6 +24,7 @@ export interface Server {
   readonly globals: GlobalVariables;
   readonly statements: StatementCache;
   readonly counters: Counters;
+  readonly desKeys: DesKeyFile;
 }
 
 /** Everything that a session remembers from one statement to the next. A reset makes a new one. */

@@ -7,6 +7,7 @@ import { schemaErrors } from './schema.js';
 import { sessionErrors } from './session.js';
 import { syntaxErrors } from './syntax.js';
 import { transactionErrors } from './transaction.js';
+import { transferErrors } from './transfer.js';
 import { valueErrors } from './value.js';
 import { writeErrors } from './write.js';
 
@@ -23,4 +24,5 @@ export const errors = {
   ...schemaErrors,
   ...sessionErrors,
   ...transactionErrors,
+  ...transferErrors,
 };

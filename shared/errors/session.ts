@@ -41,8 +41,8 @@ export const sessionErrors = {
   deprecated: defineError(
     1287,
     'HY000',
-    (old: string, successor: string) =>
-      `'${old}' is deprecated and will be removed in a future release. Please use '${successor}' instead`,
+    (old: string, successor?: string) =>
+      `'${old}' is deprecated and will be removed in a future release${successor ? `. Please use '${successor}' instead` : ''}`,
   ),
   transactionInProgress: defineError(
     1568,

@@ -1,4 +1,5 @@
 /** What expressions know of the session: settings while they are bound, and state while they run. */
+import type { DesKeys } from '../crypto/des.js';
 import type { Cancellation } from '../runtime/cancellation.js';
 import type { TypedValue, Value } from '../values/types.js';
 import type { EvalContext } from './expr.js';
@@ -32,6 +33,9 @@ export interface SessionContext extends EvalContext {
   readonly currentUser: string;
   readonly connectionId: number;
   readonly serverVersion: string;
+  readonly desKeys: DesKeys;
+  /** Anyone may encrypt with `desKeys`, but decrypting takes a privilege. */
+  readonly mayDecryptWithKeyFile: boolean;
   /** Of the statement before this one. */
   readonly rowCount: number;
   readonly foundRows: number;

@@ -2,6 +2,7 @@
 import type { Family, FunctionDefinition, Implementation } from './definition.js';
 import { arithmeticOperators } from './functions/arithmetic.js';
 import { bitFunctions, bitOperators } from './functions/bits.js';
+import { cipherFunctions } from './functions/ciphers.js';
 import { clockFunctions } from './functions/clock.js';
 import { comparisonOperators } from './functions/comparison.js';
 import { controlFunctions, controlOperators } from './functions/control.js';
@@ -17,6 +18,7 @@ import { logicOperators } from './functions/logic.js';
 import { matchingFunctions, matchingOperators } from './functions/matching.js';
 import { mathFunctions } from './functions/math.js';
 import { roundingFunctions } from './functions/rounding.js';
+import { secretFunctions } from './functions/secrets.js';
 import { stringBuildingFunctions } from './functions/string-building.js';
 import { stringFunctions } from './functions/strings.js';
 import { variableAccess } from './functions/variables.js';
@@ -29,6 +31,7 @@ function merge(families: readonly Family[]): ReadonlyMap<string, FunctionDefinit
 /** What SQL calls as `name(…)`. */
 const FUNCTIONS = merge([
   bitFunctions,
+  cipherFunctions,
   clockFunctions,
   controlFunctions,
   dateArithmeticFunctions,
@@ -41,6 +44,7 @@ const FUNCTIONS = merge([
   matchingFunctions,
   mathFunctions,
   roundingFunctions,
+  secretFunctions,
   stringBuildingFunctions,
   stringFunctions,
   vectorFunctions,

@@ -37,7 +37,7 @@ export function isFixedByParameters(expr: Expr): boolean {
 }
 
 /** Calls that may skip any argument but their first. */
-const CHOOSING = new Set(['case', 'case_of', 'if', 'coalesce', 'ifnull', 'nvl']);
+const CHOOSING = new Set(['case', 'case_of', 'decode_oracle', 'if', 'coalesce', 'ifnull', 'nvl']);
 
 /**
  * Hands each largest row-independent part to `replace`, for the caller to evaluate once and put in a parameter. That

@@ -1,9 +1,8 @@
 /** Functions that MariaDB has and Rookery does not, so that calling one is "not supported" rather than "unknown". */
-const PREFIXES = ['json_', 'st_', 'mbr', 'column_', 'wsrep_', 'master_', 'des_', 'aes_', 'inet6_', 'is_ipv'];
+const PREFIXES = ['json_', 'st_', 'mbr', 'column_', 'wsrep_', 'master_', 'inet6_', 'is_ipv'];
 
 const NAMES = new Set(
   `regexp regexp_instr regexp_replace regexp_substr
-  compress uncompress uncompressed_length encode decode decode_oracle encrypt kdf old_password password random_bytes
   get_lock release_lock release_all_locks is_free_lock is_used_lock benchmark name_const current_role load_file
   nextval lastval setval uuid_short rownum last_value binlog_gtid_pos decode_histogram
   extractvalue updatexml natural_sort_key sformat to_char weight_string format_bytes format_pico_time

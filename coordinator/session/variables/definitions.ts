@@ -1,6 +1,7 @@
 /** Every system variable. docs/variables.md describes them for users. */
 import { hostname } from 'node:os';
 import { DEFAULT_COLLATION, getCharset, getCollation } from '../../../shared/collation/index.js';
+import { AES_MODES } from '../../../shared/crypto/aes.js';
 import { errors } from '../../../shared/errors/index.js';
 import { limits } from '../../../shared/limits.js';
 import { systemZoneName } from '../../../shared/values/time-zone.js';
@@ -102,6 +103,7 @@ const characters = {
 const statements = {
   auto_increment_increment: both(count(1, 65_535), 1),
   auto_increment_offset: both(count(1, 65_535), 1),
+  block_encryption_mode: both(choice(...AES_MODES), 'aes-128-ecb'),
   default_week_format: both(count(0, 7), 0),
   div_precision_increment: both(count(0, 38), 4),
   error_count: session(count(0), 0, { readOnly: true }),
@@ -111,6 +113,7 @@ const statements = {
   last_insert_id: session(count(0), 0, lasting),
   max_error_count: both(count(0, 65_535), limits.warningsKept),
   note_verbosity: both(only(text, '', 'basic', 'basic,explain'), 'basic,explain'),
+  old_passwords: both(flag, 0),
   sql_mode: both(sqlMode, 'STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_AUTO_CREATE_USER,NO_ENGINE_SUBSTITUTION'),
   sql_notes: both(flag, 'basic,explain', {
     slot: 'note_verbosity',
@@ -134,9 +137,16 @@ const vectors = {
 const facts = {
   character_set_system: fact(charset, 'utf8mb3'),
   connect_timeout: fact(count(0), limits.loginMs / 1000),
+  have_compress: fact(text, 'YES'),
+  have_crypt: fact(text, 'YES'),
+  have_dynamic_loading: fact(text, 'NO'),
+  have_geometry: fact(text, 'NO'),
   have_openssl: fact(text, 'NO'),
+  have_profiling: fact(text, 'NO'),
   have_query_cache: fact(text, 'NO'),
+  have_rtree_keys: fact(text, 'NO'),
   have_ssl: fact(text, 'NO'),
+  have_symlink: fact(text, 'NO'),
   hostname: fact(text, hostname()),
   innodb_autoinc_lock_mode: fact(count(0), 2),
   innodb_rollback_on_timeout: fact(flag, 0),

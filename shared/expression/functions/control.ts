@@ -47,7 +47,7 @@ const searchedCase: FunctionDefinition = {
 };
 
 /** Its subject comes before the branches. */
-const simpleCase: FunctionDefinition = {
+const simpleCase = (nullMatchesNull: boolean): FunctionDefinition => ({
   arity: [3, Infinity],
   bind(site) {
     let subject = site.args[0]!;
@@ -65,15 +65,16 @@ const simpleCase: FunctionDefinition = {
     const otherwise = args.length % 2 === 1 ? args.at(-1) : undefined;
     return (row, context) => {
       const value = subject!(row, context);
-      for (let position = 0; value !== null && position + 1 < args.length; position += 2) {
+      for (let position = 0; (value !== null || nullMatchesNull) && position + 1 < args.length; position += 2) {
         const candidate = args[position]!(row, context);
-        if (candidate !== null && matchers[position]!(value, candidate, context))
-          return args[position + 1]!(row, context);
+        const matches =
+          value === null || candidate === null ? value === candidate : matchers[position]!(value, candidate, context);
+        if (matches) return args[position + 1]!(row, context);
       }
       return otherwise?.(row, context) ?? null;
     };
   },
-};
+});
 
 const coalesce: FunctionDefinition = {
   arity: [1, Infinity],
@@ -172,7 +173,7 @@ const field: FunctionDefinition = {
   },
 };
 
-export const controlOperators: Family = { case: searchedCase, case_of: simpleCase };
+export const controlOperators: Family = { case: searchedCase, case_of: simpleCase(false) };
 
 export const controlFunctions: Family = {
   if: { ...searchedCase, arity: [3, 3] },
@@ -183,6 +184,7 @@ export const controlFunctions: Family = {
     binding.call('if', [binding.call('isnull', [tested!]), absent!, present!]),
   ),
   nullif: nullIf,
+  decode_oracle: simpleCase(true),
   isnull: {
     arity: [1, 1],
     bind: ({ args }) => ({ args, type: BOOLEAN, nullable: false }),

@@ -1,4 +1,5 @@
 /** Mathematical functions. */
+import { legacyRandom } from '../../crypto/legacy.js';
 import type { Decimal } from '../../values/decimal.js';
 import type { Integer } from '../../values/numbers.js';
 import { DOUBLE, scaleOf } from '../../values/type-facts.js';
@@ -76,19 +77,10 @@ const abs: FunctionDefinition = {
   },
 };
 
-const RANDOM_MODULUS = 0x3fffffff;
-
 /** The sequence that MariaDB gives for a seed. */
 function seededSequence(seed: Integer): () => number {
-  const spread = (factor: bigint, offset: bigint) =>
-    Number(BigInt.asUintN(32, BigInt(seed) * factor + offset)) % RANDOM_MODULUS;
-  let first = spread(0x10001n, 55_555_555n);
-  let second = spread(0x10000001n, 0n);
-  return () => {
-    first = (first * 3 + second) % RANDOM_MODULUS;
-    second = (first + second + 33) % RANDOM_MODULUS;
-    return first / RANDOM_MODULUS;
-  };
+  const spread = (factor: bigint, offset: bigint) => Number(BigInt.asUintN(32, BigInt(seed) * factor + offset));
+  return legacyRandom(spread(0x10001n, 55_555_555n), spread(0x10000001n, 0n));
 }
 
 /** A seed that is the same for all rows starts one sequence. Any other gives the first number of its own. */
