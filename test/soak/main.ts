@@ -1,0 +1,14 @@
+/** `npm run soak -- [name]`. Each long run is a subcommand; docs/testing.md says what they show. */
+import { Command } from 'commander';
+import { StartupError } from '../../shared/runtime/startup-error.js';
+import { historySoak } from './history.js';
+import { largeSoak } from './large.js';
+
+const program = new Command('npm run soak --').addCommand(historySoak, { isDefault: true }).addCommand(largeSoak);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof StartupError ? error.message : error);
+  process.exitCode = 1;
+}
