@@ -19,6 +19,10 @@ export const limits = {
   valuesPerBulk: 8_000_000,
   preparedStatementsPerConnection: 16_382,
   parametersPerStatement: 65_535,
+  namedLocksPerSession: 1024,
+  lockNameBytes: 192,
+  /** What the process list shows of a statement. */
+  processListTextBytes: 4096,
   warningsKept: 64,
   /** All the user variables of one session. */
   userVariableBytes: 256 * MiB,

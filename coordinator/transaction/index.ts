@@ -8,6 +8,7 @@
  * A leader that dies takes open transactions with it. The coordinator notices on its next call, and runs the statement
  * again if nothing earlier was lost; else the client gets 1213. It never guesses whether a commit happened: it asks.
  */
+
 import type { Xid } from '../../proto/partition.js';
 import { META_PARTITION } from '../../shared/cluster/contract.js';
 import { answered, DISCOVERY_PAUSE_MS, describeNodes, newestTopology } from '../../shared/cluster/found.js';
@@ -19,6 +20,7 @@ import type { Transport } from '../../shared/rpc/transport.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { type Runtime, sleep } from '../../shared/runtime/runtime.js';
 import type { Cluster, NodeReport, ReplicaReport, SessionTransactions } from './api.js';
+import type { Board } from './board.js';
 import { listBranches } from './branches.js';
 import { Link } from './link.js';
 import { TransactionsOfSession } from './session-transactions.js';
@@ -42,6 +44,10 @@ export class ClusterConnection implements Cluster {
 
   get coordinatorId(): number {
     return this.link.coordinatorId;
+  }
+
+  get board(): Board {
+    return this.link.board;
   }
 
   get catalog(): ReadonlyMap<string, Buffer> {
@@ -120,6 +126,7 @@ export async function connectCluster(options: ConnectOptions): Promise<ClusterCo
     }
     await link?.beat();
     if (link?.presence.connected && (await link.stamp().catch(() => undefined))) {
+      await link.board.flush();
       link.start();
       return new ClusterConnection(link, transport);
     }

@@ -7,6 +7,7 @@ import type { Presence } from '../../shared/cluster/presence.js';
 import { PERIODIC, type Router } from '../../shared/cluster/router.js';
 import { errors } from '../../shared/errors/index.js';
 import { every, type Runtime } from '../../shared/runtime/runtime.js';
+import { Board } from './board.js';
 import { CatalogCache } from './catalog-cache.js';
 import type { DistributedTransaction } from './distributed-transaction.js';
 
@@ -14,6 +15,7 @@ import type { DistributedTransaction } from './distributed-transaction.js';
 export class Link {
   readonly clock: Clock;
   readonly catalog: CatalogCache;
+  readonly board: Board;
   /** Those that have an id and have not ended. */
   readonly transactions = new Set<DistributedTransaction>();
   /** The prepared XA branches whose sessions are still connected. */
@@ -38,6 +40,7 @@ export class Link {
     this.clock = new Clock(router, runtime);
     this.catalog = new CatalogCache(router);
     this.identity = drawIdentity(runtime);
+    this.board = new Board(this.identity, router, runtime);
   }
 
   /** A new timestamp, with the catalog brought up to it. */
@@ -55,6 +58,7 @@ export class Link {
   }
 
   start(): void {
+    void this.board.watch();
     this.stopTimers = [
       every(this.runtime, HEARTBEAT_MS, () => void this.keepPresent()),
       every(this.runtime, KEEP_ALIVE_MS, () => this.keepAlive()),
@@ -79,7 +83,7 @@ export class Link {
   async close(): Promise<void> {
     for (const stop of this.stopTimers) stop();
     this.router.close();
-    await this.beat(true);
+    await Promise.all([this.board.close(), this.beat(true)]);
   }
 
   private async catchUp(stamp: Stamp): Promise<Stamp> {

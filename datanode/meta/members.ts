@@ -56,6 +56,10 @@ export class Members {
     return [...this.topology.members.map(describe(false)), ...this.coordinators.members.map(describe(true))];
   }
 
+  coordinatorIdentities(): string[] {
+    return this.coordinators.members.map(({ identity }) => identity);
+  }
+
   tick(): void {
     this.ticks++;
     this.forget((member) => this.silentTicks(member) > FORGET_AFTER_TICKS);

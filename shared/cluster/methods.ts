@@ -1,4 +1,5 @@
 /** Every call to a data node, other than Raft's own. The contracts stand on the messages, in proto/. */
+import * as board from '../../proto/board.js';
 import * as meta from '../../proto/meta.js';
 import * as partition from '../../proto/partition.js';
 import type { Codec, Lane, Method } from '../rpc/transport.js';
@@ -39,6 +40,8 @@ export const metaMethods = {
   heartbeat: method(41, 'heartbeat', 'control', meta.Heartbeat, meta.HeartbeatResponse),
   nodes: method(42, 'nodes', 'control', Empty, meta.NodesResponse),
   waits: method(43, 'waits', 'control', meta.WaitsRequest, meta.WaitsResponse),
+  postNotices: method(48, 'postNotices', 'calls', board.Posting, board.BoardState),
+  watchBoard: method(49, 'watchBoard', 'control', board.BoardWatch, Empty),
 };
 
 export const nodeMethods = {

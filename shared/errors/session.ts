@@ -51,5 +51,32 @@ export const sessionErrors = {
   ),
   readOnlyTransaction: defineError(1792, '25006', () => 'Cannot execute statement in a READ ONLY transaction'),
   statementTimeout: defineError(1969, '70100', () => 'Query execution was interrupted (max_statement_time exceeded)'),
+  unknownThread: defineError(1094, 'HY000', (id: number) => `Unknown thread id: ${id}`),
+  notOwnerOfThread: defineError(1095, 'HY000', (id: number) => `You are not owner of thread ${id}`),
+  unknownQuery: defineError(1957, 'HY000', (id: number) => `Unknown query id: ${id}`),
+  connectionKilled: defineError(1927, '70100', () => 'Connection was killed'),
+  tableLockedForReading: defineError(
+    1099,
+    'HY000',
+    (name: string) => `Table '${name}' was locked with a READ lock and can't be updated`,
+  ),
+  tableNotLocked: defineError(1100, 'HY000', (name: string) => `Table '${name}' was not locked with LOCK TABLES`),
+  tablesLocked: defineError(
+    1192,
+    'HY000',
+    () => "Can't execute the given command because you have active locked tables or an active transaction",
+  ),
+  conflictingReadLock: defineError(
+    1223,
+    'HY000',
+    () => "Can't execute the query because you have a conflicting read lock",
+  ),
+  wrongSequenceStep: defineError(
+    1030,
+    'HY000',
+    () => 'Got error 140 "Wrong create options" from storage engine SEQUENCE',
+  ),
+  severalRowsInto: defineError(1172, '42000', () => 'Result consisted of more than one row'),
+  noRowInto: defineError(1329, '02000', () => 'No data - zero rows fetched, selected, or processed'),
   notInBulk: defineError(1295, 'HY000', () => 'This command is not supported in the prepared statement protocol yet'),
 };

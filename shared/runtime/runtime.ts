@@ -12,6 +12,9 @@ export interface Runtime {
   defer(action: () => void): void;
 }
 
+/** A timer set for longer fires at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 export const systemRuntime: Runtime = {
   now: () => performance.now(),
   wallClock: Date.now,

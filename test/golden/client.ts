@@ -12,7 +12,7 @@ const COLUMN_FLAGS = { 'not-null': 0x1, unsigned: 0x20 };
 const EOF_TAIL_BYTES = 4;
 
 /** Plain text as it is, and anything that could be misread quoted or in hexadecimal. */
-function showCell(cell: Cell): string {
+export function showCell(cell: Cell): string {
   if (cell === null) return 'NULL';
   const text = cell.toString();
   if (!isUtf8(cell) || /[^\P{Cc}\t\n\r]/u.test(text)) return `x'${cell.toString('hex')}'`;
