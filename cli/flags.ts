@@ -6,18 +6,18 @@ import { LOG_LEVELS } from './logger.js';
 const MAX_LOCAL_NODES = 16;
 const MAX_RAFT_LOG_MIB = 1024;
 
-function flag(name: string, placeholder: string, description: string): Option {
+export function flag(name: string, placeholder: string, description: string): Option {
   return new Option(`--${name} <${placeholder}>`, description).env(
     `ROOKERY_${name.toUpperCase().replaceAll('-', '_')}`,
   );
 }
 
-function invalid(expectation: string): never {
+export function invalid(expectation: string): never {
   throw new InvalidArgumentError(`Expected ${expectation}.`);
 }
 
-const toText = (text: string) => text || invalid('a value');
-const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
+export const toText = (text: string) => text || invalid('a value');
+export const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
 const toAddress = (text: string) => parseAddress(text) ?? invalid('host:port');
 
 function toPeer(text: string): Address {
@@ -61,5 +61,6 @@ export function secrets() {
 export const SECRETS_HELP = `
 Secrets (environment only):
   ROOKERY_ROOT_PASSWORD   root's password; needed to serve SQL beyond loopback
+  ROOKERY_PASSWORD        for `import`, the password of --user
   ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; needed for a
                           data node to listen beyond loopback`;

@@ -3,6 +3,7 @@
 import { Command, type Option } from 'commander';
 import { dataNodeBanner, sqlBanner } from './banner.js';
 import { flags, SECRETS_HELP, secrets } from './flags.js';
+import { importFlags, passwordOf } from './import/flags.js';
 import { Lifecycle, print } from './lifecycle.js';
 import type { Listening } from './service.js';
 import { VERSION } from './version.js';
@@ -11,6 +12,7 @@ const EXAMPLES = `
 Examples:
   rookery start                   one process, data in ./rookery-data
   rookery cluster --data-dir demo three data nodes on this machine
+  rookery import items items.csv  a file into the table test.items
   rookery help datanode           the flags of one command`;
 
 const program = new Command('rookery')
@@ -79,5 +81,16 @@ command('coordinator', 'serve SQL clients from a cluster', [flags.join(), flags.
     await lifecycle.serve(() => startCoordinator({ ...options, ...secrets() }, lifecycle), banner);
   },
 );
+
+const importer = program
+  .command('import')
+  .description('load a CSV or JSON file into a table, wholly or not at all')
+  .argument('<table>', 'an existing table, or database.table')
+  .argument('<file>', 'CSV, JSON Lines or a JSON array; - for standard input')
+  .action(async (table: string, file: string, options) => {
+    const { runImport } = await import('./import/index.js');
+    process.exit(await runImport(table, file, { ...options, password: passwordOf(options.user) }));
+  });
+for (const option of importFlags()) importer.addOption(option);
 
 await program.parseAsync();
