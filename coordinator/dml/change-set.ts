@@ -7,7 +7,7 @@ import { identical } from '../../shared/values/compare.js';
 import type { Row } from '../../shared/values/types.js';
 import { decodeClaim, EMPTY_VALUE, encodeClaim, type IndexLayout, type TableLayout } from '../catalog/layout.js';
 import { checkLooseVectors } from '../catalog/vector-dimension.js';
-import type { Mutation, PlacedKey, Transaction } from '../transaction/api.js';
+import type { KeyUse, Mutation, PlacedKey, Transaction } from '../transaction/api.js';
 
 /** A row that already has one of another's unique keys. */
 export interface Conflict {
@@ -55,27 +55,39 @@ export class ChangeSet {
     return index.parts.some((part) => row[part.position] === null) ? undefined : this.layout.place(row);
   }
 
-  /** Locks and reads keys of unique indexes, and the rows that hold them: two round trips at most. */
-  async fetch(keys: readonly PlacedKey[]): Promise<void> {
-    const fetched = await this.lock(keys);
-    if (this.uniqueIndexes.at(-1) === this.layout.primary) return;
+  /** Locks and reads keys of unique indexes and, unless they are only to be inserted, the rows that hold them. */
+  async fetch(keys: readonly PlacedKey[], use: KeyUse): Promise<void> {
+    const fetched = await this.lock(keys, use);
+    if (use === 'insert' || this.uniqueIndexes.at(-1) === this.layout.primary) return;
     await this.lock(
       fetched.flatMap(({ key }) => {
         const claim = this.isRowKey(key) ? undefined : this.known.get(key);
         return claim ? [decodeClaim(claim)] : [];
       }),
+      use,
     );
   }
 
   /** Fetches all that `findConflict` needs for these rows. */
-  fetchConflicts(rows: readonly Row[]): Promise<void> {
-    return this.fetch(rows.flatMap((row) => this.uniqueIndexes.flatMap((index) => this.uniqueKey(index, row) ?? [])));
+  fetchConflicts(rows: readonly Row[], use: KeyUse = 'write'): Promise<void> {
+    return this.fetch(
+      rows.flatMap((row) => this.uniqueIndexes.flatMap((index) => this.uniqueKey(index, row) ?? [])),
+      use,
+    );
   }
 
   /** The row that holds a fetched key. */
   find(key: Key): Row | undefined {
     const rowKey = this.holderOf(key);
     return rowKey === undefined ? undefined : this.layout.decodeRow(this.known.get(rowKey)!);
+  }
+
+  /** The first index in which the row would be a duplicate. Unlike `findConflict`, it needs no row to be fetched. */
+  findDuplicate(row: Row): IndexLayout | undefined {
+    return this.uniqueIndexes.find((index) => {
+      const key = this.uniqueKey(index, row)?.key;
+      return key !== undefined && this.holderOf(key) !== undefined;
+    });
   }
 
   /** Leaves out `former`, the version of the row that is to be replaced. */
@@ -111,21 +123,22 @@ export class ChangeSet {
     }
   }
 
-  /** Writes only the entries and claims that differ. */
+  /** Writes only the entries and claims that differ, if the transaction is sure to see the others. */
   update(old: Row, row: Row): void {
     const { layout } = this;
     const differs = ({ position }: { position: number }) => !identical(old[position]!, row[position]!);
     const from = layout.place(old);
     const to = layout.primary.parts.some(differs) ? layout.place(row) : from;
     const moves = to.key !== from.key;
+    const writesAll = this.transaction.mayWriteOverSnapshot;
     if (moves) this.add(from, null, false, old);
     this.add(to, this.encode(row), moves, row);
     for (const index of layout.indexes) {
-      if (!moves && !index.parts.some(differs)) continue;
+      if (!moves && !writesAll && !index.parts.some(differs)) continue;
       const oldEntry = index.entryKey(old, from.key);
       const entry = index.entryKey(row, to.key);
-      if (entry === oldEntry) continue;
-      this.addEntry(oldEntry, from, null, old);
+      if (entry === oldEntry && !writesAll) continue;
+      if (entry !== oldEntry) this.addEntry(oldEntry, from, null, old);
       this.addEntry(entry, to, EMPTY_VALUE, row);
       const oldClaim = index.claim(old);
       const claim = index.claim(row);
@@ -164,11 +177,11 @@ export class ChangeSet {
   }
 
   /** Returns those of the keys that were not known. */
-  private async lock(keys: readonly PlacedKey[]): Promise<PlacedKey[]> {
+  private async lock(keys: readonly PlacedKey[], use: KeyUse): Promise<PlacedKey[]> {
     const { known } = this;
     const wanted = keys.filter(({ key }) => !known.has(key) && known.set(key, null));
     if (wanted.length === 0) return wanted;
-    const values = await this.transaction.lock(this.layout.ref, wanted);
+    const values = await this.transaction.lock(this.layout.ref, wanted, use);
     for (const [i, value] of values.entries()) {
       if (value) known.set(wanted[i]!.key, value);
     }

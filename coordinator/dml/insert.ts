@@ -143,7 +143,12 @@ export class Insertion {
       let rowId = await write.transaction.takeRowIds(chunk.length);
       for (const { row } of chunk) row[layout.hiddenKey] = rowId++;
     }
-    if (seeksConflicts) await changes.fetchConflicts(chunk.map(({ row }) => row));
+    const use = this.skipsDuplicates ? 'insert' : 'write';
+    if (seeksConflicts)
+      await changes.fetchConflicts(
+        chunk.map(({ row }) => row),
+        use,
+      );
 
     for (let i = 0; i < chunk.length; i++) {
       const candidate = chunk[i]!;
@@ -153,7 +158,7 @@ export class Insertion {
       if (candidate.wantsId) {
         if (ids!.isEmpty) await this.reserveIds(chunk, i);
         if (!this.giveId(candidate)) continue;
-        if (seeksConflicts && ids!.forced) await changes.fetchConflicts([candidate.row]);
+        if (seeksConflicts && ids!.forced) await changes.fetchConflicts([candidate.row], use);
       }
       const waiting = this.place(candidate) ?? write.pace();
       if (waiting) await waiting;
@@ -186,20 +191,27 @@ export class Insertion {
     }
   }
 
+  /** INSERT IGNORE, which leaves the rows in its way as they are. */
+  private get skipsDuplicates(): boolean {
+    const { seeksConflicts, onDuplicate, replace } = this.plan;
+    return seeksConflicts && !onDuplicate && !replace;
+  }
+
   private place(candidate: Candidate): Promise<void> | undefined {
     const { write } = this;
     const { row, plan } = candidate;
-    const conflict = plan.seeksConflicts ? write.changes.findConflict(row) : undefined;
-    if (!conflict) {
+    const duplicate = this.skipsDuplicates ? write.changes.findDuplicate(row) : undefined;
+    const conflict = plan.onDuplicate || plan.replace ? write.changes.findConflict(row) : undefined;
+    if (duplicate) {
+      write.warn(duplicateEntry(duplicate, row));
+      this.noteId(row);
+    } else if (!conflict) {
       write.insert(row);
       this.inserted(candidate);
     } else if (plan.onDuplicate) {
       return this.upsert(candidate, conflict.row, plan.onDuplicate);
-    } else if (plan.replace) {
-      this.replace(candidate, conflict);
     } else {
-      write.warn(duplicateEntry(conflict.index, row));
-      this.noteId(row);
+      this.replace(candidate, conflict);
     }
     return undefined;
   }

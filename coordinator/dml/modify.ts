@@ -81,7 +81,10 @@ export class Modification {
     const { probes, write } = this;
     if (probes.length === 0) return;
     this.probes = [];
-    await write.changes.fetch(probes.map(({ key }) => key).filter((key) => key !== undefined));
+    await write.changes.fetch(
+      probes.map(({ key }) => key).filter((key) => key !== undefined),
+      'change',
+    );
     for (const probe of probes) {
       const row = probe.key && write.changes.find(probe.key.key);
       write.context.useArguments(probe.arguments);

@@ -111,7 +111,8 @@ export class XaBranch {
 
   /** The format is no part of an xid's identity. */
   private isOwn({ gtrid, bqual }: Xid): boolean {
-    return this.own !== undefined && this.own.xid.gtrid.equals(gtrid) && this.own.xid.bqual.equals(bqual);
+    const own = this.own?.xid;
+    return own ? own.gtrid.equals(gtrid) && own.bqual.equals(bqual) : false;
   }
 }
 

@@ -26,7 +26,15 @@ export interface Locking {
   readonly skipLocked?: boolean | undefined;
   /** For UPDATE. Below REPEATABLE READ, it passes a locked row whose committed version does not match. */
   readonly semiConsistent?: boolean | undefined;
+  /** Takes no row locks and waits for none: only guesses which rows the read would give. */
+  readonly peek?: boolean | undefined;
 }
+
+/**
+ * What a statement means to do with a key: write it whether or not it has a value, change its value if it has one, or
+ * insert it if it has none. It takes no stronger lock than that needs.
+ */
+export type KeyUse = 'write' | 'change' | 'insert';
 
 /** What each partition must know of a table. Planning with an older `version` is refused from then on. */
 export interface TableState {
@@ -56,11 +64,13 @@ export interface Transaction {
   /** Every data partition, in the order of their hash ranges. */
   readonly partitions: readonly number[];
   partitionOf(hash: number): number;
+  /** It may update a row whose index entries differ from those in its snapshot, and so must write them all. */
+  readonly mayWriteOverSnapshot: boolean;
 
   /** Without `locking`, reads the snapshot. With it, reads the latest versions and locks what it passes. */
   read(partition: number, table: TableRef, request: PageRequest, locking?: Locking): Promise<Page>;
-  /** Locks the keys exclusively, present or not, and returns their latest values. */
-  lock(table: TableRef, keys: readonly PlacedKey[]): Promise<(Buffer | undefined)[]>;
+  /** Locks the keys, by default for writing, and returns their latest values. */
+  lock(table: TableRef, keys: readonly PlacedKey[], use?: KeyUse): Promise<(Buffer | undefined)[]>;
   /**
    * Locks and writes, in order. Returns -1, or the position of the first `insert` that met a value, after which the
    * statement must throw. `last` promises that nothing in the statement follows or can fail after this call, so that

@@ -17,7 +17,7 @@ const UNDO: RouteOptions = { timeoutMs: limits.unavailableMs, repeatable: true }
 export class DistributedTransaction {
   /** Its first timestamp; 0 until it has one. */
   id = 0;
-  /** What its plain reads see at REPEATABLE READ and above; 0 until the first. */
+  /** Taken by its first plain read at REPEATABLE READ, and its first statement at SERIALIZABLE; 0 until then. */
   snapshotTs = 0;
   /** The number of its latest statement. Each attempt at a statement counts. */
   statement = 0;

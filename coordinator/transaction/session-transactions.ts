@@ -33,9 +33,10 @@ export class TransactionsOfSession implements SessionTransactions {
     if (this.open) await this.commit();
     this.savepoints.clear();
     const transaction = new DistributedTransaction(this.link, isolation, false);
-    if (consistentSnapshot && isolation === 'REPEATABLE-READ') {
+    if (consistentSnapshot && (isolation === 'REPEATABLE-READ' || isolation === 'SERIALIZABLE')) {
       transaction.snapshotTs = (await this.link.stamp()).ts;
       transaction.identify(transaction.snapshotTs);
+      // It counts as a statement, so that rolling back to a savepoint keeps it.
       transaction.statement++;
     }
     this.open = transaction;

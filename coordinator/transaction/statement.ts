@@ -1,4 +1,11 @@
-import { ReadMode, TableRecord, type TransactionHeader, type Write, type Xid } from '../../proto/partition.js';
+import {
+  LockPurpose,
+  ReadMode,
+  TableRecord,
+  type TransactionHeader,
+  type Write,
+  type Xid,
+} from '../../proto/partition.js';
 import type { Stamp } from '../../shared/cluster/clock.js';
 import { branchKey, catalogKey, META_PARTITION, tableKey } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
@@ -9,7 +16,16 @@ import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
 import type { Method } from '../../shared/rpc/transport.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
-import type { IdRequest, Locking, Mutation, PlacedKey, StatementOptions, TableState, Transaction } from './api.js';
+import type {
+  IdRequest,
+  KeyUse,
+  Locking,
+  Mutation,
+  PlacedKey,
+  StatementOptions,
+  TableState,
+  Transaction,
+} from './api.js';
 import { type DistributedTransaction, LONG_CALL_MS } from './distributed-transaction.js';
 import type { Link } from './link.js';
 
@@ -51,6 +67,10 @@ export class Statement implements Transaction {
     return this.link.router.partitionOf(hash);
   }
 
+  get mayWriteOverSnapshot(): boolean {
+    return !this.options.snapshotIsolation && this.transaction.snapshotTs > 0;
+  }
+
   /** Undefined once it has its timestamp. Rejects with `OutdatedCatalog` if the body must start again. */
   stamped(): Promise<void> | undefined {
     if (this.ts > 0) return undefined;
@@ -75,13 +95,14 @@ export class Statement implements Transaction {
     return waiting ? waiting.then(read) : read();
   }
 
-  async lock(table: TableRef, keys: readonly PlacedKey[]): Promise<(Buffer | undefined)[]> {
+  async lock(table: TableRef, keys: readonly PlacedKey[], use: KeyUse = 'write'): Promise<(Buffer | undefined)[]> {
     const values = new Array<Buffer | undefined>(keys.length);
     const lockOn = async ([partition, positions]: [number, number[]]) => {
       const found = await this.lockOn(
         partition,
         table,
         positions.map((position) => keys[position]!.key),
+        this.purposeOf(use),
       );
       positions.forEach((position, i) => {
         values[position] = found[i];
@@ -143,19 +164,27 @@ export class Statement implements Transaction {
 
   private accept({ ts }: Stamp): void {
     this.ts = ts;
-    this.transaction.identify(ts);
+    const { transaction } = this;
+    transaction.identify(ts);
+    // Its reads all lock, so this only decides which rows count as changed under `innodb_snapshot_isolation`.
+    if (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit) transaction.snapshotTs ||= ts;
   }
 
-  private get keepsSnapshot(): boolean {
-    const { isolation, isAutocommit } = this.transaction;
-    return !isAutocommit && (isolation === 'REPEATABLE-READ' || isolation === 'SERIALIZABLE');
+  private get locksGaps(): boolean {
+    const { isolation } = this.transaction;
+    return isolation === 'REPEATABLE-READ' || isolation === 'SERIALIZABLE';
+  }
+
+  private purposeOf(use: KeyUse): LockPurpose {
+    if (use === 'change') return this.locksGaps ? LockPurpose.CHANGE_OR_FENCE : LockPurpose.CHANGE;
+    return use === 'insert' ? LockPurpose.INSERT_IF_FREE : LockPurpose.WRITE_KEY;
   }
 
   private readNow(partition: number, table: TableRef, page: PageRequest, asked: Locking | undefined): Promise<Page> {
     const { transaction } = this;
     const locking =
       asked ?? (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit ? SHARED : undefined);
-    if (locking) {
+    if (locking && (!locking.peek || locking.skipLocked)) {
       const mode = this.lockingMode(locking);
       const exclusive = locking.mode === 'exclusive';
       const call = (header: TransactionHeader) => ({
@@ -170,10 +199,12 @@ export class Statement implements Transaction {
       return this.call(partition, partitionMethods.read, call, locking.waitMs);
     }
 
-    if (this.keepsSnapshot) transaction.snapshotTs ||= this.ts;
-    const ts = transaction.snapshotTs || this.ts;
+    const isPeek = locking !== undefined;
+    if (transaction.isolation === 'REPEATABLE-READ' && !transaction.isAutocommit && !isPeek)
+      transaction.snapshotTs ||= this.ts;
+    const ts = isPeek ? this.ts : transaction.snapshotTs || this.ts;
     this.hasOwnSnapshot = ts === this.ts && transaction.snapshotTs === 0;
-    const mode = transaction.isolation === 'READ-UNCOMMITTED' ? ReadMode.UNCOMMITTED : ReadMode.SNAPSHOT;
+    const mode = isPeek || transaction.isolation === 'READ-UNCOMMITTED' ? ReadMode.UNCOMMITTED : ReadMode.SNAPSHOT;
     const call = (header?: TransactionHeader) => ({
       partition,
       table,
@@ -188,10 +219,9 @@ export class Statement implements Transaction {
     return this.link.router.callReplica(partition, partitionMethods.read, call(), options);
   }
 
-  private lockingMode({ skipLocked, semiConsistent }: Locking): ReadMode {
-    if (skipLocked) return ReadMode.SKIP_LOCKED;
-    const { isolation } = this.transaction;
-    if (isolation === 'REPEATABLE-READ' || isolation === 'SERIALIZABLE') return ReadMode.LOCK_RANGES;
+  private lockingMode({ skipLocked, semiConsistent, peek }: Locking): ReadMode {
+    if (skipLocked) return peek ? ReadMode.PEEK_FREE : ReadMode.SKIP_LOCKED;
+    if (this.locksGaps) return ReadMode.LOCK_RANGES;
     return semiConsistent ? ReadMode.LOCK_MATCHES : ReadMode.LOCK_ROWS;
   }
 
@@ -210,6 +240,7 @@ export class Statement implements Transaction {
     partition: number,
     table: TableRef | undefined,
     keys: readonly Key[],
+    purpose: LockPurpose = LockPurpose.WRITE_KEY,
   ): Promise<(Buffer | undefined)[]> {
     await this.stamped();
     const values: (Buffer | undefined)[] = [];
@@ -219,6 +250,7 @@ export class Statement implements Transaction {
         transaction,
         table,
         keys: keys.slice(values.length),
+        purpose,
       });
       for (const { value } of (await this.call(partition, partitionMethods.lock, request)).values) {
         values.push(value ?? undefined);

@@ -21,6 +21,11 @@ export interface ReadView {
    * out: SKIP LOCKED found it taken.
    */
   claim(rowKey: Key): boolean;
+  /**
+   * Whether an index entry of the snapshot describes a version that the transaction no longer sees, because it has
+   * written the row on top of a newer one. Such a write brings all its entries (`Transaction.mayWriteOverSnapshot`).
+   */
+  isStaleEntry?(entry: Key, rowKey: Key): boolean;
   /** The keys in the range that this transaction wrote or deleted; undefined if there are more than `max`. */
   ownWrites(range: KeyRange, max: number): Key[] | undefined;
   /** An estimate of the keys in a space. */

@@ -19,6 +19,7 @@ export function scanPage(scan: CompiledScan, request: PageRequest, view: ReadVie
   const collector = scan.collector(context, request.limit || Infinity);
   const visit: Visitor = (key, value) => {
     const rowKey = rowKeyOf ? rowKeyOf(key) : key;
+    if (rowKeyOf && view.isStaleEntry?.(key, rowKey)) return true;
     const encoded = rowKeyOf ? view.get(rowKey) : value;
     if (!encoded || !passes(encoded, context) || !view.claim(rowKey)) return true;
     return collector.add(encoded, key, rowKey);

@@ -71,7 +71,7 @@ export class Leader {
     let bytes = 0;
     await this.withLocks(request.transaction!, request, cancellation, (locker) => {
       while (values.length < request.keys.length && bytes < MAX_RESPONSE_BYTES) {
-        const value = locker.lockAndRead(request.keys[values.length]!, 'exclusive');
+        const value = locker.lockFor(request.purpose, request.keys[values.length]!);
         values.push(value ? { value: Buffer.from(value) } : {});
         bytes += value?.length ?? 0;
       }

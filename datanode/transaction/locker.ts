@@ -1,4 +1,10 @@
-import { IntentKind, type TableVersion, type TransactionHeader, type Write } from '../../proto/partition.js';
+import {
+  IntentKind,
+  LockPurpose,
+  type TableVersion,
+  type TransactionHeader,
+  type Write,
+} from '../../proto/partition.js';
 import { tableKey } from '../../shared/cluster/contract.js';
 import { isRowSpace, type Key, spaceOf } from '../../shared/codec/keys.js';
 import { errors } from '../../shared/errors/index.js';
@@ -8,6 +14,13 @@ import type { Ledger } from './ledger.js';
 import type { Access, LockTable } from './lock-table.js';
 import { Blocked } from './lock-waits.js';
 import type { OpenTransaction } from './open-transaction.js';
+
+const ACCESS_FOR: Record<LockPurpose, readonly [present: Access, absent: Access | undefined]> = {
+  [LockPurpose.WRITE_KEY]: ['exclusive', 'exclusive'],
+  [LockPurpose.CHANGE_OR_FENCE]: ['exclusive', 'shared'],
+  [LockPurpose.CHANGE]: ['exclusive', undefined],
+  [LockPurpose.INSERT_IF_FREE]: ['shared', 'exclusive'],
+};
 
 /** One call's way to the latest data. Each method either has its lock, or throws `Blocked` and has changed nothing. */
 export class Locker {
@@ -49,15 +62,26 @@ export class Locker {
     }
   }
 
-  /** The result is lent. */
-  lockAndRead(key: Key, access: Access): Buffer | undefined {
-    this.awaitFree(key, access);
-    this.grant(key, access);
+  /** Locks the key with `present` if it has a value, and else with `absent`, if that is given. The result is lent. */
+  lockAndRead(key: Key, present: Access, absent: Access | undefined): Buffer | undefined {
     const written = this.transaction.read(key);
     if (written !== undefined) return written ?? undefined;
+    // Whether the key has a value is not settled while another transaction may write it.
+    const holder = this.locks.exclusiveHolder(key);
+    if (holder && holder !== this.transaction) this.awaitFree(key, present);
+    // The lock table may read this key too, and no other, so the loan keeps its bytes.
     const latest = this.ledger.store.versions.latest.get(key);
+    const access = isLive(latest) ? present : absent;
+    if (access) {
+      this.awaitFree(key, access);
+      this.grant(key, access);
+    }
     this.checkUnchanged(key, latest);
     return valueIn(latest);
+  }
+
+  lockFor(purpose: LockPurpose, key: Key): Buffer | undefined {
+    return this.lockAndRead(key, ...ACCESS_FOR[purpose]);
   }
 
   /** Returns false, and writes nothing, if it is an insert and the key holds a value. */

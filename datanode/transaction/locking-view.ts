@@ -23,7 +23,7 @@ export class LockingView extends DirtyView {
   }
 
   override get(key: Key): Buffer | undefined {
-    if (this.mode === ReadMode.LOCK_RANGES) return this.locker.lockAndRead(key, this.lockMode);
+    if (this.mode === ReadMode.LOCK_RANGES) return this.locker.lockAndRead(key, this.lockMode, 'shared');
     return this.pass(key, this.versions.latest.get(key));
   }
 
@@ -47,9 +47,10 @@ export class LockingView extends DirtyView {
   override claim(rowKey: Key): boolean {
     const { locker, lockMode } = this;
     if (this.mode === ReadMode.LOCK_RANGES && rowKey === this.passed) return true;
+    if (this.mode === ReadMode.PEEK_FREE) return !this.locks.blockers(locker.transaction, rowKey, lockMode);
     if (this.mode === ReadMode.SKIP_LOCKED && this.locks.blockers(locker.transaction, rowKey, lockMode)) return false;
     // This reads the very version that the caller has on loan, so the loan keeps its bytes.
-    locker.lockAndRead(rowKey, lockMode);
+    locker.lockAndRead(rowKey, lockMode, 'shared');
     return true;
   }
 

@@ -3,7 +3,7 @@ import type { Key, KeyRange } from '../../shared/codec/keys.js';
 import type { Runtime } from '../../shared/runtime/runtime.js';
 import type { ReadView } from '../query/read-view.js';
 import { scanMerged } from '../storage/sorted-keys.js';
-import type { Versions } from '../storage/versions.js';
+import { bornAt, type Versions } from '../storage/versions.js';
 import type { LockTable } from './lock-table.js';
 import type { OpenTransaction } from './open-transaction.js';
 
@@ -103,6 +103,12 @@ export class DirtyView extends SnapshotView {
       if (keys.length > max || passed > max + MAX_FOREIGN_KEYS) return undefined;
     }
     return keys;
+  }
+
+  isStaleEntry(entry: Key, rowKey: Key): boolean {
+    if (!this.reader?.wrote(rowKey) || this.reader.wrote(entry)) return false;
+    const latest = this.versions.latest.get(rowKey);
+    return latest !== undefined && bornAt(latest) > this.ts;
   }
 
   protected override see(key: Key, latest: Buffer | undefined): Buffer | undefined {

@@ -11,6 +11,7 @@ import { compileRowsNeeded } from '../limit.js';
 import { mergeSorted } from '../merge.js';
 import { deferredSource, interleave, noRows, type Operator, type RowSource, type Run } from '../operator.js';
 import { sortRows } from '../sort.js';
+import { lockFirstRows } from './first-rows.js';
 import { fragmentOf, preconditionsOf } from './fragment.js';
 import { readPages, type ScanRequest } from './pages.js';
 import { ScanParameters } from './parameters.js';
@@ -77,6 +78,9 @@ export class CompiledScan {
 
   private read(request: ScanRequest, portions: readonly Portion[], run: Run): RowSource {
     if (portions.length === 0) return noRows;
+    if (request.locking && portions.length > 1 && !request.top && request.limit < Infinity) {
+      return lockFirstRows(request, portions, run);
+    }
     // Locks are taken one partition after another, so that two runs of a statement queue up and do not deadlock.
     const ahead = portions.length > 1 && !request.locking;
     const sources = portions.map((portion) => readPages(request, portion, ahead, run));

@@ -51,7 +51,7 @@ export function readPages(scan: ScanRequest, portion: Portion, ahead: boolean, r
     while (hasMore()) {
       if (run.due()) await run.rest();
       const page = await (asked ?? ask());
-      if (page.warningCount > 0) raiseWarnings(page, run.context);
+      if (page.warningCount > 0 && !locking?.peek) raiseWarnings(page, run.context);
       if (!scan.top) wanted -= page.rows.length;
       resume = page.next;
       if (resume === '') window++;
