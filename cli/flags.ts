@@ -61,6 +61,6 @@ export function secrets() {
 export const SECRETS_HELP = `
 Secrets (environment only):
   ROOKERY_ROOT_PASSWORD   root's password; needed to serve SQL beyond loopback
-  ROOKERY_PASSWORD        for `import`, the password of --user
+  ROOKERY_PASSWORD        the password that import logs in with
   ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; needed for a
                           data node to listen beyond loopback`;
