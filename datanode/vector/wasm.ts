@@ -69,13 +69,6 @@ export interface Shape {
   readonly linkBreadth: number;
 }
 
-/** Node's type declarations leave WebAssembly to the DOM library, which has no place in a server. */
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { readonly exports: Kernel };
-  Memory: new (limits: { initial: number; maximum: number; shared: true }) => SharedMemory;
-};
-
 let compiled: object | undefined;
 
 export function createMemory(): SharedMemory {
@@ -84,7 +77,7 @@ export function createMemory(): SharedMemory {
 
 export function instantiate(memory: SharedMemory, shape: Shape, role: 'searcher' | 'linker'): Kernel {
   compiled ??= new WebAssembly.Module(readFileSync(new URL('./kernel.wasm', import.meta.url)));
-  const kernel = new WebAssembly.Instance(compiled, { env: { memory } }).exports;
+  const kernel = new WebAssembly.Instance<Kernel>(compiled, { env: { memory } }).exports;
   kernel.configure(shape.dimensions, shape.degree, role === 'linker');
   return kernel;
 }

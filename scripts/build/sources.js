@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { transform } from 'esbuild';
 import { filesIn, isStale, writeOutput } from './files.js';
-import { KERNEL_FOLDER } from './kernel.js';
+import { isKernelSource } from './kernel.js';
 
 const FOLDERS = ['shared', 'coordinator', 'datanode', 'cli', 'test'];
 
@@ -22,8 +22,6 @@ async function buildSource(path) {
 }
 
 export async function buildSources() {
-  const paths = FOLDERS.flatMap(filesIn).filter(
-    (path) => /(?<!\.d)\.ts$|\.bin$/.test(path) && !path.startsWith(KERNEL_FOLDER),
-  );
+  const paths = FOLDERS.flatMap(filesIn).filter((path) => /(?<!\.d)\.ts$|\.bin$/.test(path) && !isKernelSource(path));
   await Promise.all(paths.map(buildSource));
 }
