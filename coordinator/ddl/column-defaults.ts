@@ -1,9 +1,11 @@
 /** Checks a column's DEFAULT, and gives it the form in which it is stored and shown. */
+
 import { errors, SqlError } from '../../shared/errors/index.js';
 import { column, compile, isAsynchronous, isPortable, isRowIndependent } from '../../shared/expression/index.js';
 import { formatter } from '../../shared/values/format.js';
+import type { Integer } from '../../shared/values/numbers.js';
 import { storer } from '../../shared/values/store.js';
-import { isNumeric, isTemporal } from '../../shared/values/type-facts.js';
+import { isNumeric, isTemporal, variantOf } from '../../shared/values/type-facts.js';
 import type { TypedValue, Value } from '../../shared/values/types.js';
 import { type ColumnDef, currentTimestampSql, defaultOf } from '../catalog/index.js';
 import { type ColumnReference, type Expression, printOperand, quoteString, subexpressions } from '../parser/index.js';
@@ -60,6 +62,7 @@ function storedValue({ type, value }: TypedValue, target: ColumnDef, context: St
 
 function constantSql(value: NonNullable<Value>, { type }: ColumnDef): string {
   if (type.kind === 'timestamp') return quoteString(String(value));
+  if (variantOf(type) === 'bit') return `b'${(value as Integer).toString(2)}'`;
   // Printing a FLOAT drops digits; they are kept if the value needs them.
   const printed = formatter(type)(value);
   if (type.kind === 'float' && Math.fround(Number(printed)) !== value) return String(value);

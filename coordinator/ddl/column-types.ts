@@ -6,6 +6,7 @@ import { limits } from '../../shared/limits.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { MAX_PRECISION, MAX_SCALE } from '../../shared/values/decimal.js';
 import {
+  bitType,
   decimalType,
   integerType,
   LOB_BYTES,
@@ -13,7 +14,9 @@ import {
   lobBinary,
   lobText,
   temporalType,
+  UUID,
   vectorType,
+  YEAR,
 } from '../../shared/values/type-facts.js';
 import type { SqlType, StringForm } from '../../shared/values/types.js';
 import type { ColumnDefinition } from '../parser/index.js';
@@ -28,6 +31,7 @@ const DEFAULT_PRECISION = 10;
 const MAX_FRACTION = 6;
 const MAX_FIXED_CHARS = 255;
 const MAX_VARYING_BYTES = 65_532;
+const MAX_BITS = 64;
 const MAX_MEMBERS = 65_535;
 const MAX_MEMBER_CHARS = 255;
 
@@ -43,7 +47,17 @@ export function columnType(column: ColumnDefinition, tableCollation: string, con
   switch (type.kind) {
     case 'integer':
       if ((type.width ?? 0) > MAX_DISPLAY_WIDTH) throw errors.widthOutOfRange(name, MAX_DISPLAY_WIDTH);
-      return integerType(type.bytes, type.unsigned, type.width || undefined);
+      return {
+        ...integerType(type.bytes, type.unsigned, type.width || undefined),
+        ...(type.zerofill && { variant: 'zerofill' }),
+      };
+    case 'bit':
+      if ((type.width ?? 0) > MAX_BITS) throw errors.widthOutOfRange(name, MAX_BITS);
+      return bitType(type.width || 1);
+    case 'year':
+      return year(type.width, context);
+    case 'uuid':
+      return UUID;
     case 'decimal':
       return decimal(name, type);
     case 'float':
@@ -51,9 +65,11 @@ export function columnType(column: ColumnDefinition, tableCollation: string, con
       return floating(name, type.kind, type);
     case 'text':
     case 'binary':
+      if (type.json) return { ...lobText('long', collation), json: true };
       return string(name, type.form, type.length, collation, context);
     case 'enum':
-      return enumeration(name, type.members, collation, context);
+    case 'set':
+      return listed(name, type.kind, type.members, collation, context);
     case 'date':
     case 'time':
     case 'datetime':
@@ -67,6 +83,12 @@ export function columnType(column: ColumnDefinition, tableCollation: string, con
     default:
       return unreachable(type);
   }
+}
+
+function year(width: number | undefined, context: StatementContext): SqlType {
+  if (width === 2) throw errors.notSupported('YEAR(2)');
+  if (width !== undefined && width !== YEAR.width) context.warn(errors.deprecated(`YEAR(${width})`, 'YEAR(4)'));
+  return YEAR;
 }
 
 function decimal(name: string, { precision = 0, scale = 0, unsigned }: Digits): SqlType {
@@ -117,13 +139,15 @@ function smallestLob(bytes: number): LobForm {
   return (['tiny', 'regular', 'medium'] as const).find((form) => bytes <= LOB_BYTES[form]) ?? 'long';
 }
 
-function enumeration(
+function listed(
   name: string,
+  kind: 'enum' | 'set',
   declared: readonly string[],
   collationName: string,
   context: StatementContext,
 ): SqlType {
-  if (collationName === 'binary') throw errors.notSupported('ENUM with CHARACTER SET binary');
+  if (collationName === 'binary') throw errors.notSupported(`${kind.toUpperCase()} with CHARACTER SET binary`);
+  if (kind === 'set') checkSetMembers(name, declared);
   if (declared.length > MAX_MEMBERS) throw errors.definitionTooLarge(name);
   if (declared.some((member) => charCount(member) > MAX_MEMBER_CHARS))
     throw errors.columnTooLong(name, MAX_MEMBER_CHARS);
@@ -134,8 +158,14 @@ function enumeration(
     const key = collation.sortKey(member);
     const earlier = seen.get(key);
     if (earlier === undefined) seen.set(key, member);
-    else if (context.settings.strict) throw errors.duplicateMember(name, earlier);
-    else context.warn(errors.duplicateMember(name, earlier), 'Note');
+    else if (context.settings.strict) throw errors.duplicateMember(name, earlier, kind.toUpperCase());
+    else context.warn(errors.duplicateMember(name, earlier, kind.toUpperCase()), 'Note');
   }
-  return { kind: 'enum', members, collation: collationName };
+  return { kind, members, collation: collationName };
+}
+
+function checkSetMembers(name: string, members: readonly string[]): void {
+  if (members.length > MAX_BITS) throw errors.tooManySetMembers(name);
+  const illegal = members.find((member) => member.includes(','));
+  if (illegal !== undefined) throw errors.illegalSetMember(illegal);
 }

@@ -126,6 +126,7 @@ export interface CastTarget {
     | 'float'
     | 'char'
     | 'binary'
+    | 'uuid'
     | 'date'
     | 'time'
     | 'datetime';

@@ -13,9 +13,14 @@ export type DeclaredType = Pick<ColumnDefinition, 'type' | 'charset' | 'collatio
 
 const NATIONAL_CHARSET = 'utf8mb3';
 const OTHER_TYPES = words(`
-  BIT GEOMETRY GEOMETRYCOLLECTION INET4 INET6 JSON LINESTRING MULTILINESTRING MULTIPOINT MULTIPOLYGON POINT POLYGON SET
-  UUID YEAR
+  GEOMETRY GEOMETRYCOLLECTION INET4 INET6 LINESTRING MULTILINESTRING MULTIPOINT MULTIPOLYGON POINT POLYGON
 `);
+
+const JSON_TYPE: DeclaredType = {
+  type: { kind: 'text', form: 'long', length: undefined, json: true },
+  charset: 'utf8mb4',
+  collation: 'utf8mb4_bin',
+};
 
 type TypeReader = (cursor: Cursor) => DeclaredType;
 
@@ -50,7 +55,12 @@ const TYPES = new Map<string, TypeReader>(
       ['MEDIUMBLOB', (cursor) => binary(cursor, 'medium')],
       ['LONGBLOB', (cursor) => binary(cursor, 'long')],
       ['LONG', long],
-      ['ENUM', enumeration],
+      ['ENUM', (cursor) => listed(cursor, 'enum')],
+      ['SET', (cursor) => listed(cursor, 'set')],
+      ['JSON', () => JSON_TYPE],
+      ['UUID', () => ({ type: { kind: 'uuid' } })],
+      ['BIT', (cursor) => ({ type: { kind: 'bit', width: optionalLength(cursor) } })],
+      ['YEAR', year],
       ['DATE', () => ({ type: { kind: 'date', fraction: 0 } })],
       ['TIME', (cursor) => ({ type: { kind: 'time', fraction: optionalLength(cursor) ?? 0 } })],
       ['DATETIME', (cursor) => ({ type: { kind: 'datetime', fraction: optionalLength(cursor) ?? 0 } })],
@@ -92,12 +102,22 @@ function precisionAndScale(cursor: Cursor): [precision?: number, scale?: number]
 
 function isUnsigned(cursor: Cursor): boolean {
   const sign = cursor.acceptAny('SIGNED', 'UNSIGNED');
-  if (cursor.is('ZEROFILL')) throw errors.notSupported('ZEROFILL');
+  if (cursor.is('ZEROFILL')) throw errors.notSupported('ZEROFILL on a number with decimals');
   return sign === 'UNSIGNED';
 }
 
 function integer(cursor: Cursor, bytes: IntegerType['bytes']): DeclaredType {
-  return { type: { kind: 'integer', bytes, width: optionalLength(cursor), unsigned: isUnsigned(cursor) } };
+  const width = optionalLength(cursor);
+  const isFilledFirst = cursor.accept('ZEROFILL');
+  const unsigned = cursor.acceptAny('SIGNED', 'UNSIGNED') === 'UNSIGNED';
+  const type = { kind: 'integer', bytes, width, unsigned } as const;
+  return { type: isFilledFirst || cursor.accept('ZEROFILL') ? { ...type, unsigned: true, zerofill: true } : type };
+}
+
+function year(cursor: Cursor): DeclaredType {
+  const width = optionalLength(cursor);
+  cursor.accept('UNSIGNED');
+  return { type: { kind: 'year', width } };
 }
 
 function fractional(cursor: Cursor, kind: 'decimal' | 'float' | 'double'): DeclaredType {
@@ -143,9 +163,9 @@ function long(cursor: Cursor): DeclaredType {
   return text(cursor, 'medium');
 }
 
-function enumeration(cursor: Cursor): DeclaredType {
+function listed(cursor: Cursor, kind: 'enum' | 'set'): DeclaredType {
   const member = () => (cursor.kind === Token.bytes ? cursor.textOf(cursor.literal()) : cursor.string());
-  return withCharset(cursor, { kind: 'enum', members: cursor.parenthesized(() => cursor.list(member)) });
+  return withCharset(cursor, { kind, members: cursor.parenthesized(() => cursor.list(member)) });
 }
 
 /** Passes CHARACTER SET or a synonym, if it is here. */
@@ -185,6 +205,7 @@ export function castTarget(cursor: Cursor): CastTarget {
     'DATE',
     'TIME',
     'DATETIME',
+    'UUID',
   );
   switch (word) {
     case 'SIGNED':
@@ -201,6 +222,7 @@ export function castTarget(cursor: Cursor): CastTarget {
       return { name: word === 'DOUBLE' ? 'double' : 'decimal', length: precision, scale };
     }
     case 'FLOAT':
+    case 'UUID':
     case 'DATE':
       return { name: lowerCase(word) };
     case 'BINARY':
@@ -219,7 +241,7 @@ export function castTarget(cursor: Cursor): CastTarget {
 }
 
 function unknownCastType(cursor: Cursor): Error {
-  return TYPES.has(cursor.word) || cursor.is('JSON') ? cursor.error() : unknownType(cursor);
+  return TYPES.has(cursor.word) ? cursor.error() : unknownType(cursor);
 }
 
 function textTarget(cursor: Cursor, maxChars: number | undefined): CastTarget {

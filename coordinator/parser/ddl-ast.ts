@@ -15,6 +15,7 @@ export type DataType =
       readonly bytes: 1 | 2 | 3 | 4 | 8;
       readonly width: number | undefined;
       readonly unsigned: boolean;
+      readonly zerofill?: true;
     }
   | {
       readonly kind: 'decimal' | 'float' | 'double';
@@ -22,8 +23,15 @@ export type DataType =
       readonly scale: number | undefined;
       readonly unsigned: boolean;
     }
-  | { readonly kind: 'text' | 'binary'; readonly form: StringForm; readonly length: number | undefined }
-  | { readonly kind: 'enum'; readonly members: readonly string[] }
+  | {
+      readonly kind: 'text' | 'binary';
+      readonly form: StringForm;
+      readonly length: number | undefined;
+      readonly json?: true;
+    }
+  | { readonly kind: 'bit' | 'year'; readonly width: number | undefined }
+  | { readonly kind: 'uuid' }
+  | { readonly kind: 'enum' | 'set'; readonly members: readonly string[] }
   | { readonly kind: 'date' | 'time' | 'datetime' | 'timestamp'; readonly fraction: number }
   | { readonly kind: 'vector'; readonly dimensions: number };
 

@@ -1,9 +1,15 @@
-/** information_schema.COLUMNS, and SHOW COLUMNS. */
-import { charCount } from '../../shared/collation/characters.js';
 import { getCollation } from '../../shared/collation/index.js';
 import { formatter } from '../../shared/values/format.js';
 import { fromUtc } from '../../shared/values/time-zone.js';
-import { BYTES_PER_DIMENSION, collationOf, isTemporal, typeName, typeToSql } from '../../shared/values/type-facts.js';
+import {
+  collationOf,
+  displayChars,
+  hasMembers,
+  isString,
+  isTemporal,
+  typeName,
+  typeToSql,
+} from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
 import { type ColumnDef, currentTimestampSql, defaultOf, type TableDef } from '../catalog/index.js';
 import { type ColumnKeys, layoutOf } from '../catalog/layout.js';
@@ -72,21 +78,21 @@ function keyRole({ keys }: ColumnItem): string {
 }
 
 function maxChars(type: SqlType): number | undefined {
-  if (type.kind === 'enum') return type.members.reduce((most, member) => Math.max(most, charCount(member)), 0);
-  if (type.kind === 'vector') return type.dimensions * BYTES_PER_DIMENSION;
-  return 'length' in type ? type.length : undefined;
+  return isString(type) ? displayChars(type) : undefined;
 }
 
 function maxBytes(type: SqlType): number | undefined {
   const chars = maxChars(type);
   const countsCharacters =
-    type.kind === 'enum' || (type.kind === 'text' && (type.form === 'fixed' || type.form === 'varying'));
+    hasMembers(type) || (type.kind === 'text' && (type.form === 'fixed' || type.form === 'varying'));
   return chars !== undefined && countsCharacters ? chars * getCollation(type.collation).charset.maxBytes : chars;
 }
 
 function digits(type: SqlType): { precision?: number; scale?: number } {
   switch (type.kind) {
     case 'integer':
+      if (type.variant === 'year') return {};
+      if (type.variant === 'bit') return { precision: type.width };
       return { precision: INTEGER_DIGITS[type.bytes] + (type.bytes === 8 && type.unsigned ? 1 : 0), scale: 0 };
     case 'decimal':
       return type;

@@ -1,7 +1,15 @@
 /** How a result column is described to the client. Drivers choose a value's type in their language from this. */
 import { type Collation, getCollation } from '../../shared/collation/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
-import { displayDecimals, displayLength, NOT_FIXED_SCALE } from '../../shared/values/type-facts.js';
+import {
+  displayDecimals,
+  displayLength,
+  hasMembers,
+  isJson,
+  NOT_FIXED_SCALE,
+  sentCollationOf,
+  variantOf,
+} from '../../shared/values/type-facts.js';
 import type { SqlType, StringForm } from '../../shared/values/types.js';
 import type { ResultColumn } from '../session/api.js';
 import { PacketWriter } from './packet-writer.js';
@@ -45,8 +53,7 @@ export function columnDefinition(column: ResultColumn, style: ResultStyle): Buff
     if (charset.name === 'utf8mb4') scratch.sizedText(name ?? '');
     else scratch.sizedBytes(charset.encode(name ?? ''));
   }
-  // No type that we have carries a name or a format here.
-  if (style.extendedMetadata) scratch.sizedText('');
+  if (style.extendedMetadata) scratch.sizedText(extendedMetadata(type));
 
   const collation = sentCollation(type, style);
   scratch.byte(FIXED_FIELDS_BYTES).unsigned(collation ? announcedId(collation) : BINARY_COLLATION_ID, 2);
@@ -57,10 +64,16 @@ export function columnDefinition(column: ResultColumn, style: ResultStyle): Buff
   return definition;
 }
 
+/** Each entry is a byte that says what it gives, 0 for a type's name or 1 for a format, and then a sized string. */
+function extendedMetadata(type: SqlType): string {
+  if (type.kind === 'uuid') return '\x00\x04uuid';
+  return isJson(type) ? '\x01\x04json' : '';
+}
+
 /** The collation in which a column's text is sent, or undefined if it is not text. */
 export function sentCollation(type: SqlType, style: ResultStyle): Collation | undefined {
-  if (type.kind !== 'text' && type.kind !== 'enum') return undefined;
-  return style.collation ?? getCollation(type.collation);
+  const own = sentCollationOf(type);
+  return own === undefined ? undefined : (style.collation ?? getCollation(own));
 }
 
 function isLargeObject(type: SqlType): boolean {
@@ -70,13 +83,16 @@ function isLargeObject(type: SqlType): boolean {
 function fieldType({ type, origin }: ResultColumn): number {
   switch (type.kind) {
     case 'integer':
-      return INTEGER_TYPES[type.bytes];
+      return type.variant === 'bit' || type.variant === 'year' ? FieldType[type.variant] : INTEGER_TYPES[type.bytes];
     case 'decimal':
       return FieldType.newDecimal;
     case 'text':
     case 'binary':
       return origin && isLargeObject(type) ? FieldType.blob : STRING_TYPES[type.form];
+    case 'uuid':
+      return FieldType.string;
     case 'enum':
+    case 'set':
       return origin ? FieldType.string : FieldType.varString;
     case 'vector':
       return FieldType.varString;
@@ -100,14 +116,15 @@ function typeFlags({ type, origin, nullable }: ResultColumn): number {
     ? type.unsigned
     : type.kind === 'binary'
       ? type.hexNumber
-      : type.kind === 'timestamp' && origin;
+      : type.kind === 'uuid' || (type.kind === 'timestamp' && origin);
   if (isUnsigned) flags |= ColumnFlag.unsigned;
 
   const isBinary = 'collation' in type ? getCollation(type.collation).isBinary : !(isNumber && origin);
   if (isBinary) flags |= ColumnFlag.binary;
 
   if (origin && isLargeObject(type)) flags |= ColumnFlag.blob;
-  if (origin && type.kind === 'enum') flags |= ColumnFlag.enum;
+  if (origin && hasMembers(type)) flags |= ColumnFlag[type.kind];
+  if (origin && variantOf(type) && variantOf(type) !== 'bit') flags |= ColumnFlag.zerofill;
   return flags;
 }
 

@@ -109,9 +109,11 @@ export const ColumnFlag = {
   multipleKey: 1 << 3,
   blob: 1 << 4,
   unsigned: 1 << 5,
+  zerofill: 1 << 6,
   binary: 1 << 7,
   enum: 1 << 8,
   autoIncrement: 1 << 9,
+  set: 1 << 11,
   noDefault: 1 << 12,
   partOfKey: 1 << 14,
 } as const;

@@ -98,6 +98,7 @@ function textEncoder(type: SqlType, style: ResultStyle): ValueEncoder {
 function binaryEncoder(type: SqlType, style: ResultStyle): ValueEncoder {
   switch (type.kind) {
     case 'integer': {
+      if (type.variant === 'bit') return textEncoder(type, style);
       if (type.bytes === 8) return (writer, value) => writer.integer64(value as Integer);
       const bytes = type.bytes === 3 ? 4 : type.bytes;
       if (type.unsigned) return (writer, value) => writer.unsigned(value as number, bytes);

@@ -5,12 +5,14 @@
  * so parts can be strung together. A descending part has every byte inverted. No part starts with byte 0 or 255, so
  * each has a `prefixEnd`. Text is kept as its sort key, so a value cannot be read back from a key.
  */
+
 import { takeChars } from '../collation/characters.js';
 import { type Collation, getCollation } from '../collation/index.js';
 import type { Decimal } from '../values/decimal.js';
 import type { Integer } from '../values/numbers.js';
 import { dateTimeParts, makeTime } from '../values/temporal.js';
 import type { SqlType, Value } from '../values/types.js';
+import { UUID_BYTES, uuidSortKey } from '../values/uuid.js';
 import { type Key, type KeyRange, prefixRange } from './keys.js';
 
 export type KeyEncoder = (value: Value) => Key;
@@ -117,6 +119,11 @@ const dateTimeCodec: PartCodec = {
   skip: (key, offset, mask) => integerCodec.skip(key, integerCodec.skip(key, offset, mask), mask),
 };
 
+const uuidCodec: PartCodec = {
+  encode: (value) => PRESENT + Buffer.from(uuidSortKey(value as string), 'hex').toString('latin1'),
+  skip: (_, offset) => offset + 1 + UUID_BYTES,
+};
+
 function textCodec(collation: Collation, prefix: number | undefined): PartCodec {
   const keyOf = prefix === undefined ? collation.sortKey : (text: string) => collation.prefixKey(text, prefix);
   return {
@@ -129,6 +136,7 @@ function codecOf(type: SqlType, prefix: number | undefined): PartCodec {
   switch (type.kind) {
     case 'integer':
     case 'enum':
+    case 'set':
     case 'time':
     case 'null':
       return integerCodec;
@@ -144,6 +152,8 @@ function codecOf(type: SqlType, prefix: number | undefined): PartCodec {
     case 'datetime':
     case 'timestamp':
       return dateTimeCodec;
+    case 'uuid':
+      return uuidCodec;
     case 'text':
       return textCodec(getCollation(type.collation), prefix);
   }

@@ -18,6 +18,12 @@ export const expressionErrors = {
     'HY000',
     (type: string, operation: string) => `Illegal parameter data type ${type} for operation '${operation}'`,
   ),
+  illegalArgumentTypes: defineError(
+    4078,
+    'HY000',
+    (first: string, second: string, operation: string) =>
+      `Illegal parameter data types ${first} and ${second} for operation '${operation}'`,
+  ),
   operandColumns: defineError(1241, '21000', (count: number) => `Operand should contain ${count} column(s)`),
   invalidGroupFunction: defineError(1111, 'HY000', () => 'Invalid use of group function'),
   expressionTooLarge: defineError(1436, 'HY000', (what: string) => `Expression is too complex: ${what}`),

@@ -72,7 +72,8 @@ export const schemaErrors = {
   duplicateMember: defineError(
     1291,
     'HY000',
-    (name: string, member: string) => `Column '${name}' has duplicated value '${brief(member)}' in ENUM`,
+    (name: string, member: string, type: string) =>
+      `Column '${name}' has duplicated value '${brief(member)}' in ${type}`,
   ),
   invalidOnUpdate: defineError(1294, 'HY000', (name: string) => `Invalid ON UPDATE clause for '${name}' column`),
   scaleTooBig: defineError(

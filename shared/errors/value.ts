@@ -74,6 +74,12 @@ export const valueErrors = {
     'HY000',
     (from: string, hex: string, to: string) => `Cannot convert '${from}' character 0x${hex} to '${to}'`,
   ),
+  illegalSetMember: defineError(
+    1367,
+    '22007',
+    (member: string) => `Illegal set ${quote(member)} value found during parsing`,
+  ),
+  tooManySetMembers: defineError(1097, 'HY000', (column: string) => `Too many strings for column ${column} and SET`),
   unknownCharset: defineError(1115, '42000', (name: string) => `Unknown character set: ${quote(name)}`),
   unknownCollation: defineError(1273, 'HY000', (name: string) => `Unknown collation: ${quote(name)}`),
   collationCharsetMismatch: defineError(

@@ -1,4 +1,5 @@
 /** Resolves calls against the registry. */
+
 import { errors } from '../errors/index.js';
 import { assert } from '../runtime/assert.js';
 import type { Value } from '../values/types.js';
@@ -10,6 +11,7 @@ import type { Expr } from './expr.js';
 import { findFunction } from './registry.js';
 import { isFixedByParameters } from './traits.js';
 import { rewrite } from './tree.js';
+import { checkUuidUse } from './typing/uuid.js';
 
 /** `pin` gives a parameter's value, and notes that the plan depends on it. */
 export function createBinding(settings: BindSettings, pin: (index: number) => Value): Binding {
@@ -31,7 +33,9 @@ export function createBinding(settings: BindSettings, pin: (index: number) => Va
       const [fewest, most] = definition.arity;
       if (args.length < fewest || args.length > most) throw errors.wrongArgumentCount(name);
       const bound = definition.bind({ name, args, unit, binding });
-      return 'kind' in bound ? bound : call(name, bound.args, bound.type, bound);
+      if ('kind' in bound) return bound;
+      checkUuidUse(name, args, bound.args);
+      return call(name, bound.args, bound.type, bound);
     },
   };
   return binding;

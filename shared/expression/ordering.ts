@@ -4,7 +4,7 @@ import { converter } from '../values/convert.js';
 import { Decimal, MAX_SCALE } from '../values/decimal.js';
 import { type Integer, integerOfDouble, MAX_FLOAT, normalizeInteger } from '../values/numbers.js';
 import { dateOf, MIDNIGHT, makeDate, ZERO_DATETIME } from '../values/temporal.js';
-import { collationOf, integerRange, isNumeric, isString } from '../values/type-facts.js';
+import { collationOf, hasMembers, integerRange, isNumeric, isString } from '../values/type-facts.js';
 import type { IntegerType, SqlType, Value } from '../values/types.js';
 import type { EvalContext, Present } from './expr.js';
 import { DATETIME, hasDate, isReal, roundToScale, WIDEST_DECIMAL } from './typing/conversion.js';
@@ -54,12 +54,12 @@ function through<Common>(
 /** Whether `<` and `>` order values of these types as SQL does. */
 function ordersNaturally(left: SqlType, right: SqlType): boolean {
   if (isNumeric(left)) return left.kind !== 'decimal' && right.kind !== 'decimal' && toleranceOf(left, right) === 0;
-  return !isString(left) && (left.kind === 'date') === (right.kind === 'date');
+  return !isString(left) && left.kind !== 'uuid' && (left.kind === 'date') === (right.kind === 'date');
 }
 
 export function orderOf(left: SqlType, right: SqlType): Order {
   if (ordersNaturally(left, right)) return natural;
-  if (isString(left)) return comparator(left);
+  if (isString(left) || left.kind === 'uuid') return comparator(left);
   if (hasDate(left)) return through(asDateTime, left, right, natural);
   if (!isReal(left) && !isReal(right)) return through(asDecimal, left, right, (a, b) => a.compare(b));
   const tolerance = toleranceOf(left, right);
@@ -71,7 +71,7 @@ function sharesDomain(subject: SqlType, candidate: SqlType): boolean {
   if (isNumeric(subject)) return isNumeric(candidate);
   if (hasDate(subject)) return hasDate(candidate);
   if (!isString(subject)) return subject.kind === candidate.kind;
-  return subject.kind !== 'enum' && isString(candidate) && collationOf(subject) === collationOf(candidate);
+  return !hasMembers(subject) && isString(candidate) && collationOf(subject) === collationOf(candidate);
 }
 
 /** Tests a subject for equality with a candidate, in the candidate's domain. */
@@ -86,8 +86,11 @@ export function matcherOf(
   const common = hasDate(candidate) ? DATETIME : candidate.kind === 'integer' ? WIDEST_DECIMAL : candidate;
   const convert = converter(subject, common);
   const order = orderOf(common, candidate);
-  const zero = hasDate(common) ? ZERO_DATETIME : 0;
-  return (a, b, context) => order(convert(a, context) ?? zero, b) === 0;
+  const zero = hasDate(common) ? ZERO_DATETIME : common.kind === 'uuid' ? null : 0;
+  return (a, b, context) => {
+    const converted = convert(a, context) ?? zero;
+    return converted !== null && order(converted, b) === 0;
+  };
 }
 
 /**

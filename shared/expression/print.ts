@@ -18,6 +18,7 @@ const IMPLICIT = new Set([
   'round_to_type',
   'bits_of',
   'moment_digits',
+  'full_year',
 ]);
 
 /** Infix operators, from the loosest to the tightest. */
@@ -40,7 +41,7 @@ const SPELLING = new Map(Object.entries({ div: 'DIV', '%': 'MOD' }));
 function literal(value: Value, type: SqlType): string {
   if (value === null) return 'NULL';
   const text = formatter(type)(value);
-  if (isNumeric(type)) return String(text);
+  if (isNumeric(type) && typeof text === 'string') return text;
   const more = text.length > MAX_LITERAL_CHARS ? '...' : '';
   if (typeof text !== 'string') return `X'${text.toString('hex', 0, MAX_LITERAL_CHARS)}${more}'`;
   return `'${text.slice(0, MAX_LITERAL_CHARS).replace(/['\\]/g, '\\$&')}${more}'`;

@@ -1,7 +1,9 @@
 /** Order and equality among the values of one type. */
+
 import { getCollation } from '../collation/index.js';
 import { Decimal } from './decimal.js';
 import type { Row, SqlType, Value } from './types.js';
+import { compareUuids } from './uuid.js';
 
 /** Negative, zero or positive, of any size. */
 export type Comparator = (a: Value, b: Value) => number;
@@ -13,7 +15,7 @@ const compareNumbers: Comparator = (a, b) =>
 const compareDates: Comparator = (a, b) => (a === b ? 0 : (a as string) < (b as string) ? -1 : 1);
 const compareDecimals: Comparator = (a, b) => (a as Decimal).compare(b as Decimal);
 
-/** Neither value may be NULL. An ENUM is ordered by position. */
+/** Neither value may be NULL. An ENUM is ordered by position, and a SET by its mask. */
 export function comparator(type: SqlType): Comparator {
   switch (type.kind) {
     case 'decimal':
@@ -27,10 +29,13 @@ export function comparator(type: SqlType): Comparator {
     case 'datetime':
     case 'timestamp':
       return compareDates;
+    case 'uuid':
+      return compareUuids as Comparator;
     case 'integer':
     case 'float':
     case 'double':
     case 'enum':
+    case 'set':
     case 'time':
     case 'null':
       return compareNumbers;

@@ -15,7 +15,7 @@ import {
   scanNumber,
 } from './numbers.js';
 import { decimalReader, doubleReader, integerOfBytes, isParsedAsNumber, type Present, textReader } from './reading.js';
-import { BIGINT, BIGINT_UNSIGNED, integerRange, isTemporal, largestFloating } from './type-facts.js';
+import { BIGINT, BIGINT_UNSIGNED, hasMembers, integerRange, isTemporal, largestFloating } from './type-facts.js';
 import type { DecimalType, FloatType, IntegerType, SqlType } from './types.js';
 
 const SIGNED = integerRange(BIGINT);
@@ -49,7 +49,7 @@ function fromString<Result>(
 
 /** Gives any 64-bit integer, signed or not: the caller settles which it wants. */
 function toAnyInteger(from: SqlType): Conversion<Integer> | undefined {
-  if (from.kind === 'integer' || from.kind === 'enum') return (value) => value as Integer;
+  if (from.kind === 'integer' || hasMembers(from)) return (value) => value as Integer;
   if (!isParsedAsNumber(from)) return from.kind === 'binary' ? (value) => integerOfBytes(value as Buffer) : undefined;
   return fromString<Integer>(from, {
     typeName: 'INTEGER',
@@ -66,7 +66,7 @@ function roundingToInteger(from: SqlType, { unsigned }: IntegerType, explicit: b
   const typeName = isDecimal ? (unsigned ? 'UNSIGNED INT' : 'INT') : unsigned ? 'UNSIGNED BIGINT' : 'SIGNED BIGINT';
   const round = (value: Present): Integer => {
     if (isDecimal) return normalizeInteger(decimal(value).toBigInt());
-    if (isTemporal(from)) return normalizeInteger(decimal(value).truncate(0).unscaled);
+    if (isTemporal(from) || from.kind === 'uuid') return normalizeInteger(decimal(value).truncate(0).unscaled);
     return integerOfDouble(roundHalfEven(value as number));
   };
   return (value, diagnostics) => {

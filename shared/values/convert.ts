@@ -10,11 +10,13 @@ import { printable, printableBytes } from './format.js';
 import {
   bytesReader,
   dateTimeReader,
-  holdsBytes,
   memberReader,
   type Present,
+  printsAsBytes,
+  setReader,
   textReader,
   timeReader,
+  uuidReader,
 } from './reading.js';
 import { dateOf, truncateDateTime, truncateTime } from './temporal.js';
 import type { Loss } from './temporal-parse.js';
@@ -58,6 +60,12 @@ function conversion(from: SqlType, to: SqlType, options: ConvertOptions): Conver
       return bytesReader(from);
     case 'enum':
       return memberReader(from, to);
+    case 'set': {
+      const read = setReader(from, to);
+      return (value) => read(value).mask;
+    }
+    case 'uuid':
+      return toUuid(from);
     case 'time':
       return toTime(from, to);
     case 'date':
@@ -71,9 +79,10 @@ function conversion(from: SqlType, to: SqlType, options: ConvertOptions): Conver
 
 function toText(from: SqlType, to: TextType): Conversion<string> {
   const { charset } = getCollation(to.collation);
-  if (holdsBytes(from)) {
+  if (printsAsBytes(from)) {
+    const readBytes = bytesReader(from);
     return (value, diagnostics) => {
-      const bytes = value as Buffer;
+      const bytes = readBytes(value);
       const valid = charset.validBytes(bytes);
       if (valid < bytes.length) {
         diagnostics.warn(errors.invalidCharacters(charset.name, printableBytes(bytes.subarray(valid))));
@@ -112,6 +121,15 @@ function toBytesOfLength(from: SqlType, { form, length }: BinaryType): Conversio
       return form === 'fixed' ? Buffer.concat([bytes, Buffer.alloc(length - bytes.length)]) : bytes;
     diagnostics.warn(errors.truncatedWrongValue(`BINARY(${length})`, printable(value, from)));
     return bytes.subarray(0, length);
+  };
+}
+
+function toUuid(from: SqlType): Conversion {
+  const read = uuidReader(from);
+  return (value, diagnostics) => {
+    const uuid = read(value);
+    if (uuid === undefined) diagnostics.warn(errors.wrongValue('uuid', printable(value, from)));
+    return uuid ?? null;
   };
 }
 

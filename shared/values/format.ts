@@ -1,18 +1,25 @@
 /** Values as clients see them. */
 import type { Decimal } from './decimal.js';
-import { formatDouble, formatFixed, formatFloat } from './numbers.js';
+import { formatDouble, formatFixed, formatFloat, type Integer } from './numbers.js';
 import { formatDateTime, formatTime } from './temporal.js';
-import type { SqlType, Value } from './types.js';
+import type { IntegerType, SqlType, Value } from './types.js';
 
 export type Formatter = (value: NonNullable<Value>) => string | Buffer;
 
 const unchanged: Formatter = (value) => value as string | Buffer;
 
-/** Gives bytes for a binary string or a vector, and text for all else. A TIMESTAMP is printed in the zone it is in. */
+function integerFormatter({ variant, width }: IntegerType): Formatter {
+  if (!variant) return String;
+  if (variant !== 'bit') return (value) => String(value).padStart(width, '0');
+  const digits = 2 * Math.ceil(width / 8);
+  return (value) => Buffer.from((value as Integer).toString(16).padStart(digits, '0'), 'hex');
+}
+
+/** Gives bytes for a binary string, a BIT or a vector, and text for all else. A TIMESTAMP stays in its zone. */
 export function formatter(type: SqlType): Formatter {
   switch (type.kind) {
     case 'integer':
-      return String;
+      return integerFormatter(type);
     case 'decimal':
       return (value) => (value as Decimal).round(type.scale).toString();
     case 'float':
@@ -23,6 +30,8 @@ export function formatter(type: SqlType): Formatter {
     }
     case 'enum':
       return (value) => type.members[(value as number) - 1] ?? '';
+    case 'set':
+      return (value) => type.members.filter((_, bit) => (BigInt(value as Integer) >> BigInt(bit)) & 1n).join(',');
     case 'time':
       return (value) => formatTime(value as number, type.fraction);
     case 'datetime':
@@ -31,6 +40,7 @@ export function formatter(type: SqlType): Formatter {
     case 'text':
     case 'binary':
     case 'vector':
+    case 'uuid':
     case 'date':
     case 'null':
       return unchanged;

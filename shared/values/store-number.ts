@@ -13,7 +13,7 @@ import {
 } from './numbers.js';
 import { decimalReader, doubleReader, isParsedAsNumber, type Present, type Reader, textReader } from './reading.js';
 import type { Assignment, StoreContext, StoreReport } from './store-report.js';
-import { integerRange, isTemporal, largestFloating } from './type-facts.js';
+import { hasMembers, integerRange, isTemporal, largestFloating } from './type-facts.js';
 import type { DecimalType, FloatType, IntegerType, SqlType } from './types.js';
 
 type ScanCheck = (scanned: ScannedNumber, value: Present, context: StoreContext) => void;
@@ -33,8 +33,8 @@ function wholeHexNumber(value: Present): Decimal {
   return new Decimal(bytes.length > 8 ? 1n << 64n : BigInt(`0x0${bytes.toString('hex')}`), 0);
 }
 
-function integerReader(from: SqlType, { unsigned }: IntegerType): Reader<Integer> {
-  if (from.kind === 'integer' || from.kind === 'enum') return (value) => value as Integer;
+export function integerReader(from: SqlType, { unsigned }: IntegerType): Reader<Integer> {
+  if (from.kind === 'integer' || hasMembers(from)) return (value) => value as Integer;
   if (from.kind === 'float' || from.kind === 'double')
     return (value) => integerOfDouble(roundHalfEven(value as number));
   const decimal = from.kind === 'binary' ? wholeHexNumber : decimalReader(from);

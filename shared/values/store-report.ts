@@ -53,8 +53,8 @@ export class StoreReport {
     this[warning](context);
   }
 
-  wrongVector(context: StoreContext, quoted: string): void {
-    this.raise(context, errors.wrongColumnValue('vector', quoted, this.target, context.rowNumber));
+  wrongValue(context: StoreContext, typeName: string, quoted: string): void {
+    this.raise(context, errors.wrongColumnValue(typeName, quoted, this.target, context.rowNumber));
   }
 
   cannotCast(context: StoreContext, fromName: string, toName: string): void {

@@ -3,7 +3,15 @@ import { takeChars, trimTrailingSpaces } from '../collation/characters.js';
 import { type Charset, getCollation } from '../collation/index.js';
 import { printable, printableBytes } from './format.js';
 import { formatDouble, formatDoubleWithin, isBlank, MAX_FLOAT } from './numbers.js';
-import { bytesReader, doubleReader, holdsBytes, memberReader, type Reader, textReader } from './reading.js';
+import {
+  bytesReader,
+  doubleReader,
+  memberReader,
+  packedReader,
+  printsAsBytes,
+  type Reader,
+  textReader,
+} from './reading.js';
 import type { Assignment, StoreContext, StoreReport } from './store-report.js';
 import {
   BYTES_PER_DIMENSION,
@@ -58,9 +66,10 @@ export function storeText(from: SqlType, to: TextType, report: StoreReport): Ass
     else if (!isFixed) report.note(context);
   };
 
-  if (holdsBytes(from)) {
+  if (printsAsBytes(from)) {
+    const readBytes = bytesReader(from);
     return (value, context) => {
-      const bytes = value as Buffer;
+      const bytes = readBytes(value);
       const text = charset.decode(bytes);
       const kept = cut(text);
       const valid = charset.validBytes(bytes);
@@ -96,7 +105,7 @@ export function storeText(from: SqlType, to: TextType, report: StoreReport): Ass
 export function storeBinary(from: SqlType, to: BinaryType, report: StoreReport): Assignment {
   const capacity = capacityOf(to);
   const text = fittedTextReader(from, capacity);
-  const read: Reader<Buffer> = isString(from) ? bytesReader(from) : (value) => Buffer.from(text(value));
+  const read: Reader<Buffer> = from.kind === 'double' ? (value) => Buffer.from(text(value)) : packedReader(from);
   return (value, context) => {
     const bytes = read(value);
     if (bytes.length > capacity) {
@@ -160,7 +169,7 @@ export function storeVector(from: SqlType, to: VectorType, report: StoreReport):
     const isPacked = isCastable && !(typeof value === 'string' && READABLE.test(value));
     if (isPacked && bytes.length === byteLength && hasFiniteLength(bytes)) return bytes;
     if (!isCastable) report.cannotCast(context, typeName(from), typeName(to));
-    report.wrongVector(context, printable(value, from));
+    report.wrongValue(context, 'vector', printable(value, from));
     return implicitDefault(to);
   };
 }

@@ -3,8 +3,10 @@
  * stored, with a warning: 300 in a TINYINT is error 1264, or 127. A harmless loss, such as a rounded decimal, is a
  * note in both modes.
  */
+
 import { storeDecimal, storeFloating, storeInteger } from './store-number.js';
 import { type Assignment, type StoreContext, StoreReport, type StoreTarget } from './store-report.js';
+import { storeBit, storeSet, storeUuid, storeYear } from './store-special.js';
 import { storeBinary, storeEnum, storeText, storeVector } from './store-string.js';
 import { storeDateTime, storeTime } from './store-temporal.js';
 import { fromUtc } from './time-zone.js';
@@ -28,7 +30,8 @@ export function storer(from: SqlType, to: SqlType, target: StoreTarget): Storer 
 function assignment(from: SqlType, to: SqlType, report: StoreReport): Assignment {
   switch (to.kind) {
     case 'integer':
-      return storeInteger(from, to, report);
+      if (to.variant === 'year') return storeYear(from, report);
+      return (to.variant === 'bit' ? storeBit : storeInteger)(from, to, report);
     case 'decimal':
       return storeDecimal(from, to, report);
     case 'float':
@@ -40,6 +43,10 @@ function assignment(from: SqlType, to: SqlType, report: StoreReport): Assignment
       return storeBinary(from, to, report);
     case 'enum':
       return storeEnum(from, to, report);
+    case 'set':
+      return storeSet(from, to, report);
+    case 'uuid':
+      return storeUuid(from, report);
     case 'vector':
       return storeVector(from, to, report);
     case 'time':

@@ -1,4 +1,5 @@
 /** Making types, and what follows from one: its range, its name, and its size as clients are told it. */
+
 import { charCount } from '../collation/characters.js';
 import { type Charset, DEFAULT_COLLATION, getCollation } from '../collation/index.js';
 import { Decimal, MAX_PRECISION, MAX_SCALE } from './decimal.js';
@@ -11,12 +12,15 @@ import type {
   FloatType,
   IntegerType,
   NullType,
+  SetType,
   SqlType,
   TemporalType,
   TextType,
+  UuidType,
   Value,
   VectorType,
 } from './types.js';
+import { NIL_UUID, UUID_CHARS } from './uuid.js';
 
 export type LobForm = keyof typeof LOB_BYTES;
 export interface IntegerRange {
@@ -64,6 +68,10 @@ export function decimalType(precision: number, scale: number, unsigned = false):
   return { kind: 'decimal', precision: keptPrecision, scale: keptScale, unsigned };
 }
 
+export function bitType(bits: number): IntegerType {
+  return { ...integerType(8, true, bits), variant: 'bit' };
+}
+
 export function temporalType(kind: TemporalType['kind'], fraction = 0): TemporalType {
   return { kind, fraction: kind === 'date' ? 0 : fraction };
 }
@@ -104,7 +112,7 @@ export function binaryOfLength(length: number): BinaryType {
 
 export const NULL_TYPE: NullType = { kind: 'null' };
 /** The type of a comparison. */
-export const BOOLEAN = integerType(4, false, 1);
+export const BOOLEAN: IntegerType = { ...integerType(4, false, 1), truth: true };
 export const TINYINT = integerType(1);
 export const INT = integerType(4);
 export const INT_UNSIGNED = integerType(4, true);
@@ -113,6 +121,8 @@ export const BIGINT_UNSIGNED = integerType(8, true);
 export const FLOAT: FloatType = { kind: 'float', unsigned: false };
 export const DOUBLE: FloatType = { kind: 'double', unsigned: false };
 export const DATE = temporalType('date');
+export const YEAR: IntegerType = { ...integerType(2, true, 4), variant: 'year' };
+export const UUID: UuidType = { kind: 'uuid' };
 export const LONGTEXT = lobText('long');
 export const LONGBLOB = lobBinary('long');
 
@@ -124,24 +134,41 @@ export function isTemporal(type: SqlType): type is TemporalType {
   return type.kind === 'date' || type.kind === 'time' || type.kind === 'datetime' || type.kind === 'timestamp';
 }
 
-export function isString(type: SqlType): type is TextType | BinaryType | EnumType | VectorType {
-  return type.kind === 'text' || type.kind === 'binary' || type.kind === 'enum' || type.kind === 'vector';
+export function isString(type: SqlType): type is TextType | BinaryType | EnumType | SetType | VectorType {
+  return type.kind === 'text' || type.kind === 'binary' || type.kind === 'vector' || hasMembers(type);
+}
+
+export function hasMembers(type: SqlType): type is EnumType | SetType {
+  return type.kind === 'enum' || type.kind === 'set';
+}
+
+export function variantOf(type: SqlType): IntegerType['variant'] {
+  return type.kind === 'integer' ? type.variant : undefined;
+}
+
+export function isJson(type: SqlType): boolean {
+  return type.kind === 'text' && type.json === true;
 }
 
 export function collationOf(type: SqlType): string | undefined {
-  return type.kind === 'text' || type.kind === 'enum' ? type.collation : undefined;
+  return type.kind === 'text' || hasMembers(type) ? type.collation : undefined;
+}
+
+/** As `collationOf`, but a UUID too reaches a client as text. */
+export function sentCollationOf(type: SqlType): string | undefined {
+  return type.kind === 'uuid' ? 'latin1_swedish_ci' : collationOf(type);
 }
 
 export function sameType(a: SqlType, b: SqlType): boolean {
   if (a === b) return true;
-  if (a.kind === 'text' && b.kind === 'text' && a.length !== b.length) return false;
+  if (a.kind === 'text' && b.kind === 'text' && (a.length !== b.length || a.json !== b.json)) return false;
   if (a.kind === 'binary' && b.kind === 'binary' && (a.length !== b.length || a.hexNumber !== b.hexNumber))
     return false;
   return a.kind === b.kind && collationOf(a) === collationOf(b) && typeToSql(a) === typeToSql(b);
 }
 
-export function integerRange({ bytes, unsigned }: Pick<IntegerType, 'bytes' | 'unsigned'>): IntegerRange {
-  const count = 1n << BigInt(bytes * 8);
+export function integerRange({ bytes, unsigned, variant, width }: IntegerType): IntegerRange {
+  const count = 1n << BigInt(variant === 'bit' ? width : bytes * 8);
   const min = unsigned ? 0n : -count / 2n;
   return { min: normalizeInteger(min), max: normalizeInteger(min + count - 1n) };
 }
@@ -154,7 +181,8 @@ export function largestFloating({ kind, fixed }: FloatType): number {
 
 /** As `DATA_TYPE` in information_schema: `int`, `varchar`, `mediumblob`. */
 export function typeName(type: SqlType): string {
-  if (type.kind === 'integer') return INTEGERS[type.bytes].name;
+  if (type.kind === 'integer')
+    return type.variant === 'bit' || type.variant === 'year' ? type.variant : INTEGERS[type.bytes].name;
   if (type.kind !== 'text' && type.kind !== 'binary') return type.kind;
   const isText = type.kind === 'text';
   if (type.form === 'fixed') return isText ? 'char' : 'binary';
@@ -175,9 +203,11 @@ function typeArguments(type: SqlType): readonly (number | string)[] {
     case 'binary':
       return type.form === 'fixed' || type.form === 'varying' ? [type.length] : [];
     case 'enum':
+    case 'set':
       return type.members.map((member) => `'${member.replace(/['\\\n\r\0]/g, (found) => MEMBER_ESCAPES[found]!)}'`);
     case 'vector':
       return [type.dimensions];
+    case 'uuid':
     case 'null':
       return [];
     default:
@@ -189,7 +219,10 @@ function typeArguments(type: SqlType): readonly (number | string)[] {
 export function typeToSql(type: SqlType): string {
   if (type.kind === 'null') return 'binary(0)';
   const list = typeArguments(type).join(',');
-  return typeName(type) + (list === '' ? '' : `(${list})`) + (isNumeric(type) && type.unsigned ? ' unsigned' : '');
+  const sized = typeName(type) + (list === '' ? '' : `(${list})`);
+  const variant = variantOf(type);
+  if (variant) return variant === 'zerofill' ? `${sized} unsigned zerofill` : sized;
+  return isNumeric(type) && type.unsigned ? `${sized} unsigned` : sized;
 }
 
 /** The width of its text, in characters, or in bytes if it is binary. */
@@ -207,6 +240,10 @@ export function displayChars(type: SqlType): number {
       return type.length;
     case 'enum':
       return type.members.reduce((longest, member) => Math.max(longest, charCount(member)), 0);
+    case 'set':
+      return charCount(type.members.join(','));
+    case 'uuid':
+      return UUID_CHARS;
     case 'vector':
       return type.dimensions * BYTES_PER_DIMENSION;
     case 'null':
@@ -218,7 +255,7 @@ export function displayChars(type: SqlType): number {
 
 /** The length in a column definition, in bytes. Text is sent in `resultsCharset`, or else in its own. */
 export function displayLength(type: SqlType, resultsCharset?: Charset): number {
-  const collation = collationOf(type);
+  const collation = sentCollationOf(type);
   if (collation === undefined) return displayChars(type);
   const sentIn = resultsCharset && resultsCharset.name !== 'binary' ? resultsCharset : getCollation(collation).charset;
   return Math.min(displayChars(type) * sentIn.maxBytes, LOB_BYTES.long);
@@ -236,6 +273,8 @@ export function scaleOf(type: SqlType): number {
   switch (type.kind) {
     case 'integer':
     case 'enum':
+    case 'set':
+    case 'uuid':
     case 'null':
       return 0;
     case 'decimal':
@@ -256,6 +295,7 @@ export function scaleOf(type: SqlType): number {
 /** Digits in all when it is used as a DECIMAL. */
 export function precisionOf(type: SqlType): number {
   if (type.kind === 'decimal') return type.precision;
+  if (variantOf(type) === 'year') return YEAR.width;
   if (type.kind === 'integer') return String(integerRange(type).max).length;
   if (isTemporal(type)) return TEMPORAL_DIGITS[type.kind] + type.fraction;
   return Math.min(displayChars(type), MAX_PRECISION);
@@ -268,7 +308,10 @@ export function implicitDefault(type: SqlType): Value {
     case 'float':
     case 'double':
     case 'time':
+    case 'set':
       return 0;
+    case 'uuid':
+      return NIL_UUID;
     case 'decimal':
       return new Decimal(0n, type.scale);
     case 'text':

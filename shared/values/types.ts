@@ -10,6 +10,8 @@
  * | text              | `string`                                                                   |
  * | binary, vector    | `Buffer`, never changed once it is a value                                 |
  * | enum              | `number`: the 1-based position of the member, or 0 for the error member    |
+ * | set               | as an integer, with a bit for each member: the lowest for the first        |
+ * | uuid              | `string` of 36 characters, in lower case                                   |
  * | date              | `string` `YYYY-MM-DD`, so `<` orders it                                    |
  * | datetime          | `string` `YYYY-MM-DD hh:mm:ss.ffffff`, always six digits, so `<` orders it |
  * | timestamp         | as datetime, in UTC                                                        |
@@ -24,8 +26,12 @@ export interface IntegerType {
   readonly kind: 'integer';
   readonly bytes: 1 | 2 | 3 | 4 | 8;
   readonly unsigned: boolean;
-  /** Display width in characters, as in `INT(11)`. */
+  /** Display width in characters, as in `INT(11)`. For a BIT, the number of bits. */
   readonly width: number;
+  /** These are unsigned integers that look different: BIT as bytes, and YEAR and ZEROFILL padded with zeros. */
+  readonly variant?: 'bit' | 'year' | 'zerofill';
+  /** The result of a test, which JSON writes as `true` or `false`. */
+  readonly truth?: true;
 }
 
 export interface DecimalType {
@@ -52,6 +58,8 @@ export interface TextType {
   readonly length: number;
   /** A collation's full name, which implies the character set. */
   readonly collation: string;
+  /** Clients are told that it is JSON, and JSON functions embed it without quotes. */
+  readonly json?: true;
 }
 
 export interface BinaryType {
@@ -67,6 +75,16 @@ export interface EnumType {
   readonly kind: 'enum';
   readonly members: readonly string[];
   readonly collation: string;
+}
+
+export interface SetType {
+  readonly kind: 'set';
+  readonly members: readonly string[];
+  readonly collation: string;
+}
+
+export interface UuidType {
+  readonly kind: 'uuid';
 }
 
 export interface TemporalType {
@@ -87,7 +105,17 @@ export interface NullType {
 }
 
 export type SqlType =
-  IntegerType | DecimalType | FloatType | TextType | BinaryType | EnumType | TemporalType | VectorType | NullType;
+  | IntegerType
+  | DecimalType
+  | FloatType
+  | TextType
+  | BinaryType
+  | EnumType
+  | SetType
+  | UuidType
+  | TemporalType
+  | VectorType
+  | NullType;
 
 /** A value with its type: a literal, a parameter or a variable. */
 export interface TypedValue {

@@ -1,6 +1,7 @@
 import { getCollation } from '../../../shared/collation/index.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
 import type { SqlType } from '../../../shared/values/types.js';
+import { UUID_BYTES } from '../../../shared/values/uuid.js';
 
 const LENGTH_BYTES = 2;
 const TEMPORAL_BYTES = { date: 3, time: 3, timestamp: 4, datetime: 5 };
@@ -13,7 +14,11 @@ export function keyLength(type: SqlType, prefix: number | undefined, nullable: b
 function valueBytes(type: SqlType, prefix: number | undefined): number {
   switch (type.kind) {
     case 'integer':
-      return type.bytes;
+      return type.variant === 'bit' ? Math.ceil(type.width / 8) : type.variant === 'year' ? 1 : type.bytes;
+    case 'set':
+      return type.members.length > 32 ? 8 : Math.ceil(type.members.length / 8);
+    case 'uuid':
+      return UUID_BYTES;
     case 'float':
       return 4;
     case 'double':

@@ -1,4 +1,5 @@
 /** CAST, CONVERT and COLLATE: the conversions that a statement asks for by name. */
+
 import { type Charset, findCharset, findCollation, getCollation } from '../../../shared/collation/index.js';
 import { errors } from '../../../shared/errors/index.js';
 import {
@@ -17,6 +18,7 @@ import {
   toCollation,
   toSql,
 } from '../../../shared/expression/index.js';
+import { toPackedBytes } from '../../../shared/expression/typing/collation.js';
 import { MAX_PRECISION, MAX_SCALE } from '../../../shared/values/decimal.js';
 import { MAX_FRACTION } from '../../../shared/values/temporal.js';
 import {
@@ -27,6 +29,7 @@ import {
   FLOAT,
   isString,
   temporalType,
+  UUID,
 } from '../../../shared/values/type-facts.js';
 import type { SqlType } from '../../../shared/values/types.js';
 import type { CastTarget } from '../../parser/ast.js';
@@ -63,7 +66,7 @@ function castIntegerType(operand: Expr, unsigned: boolean): SqlType {
   return integerOfWidth(isShort ? Math.min(displayChars(type), MAX_BIGINT_WIDTH) : BIGINT.width, unsigned);
 }
 
-function numericOrTemporalType(operand: Expr, { name, length, scale = 0 }: CastTarget): SqlType | undefined {
+function nonStringType(operand: Expr, { name, length, scale = 0 }: CastTarget): SqlType | undefined {
   switch (name) {
     case 'signed':
     case 'unsigned':
@@ -84,6 +87,8 @@ function numericOrTemporalType(operand: Expr, { name, length, scale = 0 }: CastT
     case 'datetime':
       checkDigits(operand, length ?? 0, 0, MAX_FRACTION, 0);
       return temporalType(name, length);
+    case 'uuid':
+      return UUID;
     case 'char':
     case 'binary':
       return undefined;
@@ -105,13 +110,15 @@ function recast(operand: Expr, collation: string): Expr {
 }
 
 export function bindCast(operand: Expr, target: CastTarget, settings: BindSettings): Expr {
-  const plain = numericOrTemporalType(operand, target);
+  const plain = nonStringType(operand, target);
   if (plain) {
+    if (operand.type.kind === 'uuid' && plain.kind !== 'uuid')
+      throw errors.illegalArgumentType('uuid', `cast_as_${target.name}`);
     const isExact = plain.kind === 'integer' || plain.kind === 'decimal';
     return call('cast', [prepareConversion(operand, plain)], plain, { nullable: operand.nullable || !isExact });
   }
   const collation = targetCollation(target, settings);
-  const whole = recast(operand, collation);
+  const whole = recast(collation === BINARY ? toPackedBytes(operand) : operand, collation);
   const { length } = target;
   if (length === undefined) return whole;
   const type = stringType(collation, length);

@@ -1,7 +1,7 @@
 /** Rules that put ordered indexes to use. */
 
 import { call, constant, type Expr, negation } from '../../../shared/expression/index.js';
-import { BIGINT, BOOLEAN } from '../../../shared/values/type-facts.js';
+import { BIGINT, BOOLEAN, hasMembers } from '../../../shared/values/type-facts.js';
 import { chooseAccess } from '../access/choose.js';
 import type { PlanNode, RowLimit, ScanNode, SortNode } from '../plan.js';
 import { isPlainScan, overTable, withFilter } from './pushdown.js';
@@ -48,7 +48,7 @@ export function readExtremesFromIndex(node: PlanNode): PlanNode | undefined {
 
 /** A scan that starts at the column's least or greatest value. An ENUM is indexed by position, but compared as text. */
 function endOf(scan: ScanNode, column: Expr, descending: boolean): ScanNode | undefined {
-  if (column.kind !== 'column' || column.type.kind === 'enum') return undefined;
+  if (column.kind !== 'column' || hasMembers(column.type)) return undefined;
   const isNull = call('isnull', [column], BOOLEAN, { nullable: false });
   const present = column.nullable ? withFilter(scan, [negation(isNull)]) : scan;
   const access = chooseAccess(present, { columns: [{ position: column.slot, descending }], limited: true });

@@ -1,7 +1,8 @@
 /** The types of aggregates, and of what they read. */
+
 import { constants } from 'node:buffer';
 import { MAX_SCALE } from '../../values/decimal.js';
-import { decimalType, integerType, scaleOf } from '../../values/type-facts.js';
+import { decimalType, hasMembers, integerType, scaleOf } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
 import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
@@ -17,6 +18,7 @@ import {
   toDouble,
   toNumber,
 } from '../typing/conversion.js';
+import { checkUuidUse } from '../typing/uuid.js';
 import type { AggregateCall, AggregateName, Concatenation } from './call.js';
 
 /** The digits that a sum may gain. */
@@ -49,10 +51,13 @@ export function aggregateCall(
   switch (name) {
     case 'min':
     case 'max': {
-      // Unlike ORDER BY, these compare the members of an ENUM as text.
-      const value = operand.type.kind === 'enum' ? toOwnString(operand, settings) : operand;
+      // Unlike ORDER BY, these compare the members of an ENUM or a SET as text.
+      const value = hasMembers(operand.type) ? toOwnString(operand, settings) : operand;
       const { type: own, coercibility } = value;
-      const type = own.kind === 'integer' && value.kind !== 'column' ? integerOfWidth(own.width, own.unsigned) : own;
+      const type =
+        own.kind === 'integer' && !own.variant && value.kind !== 'column'
+          ? integerOfWidth(own.width, own.unsigned)
+          : own;
       return { name, args: [value], distinct: false, type, nullable: true, coercibility };
     }
     case 'bit_and':
@@ -62,6 +67,7 @@ export function aggregateCall(
     case 'sum':
     case 'avg': {
       const value = toNumber(operand);
+      checkUuidUse(`${name}(`, args, [value]);
       const type = name === 'sum' ? sumType(value) : meanType(value, increment);
       return { name, args: [value], distinct, type, nullable: true, option: increment };
     }

@@ -1,4 +1,5 @@
 /** The calls that change a value's type: those that the binder adds by itself, and CAST. */
+
 import { getCollation } from '../../collation/index.js';
 import { type Diagnostics, errors } from '../../errors/index.js';
 import { converter } from '../../values/convert.js';
@@ -8,6 +9,8 @@ import { normalizeInteger } from '../../values/numbers.js';
 import { timeOnDate } from '../../values/temporal.js';
 import { fromUtc, toUtc } from '../../values/time-zone.js';
 import { collationOf, displayChars, implicitDefault, scaleOf } from '../../values/type-facts.js';
+import { uuidBytes } from '../../values/uuid.js';
+import { fullYear } from '../../values/year.js';
 import { COERCIBILITY } from '../build.js';
 import { binary, type Implementation, sessionOf, unary } from '../definition.js';
 import { illegalMix } from '../typing/collation.js';
@@ -90,6 +93,8 @@ export const conversions: Readonly<Record<string, Implementation>> = {
   compared_as: comparedAs,
   bits_of: bitsOf,
   moment_digits: (_call, args) => unary<string>(args, (text) => text.replace(/(?<=\d)[-: ]/g, '')),
+  full_year: (_call, args) => unary(args, fullYear),
+  uuid_bytes: (_call, args) => unary(args, uuidBytes),
   round_to_type: (call, args) => unary<Decimal>(args, (value) => roundToScale(value, scaleOf(call.type))),
   time_zone: () => (_row, context) => sessionOf(context).timeZone,
   from_utc: (_call, args) => binary(args, fromUtc),

@@ -9,7 +9,7 @@ import { constant } from '../build.js';
 import { type Family, type FunctionDefinition, shorthand } from '../definition.js';
 import { arg, many, optional, orNull, type Parameter } from '../parameters.js';
 import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
-import { BINARY, maxBytesOf } from '../typing/collation.js';
+import { BINARY, maxBytesOf, toPackedBytes } from '../typing/collation.js';
 import { integerOfWidth, isReal, toNumber } from '../typing/conversion.js';
 import { BITS, bits, unsignedBits } from './bits.js';
 import { packetLimit, sizeGuard } from './results.js';
@@ -21,7 +21,7 @@ const MAX_SIGNED_WORD = 2n ** 63n - 1n;
 
 /** A number stands for its 64 bits, and anything else for its bytes. */
 const bitsOrBytes: Parameter<Integer | Buffer> = {
-  accept: (operand, site) => (isNumeric(operand.type) ? bits : arg.bytes).accept(operand, site),
+  accept: (operand, site) => (isNumeric(operand.type) ? bits.accept(operand, site) : toPackedBytes(operand)),
 };
 
 const hex = scalar({

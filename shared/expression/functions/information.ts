@@ -3,7 +3,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { getCollation } from '../../collation/index.js';
 import { systemRuntime } from '../../runtime/runtime.js';
 import { type Integer, normalizeInteger } from '../../values/numbers.js';
-import { BOOLEAN, INT_UNSIGNED, integerType, isString, varchar } from '../../values/type-facts.js';
+import { BOOLEAN, INT_UNSIGNED, integerType, isString, UUID, varchar } from '../../values/type-facts.js';
 import type { SqlType, Value } from '../../values/types.js';
 import { COERCIBILITY, constant } from '../build.js';
 import type { SessionContext } from '../context.js';
@@ -107,9 +107,12 @@ function uuidVersion7(): string {
   return `${stamp.slice(0, 8)}-${stamp.slice(8, 12)}-7${stamp.slice(12)}-${randomUUID().slice(19)}`;
 }
 
-function identifier(length: number, make: () => string): FunctionDefinition {
-  const returns = { ...varchar(length, 'ascii_general_ci'), form: 'fixed' } as const;
-  return scalar({ takes: [], returns, nullable: false, trait: 'volatile', run: make });
+/** Rises with the clock. Its low bits, drawn when the process starts, keep coordinators apart. */
+const nextShortStamp = risingClock(64n);
+const SHORT_TAIL = BigInt(randomBytes(2).readUInt16BE());
+
+function identifier(returns: SqlType, make: () => Value): FunctionDefinition {
+  return scalar({ takes: [], returns, nullable: isString(returns), trait: 'volatile', run: make });
 }
 
 export const informationFunctions: Family = {
@@ -128,8 +131,9 @@ export const informationFunctions: Family = {
   collation: ofDerivation(NAME, ({ collation }) => collation),
   coercibility: ofDerivation(integerType(4, false, 10), ({ coercibility }) => coercibility),
   sleep,
-  uuid: identifier(36, uuidVersion1),
-  uuid_v4: identifier(36, randomUUID),
-  uuid_v7: identifier(36, uuidVersion7),
-  sys_guid: identifier(32, () => uuidVersion1().replaceAll('-', '')),
+  uuid: identifier(UUID, uuidVersion1),
+  uuid_v4: identifier(UUID, randomUUID),
+  uuid_v7: identifier(UUID, uuidVersion7),
+  uuid_short: identifier(BITS, () => (nextShortStamp() << 16n) | SHORT_TAIL),
+  sys_guid: identifier(varchar(32, 'ascii_general_ci'), () => uuidVersion1().replaceAll('-', '')),
 };

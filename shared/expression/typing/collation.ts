@@ -1,8 +1,17 @@
 /** Which collation wins when strings meet, as in `name = 'x'` or `CONCAT(a, b)`. */
+
 import { type Collation, getCollation } from '../../collation/index.js';
 import { errors, type SqlError } from '../../errors/index.js';
-import { binaryOfLength, collationOf, displayChars, isString, textOfLength } from '../../values/type-facts.js';
+import {
+  binaryOfLength,
+  collationOf,
+  displayChars,
+  isString,
+  textOfLength,
+  variantOf,
+} from '../../values/type-facts.js';
 import type { BinaryType, SqlType, TextType } from '../../values/types.js';
+import { UUID_BYTES } from '../../values/uuid.js';
 import { COERCIBILITY, call } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
@@ -21,6 +30,7 @@ export interface Derivation {
 export function derivationOf(expr: Expr, settings: BindSettings): Derivation {
   const { type } = expr;
   if (type.kind === 'null') return { collation: BINARY, coercibility: COERCIBILITY.ignorable };
+  if (variantOf(type) === 'bit') return { collation: BINARY, coercibility: COERCIBILITY.implicit };
   if (!isString(type)) return { collation: settings.collation, coercibility: COERCIBILITY.numeric };
   return { collation: collationOf(type) ?? BINARY, coercibility: expr.coercibility ?? COERCIBILITY.implicit };
 }
@@ -102,6 +112,12 @@ export function toCollation(expr: Expr, collation: string): Expr {
       : convert(expr, textOfLength(displayChars(type), collation));
   }
   return type.kind === 'binary' || type.kind === 'vector' ? expr : convert(expr, binaryOfLength(maxBytesOf(type)));
+}
+
+/** Converts to bytes. A UUID gives its 16, where `toCollation` gives those of its text. */
+export function toPackedBytes(expr: Expr): Expr {
+  if (expr.type.kind !== 'uuid') return toCollation(expr, BINARY);
+  return call('uuid_bytes', [expr], { kind: 'binary', form: 'fixed', length: UUID_BYTES });
 }
 
 /** Converts to a string, in whatever collation comes with the value. */

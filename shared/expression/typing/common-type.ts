@@ -1,23 +1,30 @@
 /** The one type that holds any of several values, for the results of CASE, COALESCE and the like. */
+
 import { MAX_FRACTION } from '../../values/temporal.js';
 import {
+  bitType,
   DOUBLE,
   decimalType,
   displayChars,
   FLOAT,
   integerType,
+  isJson,
   isNumeric,
   isTemporal,
   sameType,
   scaleOf,
   temporalType,
+  UUID,
+  variantOf,
+  YEAR,
 } from '../../values/type-facts.js';
 import type { IntegerType, SqlType, TemporalType } from '../../values/types.js';
 import { COERCIBILITY } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
 import { BINARY, conform, maxBytesOf, resultDerivation, stringType } from './collation.js';
-import { convert, fixedDouble, integerDigitsOf, isReal, isUnsigned } from './conversion.js';
+import { convert, fixedDouble, integerDigitsOf, isReal, isUnsigned, toNumber } from './conversion.js';
+import { checkUuidMix } from './uuid.js';
 
 export interface Unified {
   /** Each converted to `type`. */
@@ -66,14 +73,22 @@ export function unify(operands: readonly Expr[], operation: string, settings: Bi
   if (!first) {
     return { ...all({ kind: 'binary', form: 'fixed', length: 0 }), coercibility: COERCIBILITY.ignorable };
   }
-  if (types.every(isNumeric)) return all(commonNumber(typed));
+  if (types.some((type) => type.kind === 'uuid')) {
+    checkUuidMix(typed, operation);
+    return all(UUID);
+  }
+  if (types.every((type) => variantOf(type) === 'year')) return all(YEAR);
+  if (types.every((type) => variantOf(type) === 'bit')) return all(bitType(largest(types, displayChars)));
+  if (types.every(isNumeric))
+    return all(commonNumber(typed.map((operand) => (variantOf(operand.type) ? toNumber(operand) : operand))));
   if (types.every(isTemporal)) return all(commonTemporal(types));
   if (first.kind === 'vector' && types.every((type) => sameType(type, first))) return all(first);
 
   const winner = resultDerivation(operands, operation, settings);
+  const type = stringType(winner.collation, largest(types, winner.collation === BINARY ? maxBytesOf : displayChars));
   return {
     args: operands.map((operand) => conform(operand, winner, operation, settings)),
-    type: stringType(winner.collation, largest(types, winner.collation === BINARY ? maxBytesOf : displayChars)),
+    type: type.kind === 'text' && types.every(isJson) ? { ...type, json: true } : type,
     coercibility: winner.coercibility,
   };
 }

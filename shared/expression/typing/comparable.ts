@@ -2,7 +2,8 @@
  * How operands are made fit to compare. They are brought into one domain, but not always to one type: numbers compare
  * with numbers, and dates with datetimes, as they are. So a column stays bare in `id = 5e0`, and an index can serve it.
  */
-import { isNumeric, isString, isTemporal } from '../../values/type-facts.js';
+
+import { DOUBLE, isNumeric, isString, isTemporal, UUID, variantOf } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
 import { call } from '../build.js';
 import type { BindSettings } from '../context.js';
@@ -25,8 +26,9 @@ import {
   toNumber,
   toTimestamp,
 } from './conversion.js';
+import { checkUuidMix } from './uuid.js';
 
-type Domain = 'string' | 'exact' | 'real' | 'datetime' | 'time';
+type Domain = 'string' | 'exact' | 'real' | 'datetime' | 'time' | 'uuid';
 
 /** A string whose number has to be read from its characters. */
 function isNumeral(type: SqlType): boolean {
@@ -36,6 +38,7 @@ function isNumeral(type: SqlType): boolean {
 function domainOf(operands: readonly Expr[]): Domain {
   const typed = operands.filter((operand) => operand.type.kind !== 'null');
   const some = (test: (type: SqlType) => boolean) => typed.some((operand) => test(operand.type));
+  if (some((type) => type.kind === 'uuid')) return 'uuid';
   if (some(hasDate)) return 'datetime';
   if (some(isTemporal)) return 'time';
   if (!some(isNumeric)) return 'string';
@@ -69,11 +72,24 @@ function inReals(operands: readonly Expr[]): Expr[] {
   const bare = varying.length === 1 && varying[0]!.kind === 'column' ? varying[0] : undefined;
   const hasFixed = operands.some(({ type }) => isReal(type) && type.fixed);
   return operands.map((operand) => {
-    if (operand === bare) return toNumber(operand);
+    if (operand === bare) return isNumeric(operand.type) ? operand : toNumber(operand);
     return hasFixed && operand.type.kind === 'decimal'
       ? convert(operand, fixedDouble(operand.type.scale))
       : toDouble(operand);
   });
+}
+
+function inExact(operand: Expr): Expr {
+  if (isNumeric(operand.type)) return operand;
+  return isNumeral(operand.type) || operand.type.kind === 'null' ? toDecimal(operand) : toNumber(operand);
+}
+
+/** Against a YEAR column, a fixed number is read as it would be stored: `y = 24` finds 2024. */
+function withFullYears(operands: Expr[]): Expr[] {
+  if (!operands.some((operand) => operand.kind === 'column' && variantOf(operand.type) === 'year')) return operands;
+  return operands.map((operand) =>
+    isRowIndependent(operand) ? call('full_year', [toDouble(operand)], DOUBLE) : operand,
+  );
 }
 
 function inDomain(domain: Domain, operands: readonly Expr[], operation: string, settings: BindSettings): Expr[] {
@@ -83,11 +99,12 @@ function inDomain(domain: Domain, operands: readonly Expr[], operation: string, 
       return operands.map((operand) => conform(operand, winner, operation, settings));
     }
     case 'exact':
-      return operands.map((operand) =>
-        isNumeral(operand.type) || operand.type.kind === 'null' ? toDecimal(operand) : toNumber(operand),
-      );
+      return withFullYears(operands.map(inExact));
+    case 'uuid':
+      checkUuidMix(operands, operation);
+      return operands.map((operand) => convert(operand, UUID));
     case 'real':
-      return inReals(operands);
+      return withFullYears(inReals(operands));
     case 'datetime':
       return inDateTimes(operands);
     case 'time':

@@ -7,6 +7,7 @@ import {
   DOUBLE,
   decimalType,
   displayChars,
+  hasMembers,
   integerType,
   isNumeric,
   isTemporal,
@@ -15,6 +16,7 @@ import {
   scaleOf,
   temporalType,
   varchar,
+  variantOf,
 } from '../../values/type-facts.js';
 import type { DecimalType, FloatType, IntegerType, SqlType } from '../../values/types.js';
 import { call } from '../build.js';
@@ -104,25 +106,27 @@ export function convert(expr: Expr, to: SqlType): Expr {
     const value = converter(source.type, to)(source.value, { warn });
     if (isClean) return { ...source, value, type: to };
   }
-  const nullable = source.nullable || (isTemporal(to) && !isTemporal(source.type));
+  const nullable = source.nullable || (isTemporal(to) && !isTemporal(source.type)) || to.kind === 'uuid';
   return call('convert', [source], to, { nullable, coercibility: source.coercibility });
 }
 
 /** The type that a value has in arithmetic. */
 export function numericTypeOf(type: SqlType): IntegerType | DecimalType | FloatType {
+  if (type.kind === 'integer' && type.variant)
+    return integerType(type.bytes, true, type.variant === 'bit' ? precisionOf(type) : type.width);
   if (isNumeric(type)) return type;
   if (isTemporal(type)) {
     const digits = precisionOf(type);
     return type.fraction === 0 ? integerOfWidth(digits + 1) : decimalType(digits, type.fraction);
   }
-  if (type.kind === 'enum') return integerOfWidth(displayChars(type) + 1);
+  if (hasMembers(type)) return integerOfWidth(displayChars(type) + 1);
   if (type.kind === 'binary' && type.hexNumber)
     return integerOfWidth(Math.min(20, Math.ceil(type.length * 2.41)), true);
   return type.kind === 'null' ? fixedDouble(0) : DOUBLE;
 }
 
 export function toNumber(expr: Expr): Expr {
-  return isNumeric(expr.type) ? expr : convert(expr, numericTypeOf(expr.type));
+  return isNumeric(expr.type) && !variantOf(expr.type) ? expr : convert(expr, numericTypeOf(expr.type));
 }
 
 export function toDouble(expr: Expr): Expr {
@@ -130,7 +134,7 @@ export function toDouble(expr: Expr): Expr {
 }
 
 export function toInteger(expr: Expr): Expr {
-  return expr.type.kind === 'integer' ? expr : convert(expr, BIGINT);
+  return expr.type.kind === 'integer' ? toNumber(expr) : convert(expr, BIGINT);
 }
 
 export function toDecimal(expr: Expr): Expr {
