@@ -8,7 +8,7 @@ export function sqlBanner({ address, httpAddress }: Listening, hasPassword: bool
   return [
     `Rookery ${VERSION} is ready.`,
     `  SQL   mariadb://root@${formatAddress({ host, port })}/test`,
-    `        mariadb -h ${host} -P ${port} -u root ${hasPassword ? '-p --skip-ssl ' : ''}test`,
+    `        mariadb -h ${host} -P ${port} -u root ${hasPassword ? '-p ' : ''}test`,
     ...httpLines(httpAddress),
   ].join('\n');
 }

@@ -46,6 +46,10 @@ export const flags = {
     flag('raft-log-mib', 'size', 'log kept per partition for replicas that are behind (default: 64)').argParser(
       upTo(MAX_RAFT_LOG_MIB),
     ),
+  ssl: () => flag('ssl', 'on|off', 'whether SQL clients are offered TLS').choices(['on', 'off']).default('on'),
+  sslCert: () =>
+    flag('ssl-cert', 'path', 'PEM certificate for SQL clients (default: a generated one)').argParser(toText),
+  sslKey: () => flag('ssl-key', 'path', 'PEM private key of --ssl-cert').argParser(toText),
   desKeyFile: () => flag('des-key-file', 'path', 'numbered keys for DES_ENCRYPT and DES_DECRYPT').argParser(toText),
   logLevel: () => flag('log-level', 'level', 'what is logged to stderr').choices(LOG_LEVELS).default('warn'),
 };

@@ -1,7 +1,7 @@
 /** The side of a process that clients see: the SQL port and the HTTP port. */
 import { createEngine, DesKeyFile } from '../coordinator/session/index.js';
 import { connectCluster } from '../coordinator/transaction/index.js';
-import { RootAuthenticator, WireServer, WireStatistics } from '../coordinator/wire/index.js';
+import { type TlsOptions, tlsIdentity, WireServer, WireStatistics } from '../coordinator/wire/index.js';
 import { formatAddress, isLoopback, probe } from '../shared/http/address.js';
 import type { Metric } from '../shared/http/metrics.js';
 import { startStatusServer } from '../shared/http/status-server.js';
@@ -11,7 +11,7 @@ import { StartupError } from '../shared/runtime/startup-error.js';
 import type { Host, Listening } from './service.js';
 import { VERSION } from './version.js';
 
-export interface FrontEndOptions {
+export interface FrontEndOptions extends TlsOptions {
   readonly host: string;
   readonly port: number;
   readonly httpPort: number;
@@ -30,7 +30,7 @@ export interface BackEnd {
  * last, so that a client which can connect can also query.
  */
 export async function startFrontEnd(
-  { host, port, httpPort, desKeyFile, rootPassword }: FrontEndOptions,
+  { host, port, httpPort, desKeyFile, rootPassword, ...tlsOptions }: FrontEndOptions,
   { logger, resources }: Host,
   openBackEnd: () => Promise<BackEnd>,
 ): Promise<Listening> {
@@ -41,6 +41,7 @@ export async function startFrontEnd(
   await desKeys.load().catch((error: Error) => {
     throw new StartupError(error.message);
   });
+  const tls = tlsIdentity(tlsOptions);
   const address = await probe({ host, port }, 'SQL');
   const statistics = new WireStatistics();
   let isReady = () => false;
@@ -57,9 +58,8 @@ export async function startFrontEnd(
   const cluster = resources.add(
     await connectCluster({ ...backEnd, address: formatAddress(address), runtime: systemRuntime, logger }),
   );
-  const engine = createEngine({ cluster, logger, version: VERSION, desKeys });
-  const authenticator = new RootAuthenticator(rootPassword);
-  const server = resources.add(new WireServer({ engine, authenticator, logger, statistics }));
+  const engine = createEngine({ cluster, logger, version: VERSION, rootPassword, desKeys });
+  const server = resources.add(new WireServer({ engine, tls, logger, statistics }));
   await server.listen(address);
   isReady = () => server.isListening && cluster.ready;
   return { address, httpAddress: status.address };

@@ -1,6 +1,8 @@
 /** `rookery cluster`: data nodes as child processes, and a coordinator in this one. */
+
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join as joinPath, resolve } from 'node:path';
+import type { TlsOptions } from '../coordinator/wire/index.js';
 import { formatAddress, parseAddress, probe } from '../shared/http/address.js';
 import { StartupError } from '../shared/runtime/startup-error.js';
 import { spawnChild } from './child.js';
@@ -12,7 +14,7 @@ import type { Host, Listening } from './service.js';
 const LOOPBACK = '127.0.0.1';
 const DEFAULT_NODES = 3;
 
-export interface LocalClusterOptions {
+export interface LocalClusterOptions extends TlsOptions {
   /** By default, as many as the directory has had, or three. */
   readonly nodes?: number;
   readonly dataDir: string;

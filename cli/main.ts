@@ -31,7 +31,14 @@ function command(name: string, description: string, options: readonly Option[]):
 }
 
 const localDataDir = () => flags.dataDir().default('./rookery-data');
-const clientPorts = () => [flags.port(), flags.httpPort().default(8000), flags.desKeyFile()];
+const clientPorts = () => [
+  flags.port(),
+  flags.httpPort().default(8000),
+  flags.ssl(),
+  flags.sslCert(),
+  flags.sslKey(),
+  flags.desKeyFile(),
+];
 const banner = (listening: Listening) => sqlBanner(listening, secrets().rootPassword !== undefined);
 
 command('start', 'run a whole database in one process', [localDataDir(), flags.host(), ...clientPorts()]).action(

@@ -5,9 +5,10 @@ export const limits = {
   /** Default of `max_allowed_packet`: the largest command, and the largest value that a function builds. */
   defaultPacketBytes: 64 * MiB,
   maxPacketBytes: 1024 * MiB,
+  /** Defaults of `max_connections`, `connect_timeout` and `max_prepared_stmt_count`, for each coordinator. */
   connections: 2000,
-  /** For each packet of a login. */
   loginMs: 10_000,
+  preparedStatements: 100_000,
   loginPacketBytes: 128 * 1024,
   /** How long a client may take to read what has been sent to it. */
   slowReaderMsPerMiB: 60_000,
@@ -17,7 +18,6 @@ export const limits = {
   heldBytesPerConnection: 256 * MiB,
   rowsPerBulk: 4_000_000,
   valuesPerBulk: 8_000_000,
-  preparedStatementsPerConnection: 16_382,
   parametersPerStatement: 65_535,
   namedLocksPerSession: 1024,
   lockNameBytes: 192,
@@ -26,6 +26,13 @@ export const limits = {
   warningsKept: 64,
   /** All the user variables of one session. */
   userVariableBytes: 256 * MiB,
+
+  userNameChars: 128,
+  hostNameChars: 255,
+  /** Users and roles together. */
+  accounts: 10_000,
+  grantsPerAccount: 10_000,
+  loginMethodsPerUser: 8,
 
   /** Depth of a syntax tree. Chains of AND and OR are flat, and do not count. */
   nestingDepth: 256,

@@ -15,6 +15,14 @@ type Records = ReadonlyMap<string, Buffer>;
 
 export const INFORMATION_SCHEMA: DatabaseDef = { name: 'information_schema', collation: 'utf8mb3_general_ci' };
 
+/** Shows the users and their privileges. */
+export const ACCOUNTS_DATABASE: DatabaseDef = { name: 'mysql', collation: 'utf8mb3_bin' };
+
+/** Its tables are made up when they are read, and nothing can be written to it. */
+export function isSystemDatabase(database: string): boolean {
+  return database === ACCOUNTS_DATABASE.name || isInformationSchema(database);
+}
+
 /** The one database whose name is matched in any case. */
 export function isInformationSchema(database: string): boolean {
   return database.length === INFORMATION_SCHEMA.name.length && database.toLowerCase() === INFORMATION_SCHEMA.name;
@@ -32,6 +40,7 @@ export class Catalog {
 
   findDatabase(name: string): DatabaseDef | undefined {
     if (isInformationSchema(name)) return INFORMATION_SCHEMA;
+    if (name === ACCOUNTS_DATABASE.name) return ACCOUNTS_DATABASE;
     return decodeDatabase(name, this.records.get(databaseRecordName(name)));
   }
 
@@ -43,11 +52,12 @@ export class Catalog {
 
   /** In order of name. */
   databases(): DatabaseDef[] {
-    const names = new Set([INFORMATION_SCHEMA.name, INITIAL_DATABASE.name, ...this.namesAfter(DATABASE_PREFIX)]);
+    const builtIn = [INFORMATION_SCHEMA, ACCOUNTS_DATABASE, INITIAL_DATABASE].map(({ name }) => name);
+    const names = new Set([...builtIn, ...this.namesAfter(DATABASE_PREFIX)]);
     return [...names].sort().flatMap((name) => this.findDatabase(name) ?? []);
   }
 
-  /** The tables of information_schema are not stored, and so are not found here. */
+  /** The tables of system databases are not stored, and so are not found here. */
   findTable(database: string, name: string): TableDef | undefined {
     const record = this.records.get(tableRecordName({ database, name }));
     return record && decodeTable(record);

@@ -9,7 +9,15 @@
  * definition they were made from, and so go out of date with it.
  */
 export { nextAutoIncrement } from './auto-increment.js';
-export { type Catalog, catalogOf, INFORMATION_SCHEMA, isInformationSchema, qualify } from './catalog.js';
+export {
+  ACCOUNTS_DATABASE,
+  type Catalog,
+  catalogOf,
+  INFORMATION_SCHEMA,
+  isInformationSchema,
+  isSystemDatabase,
+  qualify,
+} from './catalog.js';
 export { currentTimestampSql, defaultOf } from './defaults.js';
 export type { QualifiedName } from './records.js';
 export * from './schema.js';

@@ -1,6 +1,6 @@
 import { errors, type SqlError } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
-import { type DatabaseDef, isInformationSchema, type QualifiedName, qualify, type TableDef } from '../catalog/index.js';
+import { type DatabaseDef, isSystemDatabase, type QualifiedName, qualify, type TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
 import {
   databaseRecordName,
@@ -34,7 +34,7 @@ export function noted(condition: SqlError, context: StatementContext): Outcome {
 /** Checks that a statement may change this database, or something in it. */
 export function writableDatabase(name: string, { login }: StatementContext): string {
   checkDatabaseName(name);
-  if (isInformationSchema(name)) throw errors.databaseAccessDenied(login.user, login.host, name);
+  if (isSystemDatabase(name)) throw errors.databaseAccessDenied(login.user, login.host, name);
   return name;
 }
 

@@ -2,7 +2,7 @@
 import { errors } from '../../shared/errors/index.js';
 import {
   type DatabaseDef,
-  isInformationSchema,
+  isSystemDatabase,
   nextAutoIncrement,
   type QualifiedName,
   qualify,
@@ -64,7 +64,7 @@ function draftOf(
 }
 
 function draftLike(name: QualifiedName, source: QualifiedName, context: StatementContext): TableDraft {
-  if (isInformationSchema(source.database)) throw errors.notSupported('CREATE TABLE … LIKE a system table');
+  if (isSystemDatabase(source.database)) throw errors.notSupported('CREATE TABLE … LIKE a system table');
   if (tableRecordName(source) === tableRecordName(name)) throw errors.tableNamedTwice(name.name);
   const draft = emptied(context.catalog.table(source.database, source.name));
   draft.header = { ...draft.header, ...name };

@@ -13,8 +13,10 @@
  *
  * Nothing is undone here. A statement that throws is rolled back as a whole by its transaction.
  */
+
 import { errors } from '../../shared/errors/index.js';
 import { BIGINT_UNSIGNED } from '../../shared/values/type-facts.js';
+import { writeAccess } from '../accounts/index.js';
 import type { Delete, Insert, Update } from '../parser/index.js';
 import type { PlanContext } from '../planner/index.js';
 import type { Completion, Login, ResultColumn } from '../session/api.js';
@@ -37,7 +39,8 @@ export async function planWrite(
   context: PlanContext,
   login: Login,
 ): Promise<WritePlan> {
-  const table = context.resolveTable(statement.kind === 'insert' ? statement.table : statement.target.table);
+  const name = statement.kind === 'insert' ? statement.table : statement.target.table;
+  const table = context.resolveTable(name, writeAccess(statement));
   if ('kind' in table) throw errors.databaseAccessDenied(login.user, login.host, table.database);
   return statement.kind === 'insert' ? planInsert(statement, table, context) : planModify(statement, table, context);
 }

@@ -5,9 +5,11 @@
  * character sets and collations are in lower case. Parentheses leave no node, and synonyms share one form.
  */
 import type { TypedValue } from '../../shared/values/types.js';
+import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
 import type { XaStatement } from './xa.js';
 
+export type * from './account-ast.js';
 export type * from './ddl-ast.js';
 
 export interface TableName {
@@ -382,6 +384,7 @@ export type Statement =
   | Explain
   | TransactionStatement
   | DdlStatement
+  | AccountStatement
   | Show
   | { readonly kind: 'set'; readonly settings: readonly Setting[] }
   | { readonly kind: 'setStatement'; readonly settings: readonly SystemSetting[]; readonly statement: Statement }

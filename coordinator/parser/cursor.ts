@@ -1,4 +1,5 @@
 /** The parser's place in a statement, and the small steps that every rule of the grammar is made of. */
+
 import { errors, type SqlError } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type { Literal, Parameter, TableName } from './ast.js';
@@ -6,6 +7,7 @@ import { Byte, unquote } from './characters.js';
 import { RESERVED } from './keywords.js';
 import { charsetOfNames } from './literals.js';
 import type { RowsAhead } from './read-ahead.js';
+import { withoutPasswords } from './secrets.js';
 import { Token, type TokenKind, type TokenList } from './tokens.js';
 
 /** What becomes of literals and `?`: literals stay, or are lifted into parameters, or `?` is allowed. */
@@ -18,13 +20,17 @@ export type ParseMode = 'plain' | 'lift' | 'prepare';
 export type Lifting = 'none' | 'vectors' | 'operands';
 
 const NEAR_CHARS = 80;
+/** How far before an error to look for words that announce a password. */
+const LOOK_BACK_BYTES = 1024;
 
 export function syntaxErrorAt(tokens: TokenList, position: number): SqlError {
   const { sql } = tokens;
   let end = sql.length;
   while (end > position && (sql[end - 1]! <= Byte.space || sql[end - 1] === Byte.semicolon)) end--;
   const rest = sql.subarray(position, Math.min(end, position + 4 * (NEAR_CHARS + 1)));
-  const near = [...charsetOfNames(tokens.dialect.clientCharset).decode(rest)];
+  const charset = charsetOfNames(tokens.dialect.clientCharset);
+  const before = sql.toString('latin1', Math.max(tokens.offset, position - LOOK_BACK_BYTES), position);
+  const near = [...withoutPasswords(before + charset.decode(rest), before.length)];
   if (near.length > NEAR_CHARS) near.splice(NEAR_CHARS - 3, near.length, '...');
 
   let first = tokens.offset;

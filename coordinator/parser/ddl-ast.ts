@@ -130,9 +130,10 @@ export type Alteration =
   | { readonly kind: 'rename'; readonly to: TableName }
   | { readonly kind: 'options'; readonly options: TableOptions };
 
-/** Also CREATE INDEX and DROP INDEX. */
 export interface AlterTable {
   readonly kind: 'alterTable';
+  /** It was written as CREATE INDEX or DROP INDEX, which take another privilege. */
+  readonly isIndexStatement?: true;
   readonly table: TableName;
   readonly ifExists: boolean;
   readonly alterations: readonly Alteration[];

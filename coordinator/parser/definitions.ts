@@ -18,9 +18,7 @@ import { Token } from './tokens.js';
 
 type Action = DdlStatement['action'];
 
-const OTHER_OBJECTS = words(
-  'EVENT FUNCTION PACKAGE PREPARE PROCEDURE ROLE SEQUENCE SERVER TABLESPACE TRIGGER USER VIEW',
-);
+const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PREPARE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER VIEW');
 /** Words that come before the kind of object. */
 const OTHER_PREFIXES = new Map([
   ['TEMPORARY', 'temporary tables'],
@@ -53,13 +51,13 @@ function action(cursor: Cursor): Action {
   return verb === 'DROP' ? drop(cursor) : rename(cursor);
 }
 
-function onExisting(cursor: Cursor, replace: boolean): OnExisting {
+export function onExisting(cursor: Cursor, replace: boolean): OnExisting {
   if (!cursor.acceptPhrase('IF', 'NOT', 'EXISTS')) return replace ? 'replace' : 'fail';
   if (replace) throw errors.wrongUsage('OR REPLACE', 'IF NOT EXISTS');
   return 'keep';
 }
 
-function ifExists(cursor: Cursor): boolean {
+export function ifExists(cursor: Cursor): boolean {
   return cursor.acceptPhrase('IF', 'EXISTS');
 }
 
@@ -124,7 +122,7 @@ function createIndex(cursor: Cursor, replace: boolean): Action {
   if (replace) alterations.unshift({ kind: 'dropIndex', name, ifExists: true, silent: true });
   refuseWait(cursor);
   skipMethods(cursor);
-  return { kind: 'alterTable', table, ifExists: false, alterations };
+  return { kind: 'alterTable', isIndexStatement: true, table, ifExists: false, alterations };
 }
 
 /** ALGORITHM and LOCK. A change keeps writers out and lets readers in, so it cannot promise less. */
@@ -200,6 +198,7 @@ function drop(cursor: Cursor): Action {
     refuseWait(cursor);
     return {
       kind: 'alterTable',
+      isIndexStatement: true,
       table,
       ifExists: false,
       alterations: [{ kind: 'dropIndex', name, ifExists: optional }],

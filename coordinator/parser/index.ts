@@ -33,6 +33,7 @@ export { literal, textLiteral } from './literals.js';
 export { printExpression, printOperand, quoteIdentifier, quoteString } from './print.js';
 export { selectOf } from './queries.js';
 export { type ScannedStatement, scan } from './scan.js';
+export { withoutPasswords } from './secrets.js';
 export type { Dialect } from './tokens.js';
 export { subexpressions } from './walk.js';
 

@@ -12,9 +12,9 @@ import { Token } from './tokens.js';
 import { transactionSettings } from './transactions.js';
 
 const UNSUPPORTED = new Map([
-  ['PASSWORD', 'SET PASSWORD'],
-  ['ROLE', 'SET ROLE'],
-  ['DEFAULT', 'SET DEFAULT ROLE'],
+  ['PASSWORD', 'SET PASSWORD among other settings'],
+  ['ROLE', 'SET ROLE among other settings'],
+  ['DEFAULT', 'SET DEFAULT ROLE among other settings'],
 ]);
 
 export function set(cursor: Cursor): Statement {

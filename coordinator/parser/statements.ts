@@ -1,5 +1,7 @@
 /** Tells statements apart by their first words. */
+
 import { errors } from '../../shared/errors/index.js';
+import { accountStatement } from './accounts.js';
 import type { Explain, Statement } from './ast.js';
 import { deleteStatement, insert, update } from './changes.js';
 import type { Cursor } from './cursor.js';
@@ -16,8 +18,8 @@ import { xa } from './xa.js';
 const UNSUPPORTED = new Map([
   ...[
     ...words(`
-      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET GRANT HANDLER HELP INSTALL KILL LOAD OPTIMIZE
-      PREPARE PURGE REPAIR RESET RESIGNAL REVOKE SHUTDOWN SIGNAL STOP UNINSTALL
+      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET HANDLER HELP INSTALL KILL LOAD OPTIMIZE
+      PREPARE PURGE REPAIR RESET RESIGNAL SHUTDOWN SIGNAL STOP UNINSTALL
     `),
   ].map((word) => [word, word] as const),
   ...[...words('CASE FOR IF LOOP REPEAT WHILE')].map((word) => [word, 'compound statements'] as const),
@@ -62,6 +64,8 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
 ]);
 
 export function statement(cursor: Cursor): Statement {
+  const aboutAccounts = accountStatement(cursor);
+  if (aboutAccounts) return aboutAccounts;
   cursor.refuse(UNSUPPORTED);
   const read = STATEMENTS.get(cursor.word);
   if (!read) throw cursor.error();

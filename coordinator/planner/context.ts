@@ -1,3 +1,4 @@
+import type { TableAccess } from '../accounts/index.js';
 import type { TableDef } from '../catalog/index.js';
 import type { TableName } from '../parser/index.js';
 import type { BindContext } from './expression/index.js';
@@ -5,6 +6,6 @@ import type { VirtualTable } from './virtual-table.js';
 
 /** What planning asks of the session. */
 export interface PlanContext extends BindContext {
-  /** Throws if there is no such table, or no database to look in. */
-  resolveTable(name: TableName): TableDef | VirtualTable;
+  /** Throws if there is no such table, no database to look in, or no privilege for `access`. */
+  resolveTable(name: TableName, access?: TableAccess): TableDef | VirtualTable;
 }

@@ -1,5 +1,7 @@
 /** What the wire layer knows of SQL: sessions that take statements as bytes and write results to a sink. */
+
 import type { Row, SqlType, TypedValue } from '../../shared/values/types.js';
+import type { Account, LoginMethod, Origin } from '../accounts/index.js';
 
 export interface ResultColumn {
   readonly label: string;
@@ -79,6 +81,8 @@ export interface SessionStatus {
 /** One client's state. It runs one command at a time; each rejects with a `SqlError`. */
 export interface Session {
   readonly status: SessionStatus;
+  /** Whoever keeps a prepared statement takes a place for it. Places still taken are freed with the session. */
+  readonly statementQuota: { take(): void; giveBack(): void };
   /** The session may keep slices of `sql`, so the caller must not reuse the buffer. */
   query(sql: Buffer, multiStatements: boolean, sink: ResultSink): Promise<void>;
   prepare(sql: Buffer): Promise<PreparedStatement>;
@@ -89,10 +93,39 @@ export interface Session {
   close(): Promise<void>;
 }
 
-export interface Login {
-  readonly connectionId: number;
+/** A client that wants to log in. */
+export interface Applicant extends Origin {
   readonly user: string;
-  readonly host: string;
+  /** The connection is encrypted. */
+  readonly isSecure: boolean;
+  proves(method: LoginMethod): Promise<boolean>;
+}
+
+export interface Admitted {
+  /** As it was at the time. */
+  readonly account: Account;
+  /** The one that the client proved. */
+  readonly method: LoginMethod;
+  /**
+   * Whether the account may have been out of date, because the cluster was slow to answer. Should it turn out so, the
+   * session can do nothing.
+   */
+  isProvisional(): boolean;
+  /** Gives the connection's place back. Call it once. */
+  leave(): void;
+}
+
+export interface Admission {
+  readonly maxConnections: number;
+  readonly loginTimeMs: number;
+  /** Undefined for an unknown user or a wrong password. Throws if a known one is locked out or over a limit. */
+  admit(applicant: Applicant): Promise<Admitted | undefined>;
+}
+
+export interface Login extends Origin, Pick<Admitted, 'account' | 'isProvisional'> {
+  readonly connectionId: number;
+  /** The name that the client gave. */
+  readonly user: string;
   /** The id in the client's handshake. */
   readonly collationId: number;
   /** CLIENT_FOUND_ROWS: UPDATE counts the rows matched, not those changed. */
@@ -102,6 +135,7 @@ export interface Login {
 export interface Engine {
   /** What `VERSION()` returns. */
   readonly serverVersion: string;
+  readonly admission: Admission;
   /** 32 bits, and unique across the cluster. */
   nextConnectionId(): number;
   openSession(login: Login): Session;

@@ -1,11 +1,14 @@
 /** The statements that have no plan to keep: transaction control, SET, SHOW, DDL and the like. */
+
 import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
+import { demandOf } from '../accounts/command-privileges.js';
 import { runDdl } from '../ddl/index.js';
 import type { DdlStatement, Expression, Show, Statement } from '../parser/index.js';
 import { bindExpression, constantScope } from '../planner/expression/index.js';
 import { planSelect } from '../planner/index.js';
 import { analyzeTables, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
+import { runAccountCommand } from './account-commands.js';
 import type { Completion } from './api.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import { evaluate } from './evaluate.js';
@@ -20,6 +23,11 @@ type Report = Show | Extract<Command, { kind: 'analyzeTables' }>;
 /** Returns a completion only where there is more to say than that it is done. */
 export async function runCommand(command: Command, execution: Execution): Promise<Completion | undefined> {
   const { state } = execution;
+  const demand = demandOf(command, execution.database);
+  if (demand) {
+    await execution.cluster.refreshCatalog();
+    demand(execution.authority);
+  }
   switch (command.kind) {
     case 'ddl':
       return changeSchema(command, execution);
@@ -34,6 +42,9 @@ export async function runCommand(command: Command, execution: Execution): Promis
     case 'xa':
       if (command.verb === 'recover') await sendReport(recoverBranches(command.asSql, execution), execution);
       else await runXa(command, execution);
+      break;
+    case 'account':
+      await runAccountCommand(command, execution);
       break;
     case 'setTransaction':
       await runSetTransaction(command, execution);
@@ -91,10 +102,7 @@ async function evaluateAll(expressions: readonly Expression[], execution: Execut
 }
 
 async function runReport(report: Report, execution: Execution): Promise<void> {
-  if (report.kind === 'analyzeTables' || report.subject !== 'conditions') {
-    execution.state.diagnostics = NO_DIAGNOSTICS;
-    await execution.cluster.refreshCatalog();
-  }
+  if (report.kind === 'analyzeTables' || report.subject !== 'conditions') execution.state.diagnostics = NO_DIAGNOSTICS;
   await sendReport(
     report.kind === 'show' ? planShow(report, execution) : analyzeTables(report.tables, execution),
     execution,

@@ -1,8 +1,10 @@
 /** What a running statement may use of its session. */
+
 import type { Diagnostics } from '../../shared/errors/index.js';
 import type { BindSettings, SessionContext } from '../../shared/expression/index.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import type { Row, TypedValue } from '../../shared/values/types.js';
+import type { Authority } from '../accounts/index.js';
 import type { Catalog } from '../catalog/index.js';
 import type { Dialect } from '../parser/index.js';
 import type { PlanContext } from '../planner/index.js';
@@ -60,6 +62,8 @@ export interface StatementContext extends SessionContext {
   readonly transactions: SessionTransactions;
   readonly options: StatementOptions;
   readonly login: Login;
+  /** As of `catalog`. */
+  readonly authority: Authority;
   readonly settings: Settings;
   readonly output: RowOutput;
   /** What SHOW WARNINGS lists. */

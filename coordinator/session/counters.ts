@@ -7,11 +7,13 @@ export class Counters {
   connected = 0;
   running = 0;
   questions = 0;
+  preparedStatements = 0;
 
   /** `questions` is the count for the scope that was asked for. */
   list(questions: number): NamedText[] {
     return Object.entries({
       Connections: this.connections,
+      Prepared_stmt_count: this.preparedStatements,
       Queries: this.questions,
       Questions: questions,
       Threads_connected: this.connected,

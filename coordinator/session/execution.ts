@@ -5,6 +5,7 @@ import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import { dateTimeFromEpoch, MICROS_PER_SECOND } from '../../shared/values/temporal.js';
 import type { TypedValue, Value } from '../../shared/values/types.js';
+import { type Authority, plainName } from '../accounts/index.js';
 import { type Catalog, catalogOf } from '../catalog/index.js';
 import type { PlanContext } from '../planner/index.js';
 import type { Cluster, SessionTransactions, StatementOptions } from '../transaction/api.js';
@@ -109,7 +110,15 @@ export class Execution implements StatementContext {
   }
 
   get currentUser(): string {
-    return this.user;
+    return plainName(this.login.account);
+  }
+
+  get currentRole(): string | undefined {
+    return this.authority.role;
+  }
+
+  get authority(): Authority {
+    return this.state.identity.authority;
   }
 
   get connectionId(): number {
@@ -125,7 +134,7 @@ export class Execution implements StatementContext {
   }
 
   get mayDecryptWithKeyFile(): boolean {
-    return this.login.user === 'root';
+    return this.authority.has('SUPER');
   }
 
   get rowCount(): number {

@@ -13,8 +13,11 @@
  *
  * A prepared statement starts at step 2. A statement that uses no table never leaves the coordinator.
  */
+
 import type { Logger } from '../../shared/runtime/logger.js';
+import { AccountDirectory } from '../accounts/index.js';
 import type { Cluster } from '../transaction/api.js';
+import { Doorkeeper } from './admission.js';
 import type { Engine } from './api.js';
 import { Counters } from './counters.js';
 import { DesKeyFile } from './des-key-file.js';
@@ -31,19 +34,28 @@ export interface EngineOptions {
   readonly logger: Logger;
   /** The package's. */
   readonly version: string;
+  /** For the root accounts, until a statement gives them another. */
+  readonly rootPassword?: string | undefined;
   readonly desKeys?: DesKeyFile;
 }
 
 /** A connection id is the coordinator's id above this many of its own. */
 const IDS_PER_COORDINATOR = 2 ** 22;
 
-export function createEngine({ cluster, logger, version, desKeys = new DesKeyFile() }: EngineOptions): Engine {
+export function createEngine({
+  cluster,
+  logger,
+  version,
+  rootPassword,
+  desKeys = new DesKeyFile(),
+}: EngineOptions): Engine {
   const serverVersion = `11.8.0-MariaDB-Rookery-${version}`;
   const server: Server = {
     cluster,
     logger,
     version: serverVersion,
     globals: new GlobalVariables(cluster, serverVersion),
+    accounts: new AccountDirectory(cluster, rootPassword),
     statements: new StatementCache(),
     counters: new Counters(),
     desKeys,
@@ -51,6 +63,7 @@ export function createEngine({ cluster, logger, version, desKeys = new DesKeyFil
   let issued = 0;
   return {
     serverVersion,
+    admission: new Doorkeeper(cluster, server.accounts, server.globals),
     nextConnectionId: () => (cluster.coordinatorId - 1) * IDS_PER_COORDINATOR + 1 + (issued++ % IDS_PER_COORDINATOR),
     openSession: (login) => new ClientSession(server, login),
   };

@@ -1,10 +1,12 @@
 /** What a plan assumes, and whether that still holds. */
+
 import { errors } from '../../shared/errors/index.js';
 import type { VariableScope } from '../../shared/expression/index.js';
 import { identical } from '../../shared/values/compare.js';
 import { sameType } from '../../shared/values/type-facts.js';
 import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
-import { type Catalog, isInformationSchema, qualify, type TableDef } from '../catalog/index.js';
+import { type Authority, actingAs, type Demand, type TableAccess, tableDemand } from '../accounts/index.js';
+import { type Catalog, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import type { TableName } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
 import { findSystemTable } from '../show/index.js';
@@ -19,6 +21,11 @@ export class Assumptions {
   readonly userVariableTypes: [name: string, type: SqlType | undefined][] = [];
   /** The plan reads a global variable that another coordinator may have set. */
   readsGlobals = false;
+  /** Set if the plan reads system tables, which were made up for this user alone. */
+  viewer: Authority | undefined;
+  readonly demands: Demand[] = [];
+  /** Those that are known to meet `demands`. */
+  readonly approved = new WeakSet<Authority>();
 
   constructor(
     readonly catalog: Catalog,
@@ -26,6 +33,7 @@ export class Assumptions {
     private readonly planKey: string,
   ) {}
 
+  /** Throws if the plan suits in every other way, but the user may not run it. */
   holdFor(context: StatementContext): boolean {
     if (this.catalog !== context.catalog || this.database !== context.database) return false;
     if (this.planKey !== context.settings.planKey) return false;
@@ -39,6 +47,14 @@ export class Assumptions {
       const present = context.userVariable(name)?.type;
       if (present && type ? !sameType(present, type) : present !== type) return false;
     }
+    return this.permits(context.authority);
+  }
+
+  private permits(authority: Authority): boolean {
+    if (this.approved.has(authority)) return true;
+    if (this.viewer) return false;
+    for (const demand of this.demands) demand(authority);
+    this.approved.add(authority);
     return true;
   }
 }
@@ -47,6 +63,7 @@ export class Assumptions {
 export class Planning implements PlanContext {
   readonly assumptions: Assumptions;
   readonly settings: Settings;
+  private readonly authority: Authority;
   readonly database: string | undefined;
 
   constructor(
@@ -54,13 +71,22 @@ export class Planning implements PlanContext {
     readonly assignsUserVariables: boolean,
   ) {
     this.settings = context.settings;
+    this.authority = context.authority;
     this.database = context.database;
     this.assumptions = new Assumptions(context.catalog, this.database, this.settings.planKey);
+    this.assumptions.approved.add(this.authority);
   }
 
-  resolveTable(table: TableName): TableDef | VirtualTable {
+  resolveTable(table: TableName, access: TableAccess = {}): TableDef | VirtualTable {
     const { database, name } = qualify(table, this.database);
-    if (isInformationSchema(database)) return findSystemTable(this.context.cluster, name);
+    const demand = tableDemand({ database, name }, access);
+    demand(this.authority);
+    this.assumptions.demands.push(demand);
+    if (isSystemDatabase(database)) {
+      this.assumptions.viewer = this.authority;
+      const viewer = { cluster: this.context.cluster, authority: actingAs(this.authority, access) };
+      return findSystemTable(viewer, { database, name });
+    }
     return this.assumptions.catalog.table(database, name);
   }
 

@@ -1,20 +1,17 @@
 import { errors } from '../../shared/errors/index.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
-import { systemRuntime } from '../../shared/runtime/runtime.js';
 import { catalogOf } from '../catalog/index.js';
 import { scan } from '../parser/index.js';
 import type { Login, PreparedStatement, ResultSink, Session } from './api.js';
 import { Prepared } from './prepared.js';
 import { type Server, SessionState } from './state.js';
+import { StatementQuota } from './statement-quota.js';
 import { recordFailure, StatementRun } from './statement-run.js';
-
-/** How long a new session waits to hear of the latest SET GLOBAL, before it goes on with what the coordinator knows. */
-const GLOBALS_WAIT_MS = 200;
 
 export class ClientSession implements Session {
   status: SessionState;
-  private hasRun = false;
+  readonly statementQuota: StatementQuota;
   private closing: Promise<void> | undefined;
   private running: Promise<unknown> | undefined;
   private cancellation: Cancellation | undefined;
@@ -24,6 +21,7 @@ export class ClientSession implements Session {
     login: Login,
   ) {
     this.status = new SessionState(server, login);
+    this.statementQuota = new StatementQuota(server);
     server.counters.connections++;
     server.counters.connected++;
   }
@@ -42,9 +40,9 @@ export class ClientSession implements Session {
 
   reset(): Promise<void> {
     return this.command(async () => {
-      const { control, database, login } = this.status;
+      const { control, database, login, identity } = this.status;
       await control.abandon();
-      this.status = new SessionState(this.server, login);
+      this.status = new SessionState(this.server, login, identity);
       const current =
         database === undefined ? undefined : catalogOf(this.server.cluster.catalog).findDatabase(database);
       if (current) this.status.enter(current);
@@ -61,7 +59,6 @@ export class ClientSession implements Session {
     const { counters } = this.server;
     counters.running++;
     try {
-      if (!this.hasRun) await this.adoptGlobals();
       if (this.closing) throw errors.interrupted();
       const running = work();
       this.running = running;
@@ -100,23 +97,11 @@ export class ClientSession implements Session {
     }
   }
 
-  private async adoptGlobals(): Promise<void> {
-    this.hasRun = true;
-    await new Promise<void>((resolve) => {
-      const stopTimer = systemRuntime.after(GLOBALS_WAIT_MS, resolve);
-      const goOn = () => {
-        stopTimer();
-        resolve();
-      };
-      this.server.cluster.refreshCatalog().then(goOn, goOn);
-    });
-    this.status.values = this.status.initialValues();
-  }
-
   private async shutDown(): Promise<void> {
     this.server.counters.connected--;
     this.cancellation?.cancel(errors.interrupted());
     await Promise.allSettled([this.running]);
+    this.statementQuota.close();
     await this.status.control.abandon();
   }
 }

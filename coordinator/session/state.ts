@@ -2,6 +2,7 @@ import { collationById } from '../../shared/collation/index.js';
 import type { VariableScope } from '../../shared/expression/index.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import type { Integer } from '../../shared/values/numbers.js';
+import type { AccountDirectory } from '../accounts/index.js';
 import { catalogOf, type DatabaseDef } from '../catalog/index.js';
 import type { Cluster } from '../transaction/api.js';
 import type { Login, SessionStatus } from './api.js';
@@ -9,6 +10,7 @@ import type { NamedText, Settings } from './context.js';
 import type { Counters } from './counters.js';
 import type { DesKeyFile } from './des-key-file.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
+import { Identity } from './identity.js';
 import type { StatementCache } from './statement-cache.js';
 import { TransactionControl } from './transaction-control.js';
 import { UserVariables } from './user-variables.js';
@@ -22,6 +24,7 @@ export interface Server {
   readonly logger: Logger;
   readonly version: string;
   readonly globals: GlobalVariables;
+  readonly accounts: AccountDirectory;
   readonly statements: StatementCache;
   readonly counters: Counters;
   readonly desKeys: DesKeyFile;
@@ -47,14 +50,19 @@ export class SessionState implements SessionStatus {
   constructor(
     readonly server: Server,
     readonly login: Login,
+    /** It outlasts a reset. */
+    readonly identity = new Identity(server.accounts, login),
   ) {
     this.control = new TransactionControl(server.cluster.openSession());
     this.values = this.initialValues();
   }
 
-  initialValues(): VariableValues {
+  private initialValues(): VariableValues {
     const collation = collationById(this.login.collationId);
-    const { values } = this.server.globals;
+    const { maxStatementSeconds, maxConnections } = this.login.account;
+    let { values } = this.server.globals;
+    if (maxStatementSeconds) values = values.with([['max_statement_time', maxStatementSeconds]]);
+    if (maxConnections) values = values.with([['max_user_connections', maxConnections]]);
     if (!collation) return values;
     // A handshake names a character set by the id of what used to be its default collation.
     const { charset, name } = collation;
@@ -116,6 +124,7 @@ export class SessionState implements SessionStatus {
   async useDatabase(name: string): Promise<void> {
     const { cluster } = this.server;
     await cluster.refreshCatalog();
+    this.identity.authority.requireUse(name);
     this.enter(catalogOf(cluster.catalog).database(name));
   }
 

@@ -82,8 +82,9 @@ export class StatementRun {
 
   private async runLocally(needsCatalog: boolean): Promise<undefined> {
     const { execution } = this;
+    if (needsCatalog) await execution.cluster.refreshCatalog();
     const { plan, assumptions } = await this.request.template.planFor(execution);
-    if (needsCatalog || assumptions.readsGlobals) await execution.cluster.refreshCatalog();
+    if (!needsCatalog && assumptions.readsGlobals) await execution.cluster.refreshCatalog();
     assert(plan.kind === 'select' || plan.kind === 'explain', 'a write needs a transaction');
     await runRead(plan, execution);
   }

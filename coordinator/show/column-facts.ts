@@ -11,6 +11,7 @@ import {
   typeToSql,
 } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
+import type { Authority } from '../accounts/index.js';
 import { type ColumnDef, currentTimestampSql, defaultOf, type TableDef } from '../catalog/index.js';
 import { type ColumnKeys, layoutOf } from '../catalog/layout.js';
 import { quoteString } from '../parser/index.js';
@@ -24,14 +25,26 @@ export interface ColumnItem {
   readonly keys: ColumnKeys | undefined;
   /** The zone in which a TIMESTAMP's default is shown. */
   readonly timeZone: string;
+  /** What the viewer may do with it. */
+  readonly privileges: string;
 }
 
+const COLUMN_PRIVILEGES = new Set(['SELECT', 'INSERT', 'UPDATE', 'REFERENCES']);
 const INTEGER_DIGITS = { 1: 3, 2: 5, 3: 7, 4: 10, 8: 19 };
 const FLOATING_DIGITS = { float: 12, double: 22 };
 
-export function columnItems(table: TableDef | VirtualTable, timeZone: string): ColumnItem[] {
+export function columnItems(table: TableDef | VirtualTable, timeZone: string, viewer: Authority): ColumnItem[] {
+  const held = viewer.onTable(table).filter((privilege) => COLUMN_PRIVILEGES.has(privilege));
+  const privileges = held.join().toLowerCase();
   if ('kind' in table)
-    return table.columns.map((column, position) => ({ table, column, position, keys: undefined, timeZone }));
+    return table.columns.map((column, position) => ({
+      table,
+      column,
+      position,
+      keys: undefined,
+      timeZone,
+      privileges,
+    }));
   const layout = layoutOf(table);
   return layout.visibleColumns.map((column, position) => ({
     table,
@@ -39,6 +52,7 @@ export function columnItems(table: TableDef | VirtualTable, timeZone: string): C
     position,
     keys: layout.columnKeys(position),
     timeZone,
+    privileges,
   }));
 }
 
@@ -130,7 +144,7 @@ export const COLUMN_FIELDS: readonly Field<ColumnItem>[] = [
   field('COLUMN_TYPE', LONG_TEXT, ({ column }) => typeToSql(column.type)),
   field('COLUMN_KEY', text(3), keyRole),
   field('EXTRA', text(80), extra),
-  field('PRIVILEGES', text(80), ({ keys }) => (keys ? 'select,insert,update,references' : 'select')),
+  field('PRIVILEGES', text(80), ({ privileges }) => privileges),
   field('COLUMN_COMMENT', text(1024), ({ column }) => column.comment ?? ''),
   field('IS_GENERATED', text(6), () => 'NEVER'),
   optionalField('GENERATION_EXPRESSION', LONG_TEXT),

@@ -13,7 +13,7 @@ import { allCharsets, allCollations, DEFAULT_COLLATION } from '../../shared/coll
 import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { lobText, varchar } from '../../shared/values/type-facts.js';
-import { type DatabaseDef, isInformationSchema, qualify, type TableDef } from '../catalog/index.js';
+import { type DatabaseDef, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
 import type { NamedText, StatementContext } from '../session/context.js';
@@ -88,12 +88,12 @@ function condition({ filter, subject }: Show, table: VirtualTable): Expression |
 }
 
 function reportFor(show: Show, context: StatementContext): VirtualTable {
-  const { cluster, catalog, settings } = context;
+  const { cluster, catalog, settings, authority } = context;
   const withPattern = (label: string) => (show.filter?.kind === 'like' ? `${label} (${show.filter.pattern})` : label);
   switch (show.subject) {
     case 'databases':
       return report<DatabaseDef>('SCHEMATA', [field(withPattern('Database'), NAME, ({ name }) => name)], () =>
-        catalog.databases(),
+        catalog.databases().filter(({ name }) => authority.seesDatabase(name)),
       );
     case 'tables': {
       const database = databaseNamed(show.database, context);
@@ -101,15 +101,15 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
         field(withPattern(`Tables_in_${database}`), text(73), ({ name }) => name),
       ];
       if (show.full) fields.push(field('Table_type', NAME, tableType));
-      return report('TABLE_NAMES', fields, () => tablesIn(cluster, database));
+      return report('TABLE_NAMES', fields, () => tablesIn(context, database));
     }
     case 'tableStatus': {
       const database = databaseNamed(show.database, context);
-      return report('TABLES', TABLE_STATUS_FIELDS, () => tableItems(cluster, tablesIn(cluster, database), true));
+      return report('TABLES', TABLE_STATUS_FIELDS, () => tableItems(cluster, tablesIn(context, database), true));
     }
     case 'columns': {
       const table = tableNamed(show.table, context);
-      return report('COLUMNS', showColumnFields(show.full), () => columnItems(table, settings.timeZone));
+      return report('COLUMNS', showColumnFields(show.full), () => columnItems(table, settings.timeZone, authority));
     }
     case 'indexes': {
       const table = tableNamed(show.table, context);
@@ -157,7 +157,9 @@ function databaseNamed(name: string | undefined, context: StatementContext): str
 
 function tableNamed(table: TableName, context: StatementContext): TableDef | VirtualTable {
   const { database, name } = qualify(table, context.database);
-  return isInformationSchema(database) ? findSystemTable(context.cluster, name) : context.catalog.table(database, name);
+  return isSystemDatabase(database)
+    ? findSystemTable(context, { database, name })
+    : context.catalog.table(database, name);
 }
 
 function definition(object: string, name: string, sql: () => Promise<string>): VirtualTable {

@@ -1,42 +1,69 @@
 /** The tables of information_schema. Plans over them are cached, so each reads the catalog anew at every execution. */
+
 import { errors } from '../../shared/errors/index.js';
-import { type Catalog, catalogOf, INFORMATION_SCHEMA, isInformationSchema, type TableDef } from '../catalog/index.js';
+import type { Authority } from '../accounts/index.js';
+import {
+  type Catalog,
+  catalogOf,
+  INFORMATION_SCHEMA,
+  isInformationSchema,
+  isSystemDatabase,
+  type QualifiedName,
+  type TableDef,
+} from '../catalog/index.js';
 import type { VirtualTable } from '../planner/index.js';
 import type { Cluster } from '../transaction/api.js';
+import { accountTables, findAccountTable } from './account-tables.js';
 import { COLUMN_FIELDS, columnItems } from './column-facts.js';
 import { PART_FIELDS, partItems } from './index-facts.js';
+import { privilegeTables } from './privilege-facts.js';
 import { report } from './report.js';
 import { DATABASE_FIELDS, NODE_FIELDS, REPLICA_FIELDS } from './server-facts.js';
 import { TABLE_FIELDS, tableItems } from './table-facts.js';
 import { NO_USAGE, readUsage } from './usage.js';
 
-function systemTables(cluster: Cluster): VirtualTable[] {
+/** Who is looking. Only what they have some privilege on is listed. */
+export interface Viewer {
+  readonly cluster: Cluster;
+  readonly authority: Authority;
+}
+
+function systemTables(viewer: Viewer): VirtualTable[] {
+  const { cluster, authority } = viewer;
   const latest = async (): Promise<Catalog> => {
     await cluster.refreshCatalog();
     return catalogOf(cluster.catalog);
   };
-  const allTables = async () => (await latest()).databases().flatMap(({ name }) => tablesIn(cluster, name));
+  const allDatabases = async () => (await latest()).databases().filter(({ name }) => authority.seesDatabase(name));
+  const allTables = async () => (await allDatabases()).flatMap(({ name }) => tablesIn(viewer, name));
   return [
     report('CLUSTER_NODES', NODE_FIELDS, () => cluster.nodes()),
     report('CLUSTER_REPLICAS', REPLICA_FIELDS, () => cluster.replicas()),
-    report('COLUMNS', COLUMN_FIELDS, async () => (await allTables()).flatMap((table) => columnItems(table, 'SYSTEM'))),
-    report('SCHEMATA', DATABASE_FIELDS, async () => (await latest()).databases()),
+    report('COLUMNS', COLUMN_FIELDS, async () =>
+      (await allTables()).flatMap((table) => columnItems(table, 'SYSTEM', authority)),
+    ),
+    report('SCHEMATA', DATABASE_FIELDS, allDatabases),
     report('STATISTICS', PART_FIELDS, async (needsRemote) => {
       const [tables, usage] = await Promise.all([allTables(), needsRemote ? readUsage(cluster) : NO_USAGE]);
       return tables.flatMap((table) => ('kind' in table ? [] : partItems(table, usage)));
     }),
     report('TABLES', TABLE_FIELDS, async (needsRemote) => tableItems(cluster, await allTables(), needsRemote)),
-  ];
+    ...privilegeTables(authority),
+  ].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-/** The name may be in any case. */
-export function findSystemTable(cluster: Cluster, name: string): VirtualTable {
-  const table = systemTables(cluster).find((candidate) => candidate.name === name.toUpperCase());
+/** In information_schema, the name may be in any case. */
+export function findSystemTable(viewer: Viewer, { database, name }: QualifiedName): VirtualTable {
+  if (!isInformationSchema(database)) return findAccountTable(viewer.authority, name);
+  const table = systemTables(viewer).find((candidate) => candidate.name === name.toUpperCase());
   if (!table) throw errors.unknownTableIn(name, INFORMATION_SCHEMA.name);
   return table;
 }
 
 /** In order of name. */
-export function tablesIn(cluster: Cluster, database: string): (TableDef | VirtualTable)[] {
-  return isInformationSchema(database) ? systemTables(cluster) : catalogOf(cluster.catalog).tables(database);
+export function tablesIn(viewer: Viewer, database: string): (TableDef | VirtualTable)[] {
+  const { cluster, authority } = viewer;
+  if (isInformationSchema(database)) return systemTables(viewer);
+  const tables = isSystemDatabase(database) ? accountTables(authority) : catalogOf(cluster.catalog).tables(database);
+  return tables.filter((table) => authority.seesTable(table));
 }

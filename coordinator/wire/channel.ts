@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { type SecureContext, TLSSocket } from 'node:tls';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
@@ -28,9 +29,28 @@ export class Channel {
   /** Resumes whoever waits for the socket. They check again what they were waiting for. */
   private wake: (() => void) | undefined;
   private waitDeadline = Number.POSITIVE_INFINITY;
+  private timeLimit = Number.POSITIVE_INFINITY;
   private finalDeadline = Number.POSITIVE_INFINITY;
 
-  constructor(private readonly socket: Socket) {
+  constructor(private socket: Socket) {
+    this.listen();
+  }
+
+  /** Goes on under TLS. What the client has sent since its last packet belongs to the handshake, and is never run. */
+  encrypt(secureContext: SecureContext): void {
+    const plain = this.socket.removeAllListeners('data').removeAllListeners('end').pause();
+    plain.unshift(this.splitter.takeRest());
+    this.socket = new TLSSocket(plain, { isServer: true, secureContext });
+    this.listen();
+  }
+
+  /** Until this is called again, the connection ends after that time, whatever it is doing. */
+  limitTime(ms: number): void {
+    this.timeLimit = performance.now() + ms;
+  }
+
+  private listen(): void {
+    const { socket } = this;
     socket.on('data', (chunk: Buffer) => {
       if (this.hungUp) return;
       this.splitter.push(chunk);
@@ -111,7 +131,7 @@ export class Channel {
 
   /** Called about once a second, which is cheaper than a timer for each command. */
   enforceDeadlines(now: number): void {
-    if (now > this.waitDeadline || now > this.finalDeadline) this.destroy();
+    if (now > Math.min(this.waitDeadline, this.timeLimit, this.finalDeadline)) this.destroy();
   }
 
   private async receive(sequence: number, maxBytes: number, timeoutMs: number): Promise<Buffer> {

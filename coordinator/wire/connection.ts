@@ -1,30 +1,31 @@
 /** One client, from the greeting to the end of its socket. */
 import { errors, SqlError } from '../../shared/errors/index.js';
-import { limits } from '../../shared/limits.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
-import type { Engine, Session } from '../session/api.js';
-import type { Authenticator } from './authenticator.js';
+import type { Origin } from '../accounts/index.js';
+import type { Admitted, Engine, Session } from '../session/api.js';
 import { type Channel, Disconnected } from './channel.js';
 import { SessionCommands } from './commands.js';
 import {
+  asksForTls,
   type LoginRequest,
   makeScramble,
-  NATIVE_PASSWORD,
   readChangeUser,
   readLoginRequest,
-  writeAuthSwitch,
   writeGreeting,
 } from './handshake.js';
+import { LoginExchange, receiveLoginPacket } from './login.js';
 import { PacketReader } from './packet-reader.js';
 import { Capability, Command } from './protocol.js';
 import { Responder, writeError } from './responder.js';
 import type { WireStatistics } from './statistics.js';
+import type { TlsIdentity } from './tls.js';
 
 /** What all connections of a server share. */
 export interface ConnectionContext {
   readonly engine: Engine;
-  readonly authenticator: Authenticator;
+  /** Undefined if TLS is not offered. */
+  readonly tls: (() => TlsIdentity) | undefined;
   readonly logger: Logger;
   readonly statistics: WireStatistics;
 }
@@ -40,13 +41,16 @@ interface LoggedIn {
 export class Connection {
   private readonly id: number;
   private readonly scramble = makeScramble();
+  /** Of the certificate, once the connection is encrypted. */
+  private fingerprint: Buffer | undefined;
+  private admitted: Admitted | undefined;
   private session: Session | undefined;
   private busy = false;
   private stopping = false;
 
   constructor(
     readonly channel: Channel,
-    private readonly host: string,
+    private readonly origin: Origin,
     private readonly context: ConnectionContext,
   ) {
     this.id = context.engine.nextConnectionId();
@@ -62,7 +66,7 @@ export class Connection {
       if (!(error instanceof Disconnected)) writeError(this.channel.writer, this.report(error));
     }
     this.channel.hangUp();
-    await this.session?.close();
+    await this.logOut();
   }
 
   /** Ends the connection as soon as no command is running. */
@@ -72,8 +76,17 @@ export class Connection {
   }
 
   private async greet(): Promise<LoginRequest> {
-    writeGreeting(this.channel.writer, this.context.engine.serverVersion, this.id, this.scramble);
-    const payload = await this.receiveLoginPacket();
+    const { channel, scramble } = this;
+    const { engine, tls } = this.context;
+    channel.limitTime(engine.admission.loginTimeMs);
+    writeGreeting(channel.writer, { version: engine.serverVersion, connectionId: this.id, scramble, offersTls: !!tls });
+    let payload = await receiveLoginPacket(channel);
+    if (tls && asksForTls(payload)) {
+      const { context, fingerprint } = tls();
+      channel.encrypt(context);
+      this.fingerprint = fingerprint;
+      payload = await receiveLoginPacket(channel);
+    }
     try {
       return readLoginRequest(new PacketReader(payload));
     } catch (error) {
@@ -81,30 +94,35 @@ export class Connection {
     }
   }
 
-  private receiveLoginPacket(): Promise<Buffer> {
-    return this.channel.receiveAnswer(limits.loginPacketBytes, limits.loginMs);
-  }
-
   private async logIn(request: LoginRequest): Promise<LoggedIn> {
     const { user, collationId, capabilities, database } = request;
-    const { host, scramble } = this;
-    let { proof } = request;
-    if (request.plugin !== NATIVE_PASSWORD) {
-      writeAuthSwitch(this.channel.writer, scramble);
-      proof = await this.receiveLoginPacket();
-    }
-    if (!(await this.context.authenticator.accepts({ user, host, scramble, proof }))) {
-      throw errors.accessDenied(user, host, proof.length > 0);
-    }
+    const { engine } = this.context;
+    const exchange = new LoginExchange(this.channel, request, this.origin, this.scramble, this.fingerprint);
+    this.admitted = await engine.admission.admit(exchange);
+    if (!this.admitted) throw exchange.denial();
+    this.channel.limitTime(Number.POSITIVE_INFINITY);
 
-    await this.session?.close();
+    const { account, method, isProvisional } = this.admitted;
     const foundRows = (capabilities.basic & Capability.foundRows) !== 0;
-    const session = this.context.engine.openSession({ connectionId: this.id, user, host, collationId, foundRows });
+    const login = { ...this.origin, connectionId: this.id, user, account, isProvisional, collationId, foundRows };
+    const session = engine.openSession(login);
     this.session = session;
     if (database) await session.useDatabase(database);
     const responder = new Responder(this.channel, session, capabilities);
-    responder.ok();
+    responder.ok(exchange.certificateProof(method));
     return { request, session, responder, commands: new SessionCommands(session, responder, capabilities) };
+  }
+
+  private async changeUser(request: LoginRequest): Promise<LoggedIn> {
+    await this.logOut();
+    this.channel.limitTime(this.context.engine.admission.loginTimeMs);
+    return this.logIn(request);
+  }
+
+  private async logOut(): Promise<void> {
+    this.admitted?.leave();
+    this.admitted = undefined;
+    await this.session?.close();
   }
 
   /** Runs commands until the client quits, or logs in as the user that this returns. */
@@ -116,7 +134,7 @@ export class Connection {
       const reader = new PacketReader(await channel.receiveCommand(maxPacketBytes, idleTimeoutMs));
       const command = reader.byte();
       if (command === Command.quit) break;
-      if (command === Command.changeUser) return this.logIn(readChangeUser(reader, user.request));
+      if (command === Command.changeUser) return this.changeUser(readChangeUser(reader, user.request));
 
       this.busy = true;
       try {

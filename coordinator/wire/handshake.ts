@@ -10,6 +10,7 @@ export const NATIVE_PASSWORD = 'mysql_native_password';
 
 const PROTOCOL_VERSION = 10;
 const SCRAMBLE_BYTES = 20;
+const TLS_REQUEST_BYTES = 32;
 /** `utf8mb4_general_ci`: the default collation's own id does not fit the greeting's one byte. */
 const GREETING_COLLATION_ID = 45;
 
@@ -32,18 +33,31 @@ export function makeScramble(): Buffer {
   return Buffer.from(Array.from({ length: SCRAMBLE_BYTES }, () => randomInt(0x21, 0x7f)));
 }
 
-export function writeGreeting(writer: PacketWriter, version: string, connectionId: number, scramble: Buffer): void {
+export interface Greeting {
+  readonly version: string;
+  readonly connectionId: number;
+  readonly scramble: Buffer;
+  readonly offersTls: boolean;
+}
+
+export function writeGreeting(writer: PacketWriter, { version, connectionId, scramble, offersTls }: Greeting): void {
+  const basic = offersTls ? OFFERED.basic : OFFERED.basic & ~Capability.tls;
   writer.begin().byte(PROTOCOL_VERSION).text(version).byte(0).unsigned(connectionId, 4);
   writer.bytes(scramble.subarray(0, 8)).byte(0);
-  writer.unsigned(OFFERED.basic & 0xffff, 2).byte(GREETING_COLLATION_ID);
-  writer.unsigned(Status.autocommit, 2).unsigned(OFFERED.basic >>> 16, 2);
+  writer.unsigned(basic & 0xffff, 2).byte(GREETING_COLLATION_ID);
+  writer.unsigned(Status.autocommit, 2).unsigned(basic >>> 16, 2);
   writer.byte(SCRAMBLE_BYTES + 1).zeros(6);
   writer.unsigned(OFFERED.extended, 4).bytes(scramble.subarray(8)).byte(0);
   writer.text(NATIVE_PASSWORD).byte(0).end();
 }
 
-export function writeAuthSwitch(writer: PacketWriter, scramble: Buffer): void {
-  writer.begin().byte(Marker.authSwitch).text(NATIVE_PASSWORD).byte(0).bytes(scramble).byte(0).end();
+export function writeAuthSwitch(writer: PacketWriter, plugin: string, challenge: Buffer): void {
+  writer.begin().byte(Marker.authSwitch).text(plugin).byte(0).bytes(challenge).end();
+}
+
+/** Such a packet stops short of the user's name. The whole one follows, encrypted. */
+export function asksForTls(payload: Buffer): boolean {
+  return payload.length === TLS_REQUEST_BYTES && (payload.readUInt32LE(0) & Capability.tls) !== 0;
 }
 
 /** Clients claim capabilities that were never offered, and then do not use them: only those of both sides count. */

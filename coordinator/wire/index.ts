@@ -12,7 +12,7 @@
  *                                   ← statement id and definitions
  *                                   ← column count, rows in binary form, end of rows
  *
- * Bytes come in through `channel` and `packet-splitter`. `connection` logs the client in and runs its `commands`,
+ * Bytes come in through `channel` and `packet-splitter`. `connection` runs a client's `login` and its `commands`,
  * `statements` and `parameters` keep and decode what is prepared, and `responder` turns results into packets with the
  * help of `result-format`. SQL text stays bytes all the way, because drivers put raw vectors inside string literals.
  *
@@ -20,8 +20,9 @@
  * it stops reading while it is behind and stops its query while the client is. Whatever a client sends costs at most
  * its own connection.
  *
- * Not offered in the handshake, so that clients do without: TLS, compression, LOCAL INFILE and query attributes.
+ * Not offered in the handshake, so that clients do without: compression, LOCAL INFILE and query attributes.
  */
-export { type Authenticator, RootAuthenticator } from './authenticator.js';
+
 export { WireServer } from './server.js';
 export { WireStatistics } from './statistics.js';
+export { type TlsOptions, tlsIdentity } from './tls.js';

@@ -42,6 +42,14 @@ export class PacketSplitter {
     return undefined;
   }
 
+  /** Gives up what has arrived after the last payload. */
+  takeRest(): Buffer {
+    const rest = Buffer.concat(this.chunks.splice(0)).subarray(this.offset);
+    this.offset = 0;
+    this.queuedBytes = 0;
+    return rest;
+  }
+
   private sliceWhole(chunk: Buffer, maxBytes: number): Buffer | undefined {
     const start = this.offset + FRAME_HEADER_BYTES;
     if (this.headerBytes > 0 || this.payloadBytes > 0 || start > chunk.length) return undefined;

@@ -13,6 +13,7 @@ export const Capability = {
   ignoreSpace: 1 << 8,
   protocol41: 1 << 9,
   interactive: 1 << 10,
+  tls: 1 << 11,
   transactions: 1 << 13,
   secureConnection: 1 << 15,
   multiStatements: 1 << 16,

@@ -44,8 +44,8 @@ export class Responder {
   }
 
   /** Answers a command that is not a statement, and so has no warnings of its own. */
-  ok(): void {
-    this.writeOk(Marker.ok, NOTHING_DONE, 0, 0);
+  ok(info = ''): void {
+    this.writeOk(Marker.ok, { ...NOTHING_DONE, info }, 0, 0);
   }
 
   error(error: SqlError): void {

@@ -1,7 +1,7 @@
 import { createServer, type Socket } from 'node:net';
 import { errors } from '../../shared/errors/index.js';
 import { type Address, isLoopback, listen } from '../../shared/http/address.js';
-import { limits } from '../../shared/limits.js';
+import type { Origin } from '../accounts/index.js';
 import { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';
 import { writeError } from './responder.js';
@@ -54,14 +54,15 @@ export class WireServer {
     const channel = new Channel(socket);
     this.channels.add(channel);
     channel.closed.onCancel(() => this.channels.delete(channel));
-    const { statistics } = this.context;
-    if (this.connections.size >= limits.connections) {
+    const { statistics, engine } = this.context;
+    // One more than the limit gets as far as the login, and stays if it is an administrator.
+    if (this.connections.size > engine.admission.maxConnections) {
       writeError(channel.writer, errors.tooManyConnections());
       channel.hangUp();
       return;
     }
 
-    const connection = new Connection(channel, hostOf(socket), this.context);
+    const connection = new Connection(channel, originOf(socket), this.context);
     statistics.acceptedConnections++;
     statistics.openConnections++;
     const ended = connection.serve().then(() => {
@@ -77,6 +78,7 @@ export class WireServer {
   }
 }
 
-function hostOf({ remoteAddress = '' }: Socket): string {
-  return isLoopback(remoteAddress) ? 'localhost' : remoteAddress.replace(/^::ffff:/, '');
+function originOf({ remoteAddress = '' }: Socket): Origin {
+  const address = remoteAddress.replace(/^::ffff:/, '');
+  return { host: isLoopback(address) ? 'localhost' : address, address };
 }

@@ -46,15 +46,12 @@ export class Statements {
 
   async prepare(reader: PacketReader): Promise<void> {
     this.lastPrepared = undefined;
-    if (this.byId.size >= limits.preparedStatementsPerConnection) {
-      throw errors.tooManyStatements(limits.preparedStatementsPerConnection);
-    }
     const sql = Buffer.from(reader.rest());
     const prepared = await this.session.prepare(sql);
     if (prepared.parameterCount > limits.parametersPerStatement) throw errors.tooManyPlaceholders();
 
     const format = this.responder.format(prepared.columns);
-    const heldBytes = this.budget.hold(sql);
+    const heldBytes = this.hold(sql);
     const id = this.nextId();
     const metadata = { format };
     this.lastPrepared = {
@@ -168,6 +165,16 @@ export class Statements {
     return statement;
   }
 
+  private hold(sql: Buffer): number {
+    this.session.statementQuota.take();
+    try {
+      return this.budget.hold(sql);
+    } catch (error) {
+      this.session.statementQuota.giveBack();
+      throw error;
+    }
+  }
+
   private nextId(): number {
     do this.lastId = (this.lastId % 0x7fff_ffff) + 1;
     while (this.byId.has(this.lastId));
@@ -177,6 +184,7 @@ export class Statements {
   private remove(statement: Statement): void {
     this.forgetExecution(statement);
     this.budget.release(statement.heldBytes);
+    this.session.statementQuota.giveBack();
     this.byId.delete(statement.id);
     if (statement === this.lastPrepared) this.lastPrepared = undefined;
   }

@@ -1,4 +1,5 @@
 /** The error catalogue: every number, SQLSTATE and message shape is declared once, in the file for its topic. */
+import { accountErrors } from './account.js';
 import { connectionErrors } from './connection.js';
 import { expressionErrors } from './expression.js';
 import { generalErrors } from './general.js';
@@ -16,6 +17,7 @@ export { type Diagnostics, type Level, SqlError } from './sql-error.js';
 export const errors = {
   ...generalErrors,
   ...connectionErrors,
+  ...accountErrors,
   ...syntaxErrors,
   ...valueErrors,
   ...expressionErrors,

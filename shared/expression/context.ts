@@ -31,6 +31,7 @@ export interface SessionContext extends EvalContext {
   /** `name@host` as the client logged in, and as the account that it matched. */
   readonly user: string;
   readonly currentUser: string;
+  readonly currentRole: string | undefined;
   readonly connectionId: number;
   readonly serverVersion: string;
   readonly desKeys: DesKeys;

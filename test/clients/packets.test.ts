@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { RootAuthenticator } from '../../coordinator/wire/index.js';
 import { PacketReader } from '../../coordinator/wire/packet-reader.js';
 import { PacketSplitter } from '../../coordinator/wire/packet-splitter.js';
 import { PacketWriter } from '../../coordinator/wire/packet-writer.js';
@@ -60,13 +59,4 @@ test('text and 64-bit integers are read as they were written', () => {
     }),
     SEEDED,
   );
-});
-
-test('root without a password is accepted from loopback only', () => {
-  const authenticator = new RootAuthenticator(undefined);
-  const credentials = { user: 'root', host: 'localhost', scramble: Buffer.alloc(20), proof: Buffer.alloc(0) };
-  assert.equal(authenticator.accepts(credentials), true);
-  assert.equal(authenticator.accepts({ ...credentials, host: '192.0.2.7' }), false);
-  assert.equal(authenticator.accepts({ ...credentials, user: 'admin' }), false);
-  assert.equal(authenticator.accepts({ ...credentials, proof: Buffer.alloc(20) }), false);
 });

@@ -110,7 +110,9 @@ export async function openRig(): Promise<Rig> {
     intercept() {},
     async connect() {
       const collationId = getCollation(DEFAULT_COLLATION).id;
-      const login = { connectionId: engine.nextConnectionId(), user: 'root', host: 'localhost', collationId };
+      const client = { user: 'root', host: 'localhost', address: '127.0.0.1' };
+      const admitted = await engine.admission.admit({ ...client, isSecure: false, proves: async () => true });
+      const login = { ...client, ...admitted, connectionId: engine.nextConnectionId(), collationId };
       const session = engine.openSession({ ...login, foundRows: false });
       await session.useDatabase('test');
       return new Client(session);

@@ -81,6 +81,11 @@ const transactions = {
 };
 
 const connection = {
+  connect_timeout: global(count(2, YEAR_SECONDS), limits.loginMs / 1000),
+  max_connections: global(count(10, 100_000), limits.connections),
+  max_prepared_stmt_count: global(count(0, 2 ** 32 - 1), limits.preparedStatements),
+  max_user_connections: both(count(0, 2 ** 31 - 1), 0, { readOnly: 'session' }),
+  require_secure_transport: global(flag, 0),
   max_allowed_packet: both(count(KiB, limits.maxPacketBytes, KiB), limits.defaultPacketBytes, { readOnly: 'session' }),
   session_track_system_variables: both(
     text,
@@ -136,16 +141,15 @@ const vectors = {
 
 const facts = {
   character_set_system: fact(charset, 'utf8mb3'),
-  connect_timeout: fact(count(0), limits.loginMs / 1000),
   have_compress: fact(text, 'YES'),
   have_crypt: fact(text, 'YES'),
   have_dynamic_loading: fact(text, 'NO'),
   have_geometry: fact(text, 'NO'),
-  have_openssl: fact(text, 'NO'),
+  have_openssl: fact(text, 'YES'),
   have_profiling: fact(text, 'NO'),
   have_query_cache: fact(text, 'NO'),
   have_rtree_keys: fact(text, 'NO'),
-  have_ssl: fact(text, 'NO'),
+  have_ssl: fact(text, 'YES'),
   have_symlink: fact(text, 'NO'),
   hostname: fact(text, hostname()),
   innodb_autoinc_lock_mode: fact(count(0), 2),
@@ -154,12 +158,12 @@ const facts = {
   log_bin: fact(flag, 0),
   lower_case_file_system: fact(flag, 0),
   lower_case_table_names: fact(count(0), 0),
-  max_connections: fact(count(0), limits.connections),
-  max_prepared_stmt_count: fact(count(0), limits.preparedStatementsPerConnection),
   performance_schema: fact(flag, 0),
   protocol_version: fact(count(0), 10),
   pseudo_thread_id: session(count(0), 0, { readOnly: true }),
+  skip_name_resolve: fact(flag, 1),
   system_time_zone: fact(text, systemZoneName()),
+  tls_version: fact(text, 'TLSv1.2,TLSv1.3'),
   version: fact(text, null),
   version_comment: fact(text, 'Rookery'),
   version_compile_machine: fact(text, process.arch),
@@ -176,7 +180,6 @@ const pinned = {
   lc_time_names: both(only(text, 'en_US'), 'en_US'),
   local_infile: global(only(flag, 0), 0),
   max_join_size: both(only(count(1), MAX_UNSIGNED), MAX_UNSIGNED),
-  max_user_connections: both(only(count(0), 0), 0, { readOnly: 'session' }),
   old_mode: both(only(text, 'UTF8_IS_UTF8MB3'), 'UTF8_IS_UTF8MB3'),
   profiling: both(only(flag, 0), 0),
   read_only: global(only(flag, 0), 0),

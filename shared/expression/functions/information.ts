@@ -123,6 +123,7 @@ export const informationFunctions: Family = {
   session_user: user,
   system_user: user,
   current_user: ofSession(ACCOUNT, (session) => session.currentUser, true),
+  current_role: ofSession(ACCOUNT, (session) => session.currentRole ?? null, true),
   connection_id: ofSession(INT_UNSIGNED, (session) => session.connectionId),
   row_count: ofSession(COUNTER, (session) => session.rowCount),
   found_rows: ofSession(COUNTER, (session) => session.foundRows),

@@ -1,0 +1,161 @@
+/**
+ * What each statement without a plan demands. The switches are exhaustive, so a new statement does not compile until
+ * it is listed here.
+ */
+import { errors } from '../../shared/errors/index.js';
+import { type QualifiedName, qualify } from '../catalog/index.js';
+import type { AlterTable, DdlStatement, Setting, Show, TableName } from '../parser/index.js';
+import type { Command } from '../session/commands.js';
+import type { Authority, Demand } from './authority.js';
+import type { Privilege, Privileges } from './privileges.js';
+
+/** The privilege that a variable takes even for one session. */
+const GUARDED_VARIABLES = new Map<string, Privilege>([
+  ['sql_log_bin', 'BINLOG ADMIN'],
+  ['sql_log_off', 'SUPER'],
+  ['server_id', 'BINLOG REPLAY'],
+]);
+
+/**
+ * Undefined if anyone may run it, even on a catalog that is out of date. Tables that its expressions read are checked
+ * where those are planned.
+ */
+export function demandOf(command: Command, current: string | undefined): Demand | undefined {
+  switch (command.kind) {
+    case 'ddl':
+      return (authority) => new Checks(authority, current).definition(command.action);
+    case 'show':
+      return command.subject === 'conditions' ? undefined : (authority) => new Checks(authority, current).show(command);
+    case 'analyzeTables':
+      return (authority) => new Checks(authority, current).tables(command.tables, ['SELECT', 'INSERT']);
+    case 'flushTables':
+    case 'flushDesKeyFile':
+      return globally(['RELOAD']);
+    case 'set':
+      return globally(command.settings.flatMap(settingNeeds));
+    case 'setTransaction':
+      return globally(command.scope === 'global' ? ['SUPER'] : []);
+    // These two check for themselves, as the wire layer or a lock on the accounts requires.
+    case 'use':
+    case 'account':
+    case 'begin':
+    case 'commit':
+    case 'rollback':
+    case 'savepoint':
+    case 'rollbackToSavepoint':
+    case 'releaseSavepoint':
+    case 'xa':
+    case 'do':
+    case 'empty':
+      return undefined;
+    default:
+      return (authority) => unlisted(command, authority);
+  }
+}
+
+function globally(privileges: Privileges): Demand | undefined {
+  if (privileges.length === 0) return undefined;
+  return (authority) => {
+    for (const privilege of privileges) authority.require(privilege);
+  };
+}
+
+function settingNeeds(setting: Setting): Privileges {
+  if (setting.kind !== 'system') return [];
+  const privilege = setting.scope === 'global' ? 'SUPER' : GUARDED_VARIABLES.get(setting.name);
+  return privilege ? [privilege] : [];
+}
+
+/** Should one get past the compiler, it is closed to ordinary users. */
+function unlisted(_statement: never, authority: Authority): void {
+  authority.require('SUPER');
+}
+
+class Checks {
+  constructor(
+    private readonly authority: Authority,
+    private readonly current: string | undefined,
+  ) {}
+
+  definition(action: DdlStatement['action']): void {
+    const { authority } = this;
+    switch (action.kind) {
+      case 'createDatabase':
+        return authority.requireOnDatabase(action.name, creating('CREATE', action.onExisting === 'replace'));
+      case 'alterDatabase':
+        return authority.requireOnDatabase(this.database(action.name), ['ALTER']);
+      case 'dropDatabase':
+        return authority.requireOnDatabase(action.name, ['DROP']);
+      case 'createTable':
+        this.tables([action.table], creating('CREATE', action.onExisting === 'replace'));
+        return this.tables(action.body.kind === 'like' ? [action.body.source] : [], ['SELECT']);
+      case 'alterTable':
+        return this.alteration(action);
+      case 'dropTables':
+        return this.tables(action.tables, ['DROP']);
+      case 'truncateTable':
+        return this.tables([action.table], ['DROP']);
+      case 'renameTables':
+        for (const { from, to } of action.renames) this.rename(from, to);
+        return;
+      default:
+        return unlisted(action, authority);
+    }
+  }
+
+  show(show: Show): void {
+    switch (show.subject) {
+      case 'tables':
+      case 'tableStatus':
+      case 'createDatabase':
+        return this.authority.requireUse(this.database(show.database));
+      case 'columns':
+      case 'indexes':
+        return this.visible(show.table, 'SELECT');
+      case 'createTable':
+        return this.visible(show.table, 'SHOW');
+      case 'databases':
+      case 'collations':
+      case 'charsets':
+      case 'engines':
+      case 'variables':
+      case 'status':
+      case 'conditions':
+        return;
+      default:
+        return unlisted(show, this.authority);
+    }
+  }
+
+  tables(tables: readonly TableName[], privileges: Privileges): void {
+    for (const table of tables) this.authority.requireOnTable(this.qualified(table), privileges);
+  }
+
+  private alteration({ table, alterations, isIndexStatement }: AlterTable): void {
+    this.tables([table], [isIndexStatement ? 'INDEX' : 'ALTER']);
+    for (const alteration of alterations) if (alteration.kind === 'rename') this.rename(table, alteration.to);
+  }
+
+  private rename(from: TableName, to: TableName): void {
+    this.tables([from], ['ALTER', 'DROP']);
+    this.tables([to], ['INSERT', 'CREATE']);
+  }
+
+  private visible(table: TableName, command: string): void {
+    const name = this.qualified(table);
+    if (!this.authority.seesTable(name)) throw this.authority.tableDenied(command, name);
+  }
+
+  private qualified(table: TableName): QualifiedName {
+    return qualify(table, this.current);
+  }
+
+  private database(name = this.current): string {
+    if (name === undefined) throw errors.noDatabaseSelected();
+    return name;
+  }
+}
+
+function creating(privilege: Privilege, replaces: boolean): Privileges {
+  return replaces ? [privilege, 'DROP'] : [privilege];
+}

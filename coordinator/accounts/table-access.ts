@@ -1,0 +1,54 @@
+/** What a plan needs of the tables that it names. */
+import type { QualifiedName } from '../catalog/index.js';
+import { type Delete, type Expression, type Insert, subexpressions, type Update } from '../parser/index.js';
+import type { AccountName } from './account.js';
+import type { Authority, Demand } from './authority.js';
+import type { Privileges } from './privileges.js';
+
+export interface TableAccess {
+  /** SELECT, unless given. */
+  readonly privileges?: Privileges;
+  /** A column that a write reads, for which it needs SELECT too. */
+  readonly readColumn?: string | undefined;
+  /** Inside a view, the account that needs them instead of the user. */
+  readonly definer?: AccountName;
+}
+
+export function actingAs(authority: Authority, { definer }: TableAccess): Authority {
+  return definer ? authority.asDefiner(definer) : authority;
+}
+
+export function tableDemand(table: QualifiedName, access: TableAccess): Demand {
+  return (user) => {
+    const authority = actingAs(user, access);
+    authority.requireOnTable(table, access.privileges ?? ['SELECT']);
+    if (access.readColumn !== undefined) authority.requireToRead(table, access.readColumn);
+  };
+}
+
+/** For the one table that the statement changes. */
+export function writeAccess(statement: Insert | Update | Delete): TableAccess {
+  const returned = statement.kind === 'update' ? [] : (statement.returning ?? []);
+  const shown = returned.map((item) => (item.kind === 'star' ? '*' : firstColumn([item.expression]))).find(Boolean);
+  if (statement.kind === 'insert') {
+    const privileges: Privileges = statement.replace ? ['INSERT', 'DELETE'] : ['INSERT'];
+    const [updated] = statement.onDuplicate ?? [];
+    if (updated) return { privileges: ['INSERT', 'UPDATE'], readColumn: updated.column.name };
+    return { privileges, readColumn: shown };
+  }
+  const assigned = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
+  const read = [statement.where, ...assigned, ...statement.orderBy.map(({ expression }) => expression)];
+  const expressions = read.filter((value) => value !== undefined && value.kind !== 'default');
+  return {
+    privileges: [statement.kind === 'update' ? 'UPDATE' : 'DELETE'],
+    readColumn: firstColumn(expressions) ?? shown,
+  };
+}
+
+function firstColumn(expressions: readonly Expression[]): string | undefined {
+  for (const expression of expressions) {
+    const name = expression.kind === 'column' ? expression.name : firstColumn(subexpressions(expression));
+    if (name !== undefined) return name;
+  }
+  return undefined;
+}
