@@ -5,6 +5,8 @@ import type { Overlay } from './overlay.js';
 /** Above every key that a section holds: none starts with eight bytes of 255. */
 const LAST_KEY = '\xff'.repeat(8);
 export const EVERYTHING: KeyRange = { start: '', end: LAST_KEY };
+/** The keys that long work changes between two turns of the event loop. */
+export const SLICE_KEYS = 1024;
 
 /** The keys of an overlay that start with one prefix, seen without it. */
 export class Section implements DiskReader {
@@ -27,10 +29,21 @@ export class Section implements DiskReader {
   }
 
   /** Up to `max` leading keys of the range. */
-  keys({ start, end }: KeyRange, max: number): Key[] {
+  keys({ start, end }: KeyRange, max: number, backward = false): Key[] {
     const keys: Key[] = [];
-    this.scan(start, end, false, (key) => keys.push(key) < max);
+    this.scan(start, end, backward, (key) => keys.push(key) < max);
     return keys;
+  }
+
+  /** Deletes the range, and yields between slices. */
+  *erase(range: KeyRange): Generator<void> {
+    for (let { start } = range; ; ) {
+      const keys = this.keys({ start, end: range.end }, SLICE_KEYS);
+      for (const key of keys) this.set(key, null);
+      if (keys.length < SLICE_KEYS) return;
+      start = keys.at(-1)!;
+      yield;
+    }
   }
 
   /** Every key, with a value that the caller may keep. For small sections. */

@@ -4,8 +4,27 @@ import type { DiskReader } from './disk.js';
 
 const compareKeys = (a: Key, b: Key) => (a < b ? -1 : a === b ? 0 : 1);
 
+/** Gives a range's keys one by one, then undefined. */
+export type KeyCursor = () => Key | undefined;
+
+export interface OrderedKeys {
+  cursor(range: KeyRange, backward: boolean): KeyCursor;
+}
+
+/** The keys of both cursors, each once. */
+export function mergeCursors(left: KeyCursor, right: KeyCursor, backward: boolean): KeyCursor {
+  let [a, b] = [left(), right()];
+  return () => {
+    const key = b === undefined || (a !== undefined && a < b !== backward) ? a : b;
+    if (key === undefined) return undefined;
+    if (a === key) a = left();
+    if (b === key) b = right();
+    return key;
+  };
+}
+
 /** A set of keys that is put in order only when someone scans it, since most keys come and go unscanned. */
-export class SortedKeys {
+export class SortedKeys implements OrderedKeys {
   private readonly tree = new btree.default<Key, undefined>(undefined, compareKeys);
   private readonly unsorted = new Set<Key>();
 
@@ -22,8 +41,8 @@ export class SortedKeys {
     if (this.tree.size > 0) this.tree.delete(key);
   }
 
-  /** Returns a function that gives the range's keys one by one, then undefined. The set may change between calls. */
-  cursor({ start, end }: KeyRange, backward: boolean): () => Key | undefined {
+  /** The set may change while the cursor is in use. */
+  cursor({ start, end }: KeyRange, backward: boolean): KeyCursor {
     const { tree } = this;
     if (this.unsorted.size > 0) {
       for (const key of this.unsorted) tree.set(key, undefined);
@@ -45,7 +64,7 @@ export class SortedKeys {
  */
 export function scanMerged(
   base: DiskReader,
-  extra: SortedKeys,
+  extra: OrderedKeys,
   range: KeyRange,
   backward: boolean,
   visit: (key: Key, load: (() => Buffer) | undefined, isExtra: boolean) => boolean,
@@ -63,8 +82,8 @@ export function scanMerged(
       loadKey = () => base.get(key)!;
     }
     const isExtra = waiting === key;
-    if (isExtra) waiting = nextExtra();
     going = visit(key, loadKey, isExtra);
+    if (going && isExtra) waiting = nextExtra();
     return going;
   });
   for (; going && waiting !== undefined; waiting = nextExtra()) going = visit(waiting, undefined, true);

@@ -25,6 +25,10 @@ export class Store {
   readonly versions: Versions;
   /** transaction · position → `Intent` */
   readonly staged: Section;
+  /** transaction · key → position */
+  readonly newestSpilled: Section;
+  /** transaction · key · position */
+  readonly earlierSpilled: Section;
   /** transaction → `Prepare` */
   readonly prepared: Section;
   /** transaction → its outcome */
@@ -53,6 +57,8 @@ export class Store {
     const section = (letter: string) => new Section(this.overlay, prefix + letter);
     this.versions = new Versions(section('l'), section('h'), section('n'));
     this.staged = section('s');
+    this.newestSpilled = section('w');
+    this.earlierSpilled = section('e');
     this.prepared = section('p');
     this.outcomes = section('o');
     this.decisions = section('d');

@@ -63,7 +63,7 @@ export class Committer {
   async prepare(transaction: OpenTransaction, { primary, branch }: PrepareRequest): Promise<void> {
     transaction.state = 'preparing';
     this.transactions.listLocks(transaction);
-    await this.transactions.spill(transaction);
+    await this.transactions.stage(transaction);
     if (transaction.ended) throw refusal('transactionLost');
     transaction.state = 'prepared';
     transaction.idleTicks = 0;
@@ -85,7 +85,7 @@ export class Committer {
     transaction.state = 'committing';
     let outcome: number;
     try {
-      if (transaction.overflows) await this.transactions.spill(transaction);
+      if (transaction.overflows) await this.transactions.stage(transaction);
       outcome = await this.decide(transaction.id, (ts) => ({
         commit: { intents: intentsOf(transaction), ts, secondaries },
       }));
@@ -196,5 +196,6 @@ export class Committer {
 }
 
 function intentsOf(transaction: OpenTransaction): Intents {
-  return { transaction: transaction.id, staged: transaction.staged, rest: transaction.rest() };
+  const { id, staged, spilled } = transaction;
+  return { transaction: id, staged, spilled, rest: transaction.rest() };
 }

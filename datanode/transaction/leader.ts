@@ -103,7 +103,7 @@ export class Leader {
     }
     this.transactions.checkCurrent(transaction, header);
     if (request.commit) await this.committer.commit(transaction, []);
-    else if (transaction.overflows) await this.transactions.spill(transaction);
+    else if (transaction.mustSpill) await this.transactions.spill(transaction);
     return { duplicate: -1 };
   }
 

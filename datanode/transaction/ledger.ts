@@ -2,12 +2,11 @@ import {
   type Command,
   type Commit,
   Decision,
-  Intent,
+  type Intent,
   IntentKind,
   type Intents,
   Prepare,
   type Resolve,
-  type Stage,
   TableRecord,
   type TableVersion,
   type Tidy,
@@ -18,7 +17,6 @@ import {
   type Key,
   numberAt,
   numberKey,
-  prefixRange,
   SPACE_BYTES,
   spaceOf,
   spacePrefix,
@@ -29,9 +27,7 @@ import type { Store } from '../storage/store.js';
 import { Sweeper } from '../storage/sweeper.js';
 import { bornAt, valueIn } from '../storage/versions.js';
 import type { ReplicaVectors } from '../vector/api.js';
-
-const SLICE_INTENTS = 512;
-const TRANSACTION_KEY_BYTES = 8;
+import { Staging } from './staging.js';
 
 /** Yields between the slices of a long command. The store may be flushed there, and the command replayed on top. */
 export type Applying = Generator<void, number>;
@@ -42,6 +38,7 @@ export type Applying = Generator<void, number>;
  */
 export class Ledger {
   readonly prepared = new Map<number, Prepare>();
+  readonly staging: Staging;
   private readonly tables = new Map<
     number,
     { readonly version: number; readonly ts: number; readonly onlyAdds: boolean }
@@ -59,6 +56,7 @@ export class Ledger {
       const version = Buffer.from(latest.get(key)!);
       this.noteTable(key, TableRecord.decode(valueIn(version)!), bornAt(version));
     }
+    this.staging = new Staging(store);
     this.sweeper = new Sweeper(store, onFatal);
     this.sweep();
   }
@@ -87,37 +85,19 @@ export class Ledger {
     return this.store.decisions.entries().map(([key, bytes]) => [numberAt(key, 0), Decision.decode(bytes)]);
   }
 
-  /** The transactions that have spilled intents in the store. */
-  spilled(): number[] {
-    return this.store.staged.prefixes(TRANSACTION_KEY_BYTES).map((key) => numberAt(key, 0));
-  }
-
-  readSpilled(transaction: number, position: number): Intent {
-    const bytes = this.store.staged.get(numberKey(transaction) + numberKey(position));
-    assert(bytes, 'a spilled intent is in the store');
-    return Intent.decode(Buffer.from(bytes));
-  }
-
   /** The result of a command about a transaction's fate is its outcome from then on. */
   *apply(command: Command): Applying {
     if (command.commit) return yield* this.commit(command.commit);
     if (command.prepare) return this.prepare(command.prepare);
     if (command.resolve) return yield* this.resolve(command.resolve);
     if (command.abort) return this.outcomeOf(command.abort) ?? this.record(command.abort, ABORTED, []);
-    if (command.stage) this.stage(command.stage);
+    if (command.stage) this.staging.put(command.stage);
     else if (command.tidy) yield* this.tidy(command.tidy);
     else {
       assert(command.register, 'every command in the log is of a known kind');
       this.store.registers.set(command.register.key, Buffer.from(command.register.value));
     }
     return 0;
-  }
-
-  private stage({ transaction, first, intents }: Stage): void {
-    const prefix = numberKey(transaction);
-    intents.forEach((intent, i) => {
-      this.store.staged.set(prefix + numberKey(first + i), Intent.encode(intent).finish());
-    });
   }
 
   private prepare(prepare: Prepare): number {
@@ -147,7 +127,7 @@ export class Ledger {
 
   private *tidy({ horizon, settled, discarded }: Tidy): Generator<void> {
     for (const transaction of discarded) {
-      if (!this.prepared.has(transaction)) yield* this.drainSpilled({ transaction, staged: 0, rest: [] }, ABORTED);
+      if (!this.prepared.has(transaction)) yield* this.staging.discard(transaction);
     }
     for (const transaction of settled) this.store.decisions.set(numberKey(transaction), null);
     if (horizon <= this.store.progress.horizon) return;
@@ -164,29 +144,14 @@ export class Ledger {
     return outcome;
   }
 
-  /** Makes the writes at `ts`, or drops them if that is ABORTED. */
+  /** Makes the writes at `ts`, unless that is ABORTED. The leader has what is left staged discarded afterwards. */
   private *finish(intents: Intents, ts: number): Generator<void> {
-    if (intents.staged > 0) yield* this.drainSpilled(intents, ts);
     if (ts === ABORTED) return;
+    if (intents.staged > 0)
+      yield* this.staging.drain(intents.transaction, intents.staged, (one) => this.write(one, ts));
     for (const intent of intents.rest) this.write(intent, ts);
     const { progress } = this.store;
     progress.lastCommitTs = Math.max(progress.lastCommitTs, ts);
-  }
-
-  /** Each intent is erased as it is used, so a replay after a crash goes on from where the store stands. */
-  private *drainSpilled({ transaction, staged }: Intents, ts: number): Generator<void> {
-    const range = prefixRange(numberKey(transaction));
-    for (let { start } = range; ; ) {
-      const keys = this.store.staged.keys({ start, end: range.end }, SLICE_INTENTS);
-      for (const key of keys) {
-        const position = numberAt(key, TRANSACTION_KEY_BYTES);
-        if (ts !== ABORTED && position < staged) this.write(this.readSpilled(transaction, position), ts);
-        this.store.staged.set(key, null);
-      }
-      if (keys.length < SLICE_INTENTS) return;
-      start = keys.at(-1)!;
-      yield;
-    }
   }
 
   private write({ kind, key, hash, value = null }: Intent, ts: number): void {

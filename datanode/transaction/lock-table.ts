@@ -6,11 +6,13 @@
  * key as it passes, and then takes the range. So ranges never conflict with each other where no key lies, and a scan of
  * a million rows holds one lock.
  *
+ * The exclusive locks of a very large transaction are not in memory: the store's index of its writes stands for them.
+ *
  * Nothing here waits. A request that conflicts is told who is in its way, and may join the key's queue so that later
  * requests do not overtake it.
  */
 import { type Key, type KeyRange, spaceOf } from '../../shared/codec/keys.js';
-import { SortedKeys } from '../storage/sorted-keys.js';
+import { type KeyCursor, mergeCursors, type OrderedKeys, SortedKeys } from '../storage/sorted-keys.js';
 import { RangeSet } from './range-set.js';
 
 export type LockMode = 'shared' | 'exclusive';
@@ -25,6 +27,11 @@ export interface LockOwner {
   readonly lockedKeys: Key[];
 }
 
+/** The keys on which one owner has exclusive locks that are kept elsewhere. Asking may read the disk. */
+export interface SpilledLocks extends OrderedKeys {
+  has(key: Key): boolean;
+}
+
 interface Place<Owner> {
   readonly owner: Owner;
   readonly access: Access;
@@ -32,25 +39,40 @@ interface Place<Owner> {
 
 const MAX_UNSORTED = 4096;
 
-export class LockTable<Owner extends LockOwner> {
-  /** The keys with a point lock, among them every key with an uncommitted write. */
-  readonly keys = new SortedKeys(MAX_UNSORTED);
+export class LockTable<Owner extends LockOwner> implements OrderedKeys {
+  /** The keys of `points`. */
+  private readonly keys = new SortedKeys(MAX_UNSORTED);
   /** An exclusive holder, or the shared ones. */
   private readonly points = new Map<Key, Owner | Set<Owner>>();
   private readonly spaces = new Map<number, Map<Owner, Partial<Record<RangeMode, RangeSet>>>>();
+  /** With how many of each owner's `lockedKeys` have left `points`. */
+  private readonly spillers = new Map<Owner, { readonly locks: SpilledLocks; staleKeys: number }>();
   private readonly queues = new Map<Key, Place<Owner>[]>();
 
   /** `isPresent` says whether a key has a committed value. */
   constructor(private readonly isPresent: (key: Key) => boolean) {}
 
+  /** Whether asking about a key may read the disk, which ends the loan of any value. */
+  get readsDisk(): boolean {
+    return this.spillers.size > 0;
+  }
+
+  /** Over the keys with a point lock, among them every key with an uncommitted write. */
+  cursor(range: KeyRange, backward: boolean): KeyCursor {
+    let cursor = this.keys.cursor(range, backward);
+    for (const { locks } of this.spillers.values())
+      cursor = mergeCursors(cursor, locks.cursor(range, backward), backward);
+    return cursor;
+  }
+
   exclusiveHolder(key: Key): Owner | undefined {
-    const held = this.points.get(key);
+    const held = this.holders(key);
     return held === undefined || held instanceof Set || held.ended ? undefined : held;
   }
 
   /** Those who must end, or leave the queue, before the request can be granted; undefined if it can be now. */
   blockers(owner: Owner, key: Key, access: Access): Owner[] | undefined {
-    const held = this.points.get(key);
+    const held = this.holders(key);
     let holds = held === owner;
     if (holds && access !== 'put') return undefined;
     let blockers: Owner[] | undefined;
@@ -97,6 +119,21 @@ export class LockTable<Owner extends LockOwner> {
     this.spaces.set(space, owners.set(owner, sets));
   }
 
+  /** Frees the memory of the owner's locks on `keys`. From now on `locks` answers for them. */
+  spill(owner: Owner, keys: readonly Key[], locks: SpilledLocks): void {
+    for (const key of keys) this.release(owner, key);
+    const { lockedKeys } = owner;
+    let staleKeys = (this.spillers.get(owner)?.staleKeys ?? 0) + keys.length;
+    if (2 * staleKeys > lockedKeys.length) {
+      let kept = 0;
+      for (const key of lockedKeys) if (this.modeHeld(owner, key)) lockedKeys[kept++] = key;
+      lockedKeys.length = kept;
+      staleKeys = 0;
+    }
+    this.spillers.set(owner, { locks, staleKeys });
+  }
+
+  /** Of a lock that is in memory. */
   modeHeld(owner: Owner, key: Key): LockMode | undefined {
     const held = this.points.get(key);
     if (held === owner) return 'exclusive';
@@ -121,6 +158,7 @@ export class LockTable<Owner extends LockOwner> {
   /** Clears away an ended owner's ranges and up to `max` point locks. Returns whether none is left. */
   releaseAll(owner: Owner, max: number): boolean {
     for (const [space, owners] of this.spaces) if (owners.delete(owner) && owners.size === 0) this.spaces.delete(space);
+    this.spillers.delete(owner);
     const { lockedKeys } = owner;
     for (let count = 0; count < max && lockedKeys.length > 0; count++) this.release(owner, lockedKeys.pop()!);
     return lockedKeys.length === 0;
@@ -136,6 +174,11 @@ export class LockTable<Owner extends LockOwner> {
       queue.splice(queue.indexOf(place), 1);
       if (queue.length === 0) this.queues.delete(key);
     };
+  }
+
+  private holders(key: Key): Owner | Set<Owner> | undefined {
+    if (this.readsDisk) for (const [owner, { locks }] of this.spillers) if (locks.has(key)) return owner;
+    return this.points.get(key);
   }
 
   private rangesConflict(sets: Partial<Record<RangeMode, RangeSet>>, key: Key, access: Access): boolean {

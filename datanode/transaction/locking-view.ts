@@ -54,8 +54,9 @@ export class LockingView extends DirtyView {
     return true;
   }
 
-  protected override pass(key: Key, latest: Buffer | undefined): Buffer | undefined {
-    if (this.mode !== ReadMode.LOCK_RANGES && this.mode !== ReadMode.LOCK_ROWS) return this.see(key, latest);
+  protected override pass(key: Key, lent: Buffer | undefined): Buffer | undefined {
+    if (this.mode !== ReadMode.LOCK_RANGES && this.mode !== ReadMode.LOCK_ROWS) return this.see(key, lent);
+    const latest = this.keep(lent);
     const { locker } = this;
     if (isLive(latest) || this.locks.exclusiveHolder(key)?.wrote(key)) locker.awaitFree(key, this.lockMode);
     if (!locker.transaction.wrote(key)) locker.checkUnchanged(key, latest);

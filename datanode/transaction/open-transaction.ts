@@ -1,15 +1,17 @@
 import { type Intent, IntentKind } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { LockOwner } from './lock-table.js';
+import type { Staging } from './staging.js';
 
-/** One Raft entry holds about this much of a transaction. The rest is spilled in entries of its own. */
-export const ENTRY_BYTES = 4 * 1024 * 1024;
-export const ENTRY_INTENTS = 4096;
+/** One Raft entry holds about this much of a transaction. The rest is staged in entries of its own. */
+const ENTRY_BYTES = 4 * 1024 * 1024;
+const ENTRY_INTENTS = 4096;
+/** A transaction that outgrows either starts to spill, and from then on keeps one entry's worth in memory. */
+const MEMORY_BYTES = 8 * 1024 * 1024;
+const MEMORY_INTENTS = 65_536;
 
 interface Step {
-  readonly key: Key;
-  /** Undefined once it has been spilled, and is to be read from the store. */
-  intent: Intent | undefined;
+  readonly intent: Intent;
   readonly bytes: number;
   /** The position of the write to the same key that this one hides. */
   readonly hides: number | undefined;
@@ -17,7 +19,18 @@ interface Step {
   readonly ownsLock: boolean;
 }
 
-/** What a partition's leader holds for a transaction: a list of intents, to be cut short by an undo. */
+/** Where a statement's writes start. */
+interface Mark {
+  readonly statement: number;
+  readonly position: number;
+  readonly bytes: number;
+}
+
+/**
+ * What a partition's leader holds for a transaction: a list of intents, to be cut short by an undo.
+ *
+ *     0 ─── only in the store ─── spilled ─── in memory, and sent to the store ─── staged ─── only in memory ─── length
+ */
 export class OpenTransaction implements LockOwner {
   state: 'open' | 'preparing' | 'prepared' | 'committing' | 'ended' = 'open';
   readonly lockedKeys: Key[] = [];
@@ -26,50 +39,68 @@ export class OpenTransaction implements LockOwner {
   /** Calls from this statement and earlier ones are late, and are refused. */
   undoneStatement = 0;
   bytes = 0;
-  /** How many leading intents have been proposed for spilling. */
+  spilled = 0;
   staged = 0;
   /** Whether the store may hold any of its intents. */
-  hasSpilled = false;
+  hasStaged = false;
 
+  /** The intents from `spilled` on, and the position of each key's last write among them. */
   private readonly steps: Step[] = [];
   private readonly positions = new Map<Key, number>();
-  private readonly statements: { readonly statement: number; readonly position: number }[] = [];
+  private readonly marks: Mark[] = [];
   private unstagedBytes = 0;
 
   constructor(
     readonly id: number,
     readonly attempt: number,
-    private readonly readSpilled: (transaction: number, position: number) => Intent,
+    private readonly staging: Staging,
   ) {}
+
+  /** For a new leader, which then adds the intents from `spilled` on. */
+  static prepared(id: number, staging: Staging, spilled: number, staged: number): OpenTransaction {
+    const transaction = new OpenTransaction(id, 0, staging);
+    transaction.state = 'prepared';
+    transaction.spilled = spilled;
+    transaction.staged = staged;
+    transaction.hasStaged = staged > 0 || staging.hasSpilled(id);
+    return transaction;
+  }
 
   get ended(): boolean {
     return this.state === 'ended';
   }
 
   get hasWrites(): boolean {
-    return this.positions.size > 0;
+    return this.positions.size > 0 || this.spilled > 0;
   }
 
-  /** Whether what has not been spilled is too much for one entry. */
+  /** Whether what has not been staged is too much for one entry. */
   get overflows(): boolean {
-    return this.unstagedBytes > ENTRY_BYTES || this.steps.length - this.staged > ENTRY_INTENTS;
+    return this.unstagedBytes > ENTRY_BYTES || this.length - this.staged > ENTRY_INTENTS;
+  }
+
+  get mustSpill(): boolean {
+    return this.staged > 0 ? this.overflows : this.bytes > MEMORY_BYTES || this.length > MEMORY_INTENTS;
+  }
+
+  private get length(): number {
+    return this.spilled + this.steps.length;
   }
 
   wrote(key: Key): boolean {
-    return this.positions.has(key);
+    return this.lastWrite(key) !== undefined;
   }
 
   /** Its own value for the key: null if it deleted it, undefined if it has not written it. */
   read(key: Key): Buffer | null | undefined {
-    const position = this.positions.get(key);
-    if (position === undefined) return undefined;
-    return (this.steps[position]!.intent ?? this.readSpilled(this.id, position)).value ?? null;
+    const write = this.lastWrite(key);
+    return write && (write.value ?? null);
   }
 
   /** Marks where a statement's writes start. */
   enter(statement: number): void {
-    if (this.statements.at(-1)?.statement !== statement)
-      this.statements.push({ statement, position: this.steps.length });
+    if (this.marks.at(-1)?.statement === statement) return;
+    this.marks.push({ statement, position: this.length, bytes: this.bytes });
   }
 
   add(intent: Intent, ownsLock = false): void {
@@ -77,62 +108,69 @@ export class OpenTransaction implements LockOwner {
     const isWrite = intent.kind === IntentKind.WRITE;
     const bytes = key.length + (intent.value?.length ?? 0);
     const hides = isWrite ? this.positions.get(key) : undefined;
-    if (isWrite) this.positions.set(key, this.steps.length);
-    this.steps.push({ key, intent, bytes, hides, ownsLock });
+    if (isWrite) this.positions.set(key, this.length);
+    this.steps.push({ intent, bytes, hides, ownsLock });
     this.bytes += bytes;
     this.unstagedBytes += bytes;
   }
 
-  /** Takes on an intent that the store holds already, as a new leader does for a prepared transaction. */
-  recall(intent: Intent): void {
-    this.add(intent);
-    this.steps[this.staged++]!.intent = undefined;
-    this.unstagedBytes = 0;
-  }
-
   /** Drops the writes of `statement` and later ones. Returns the keys whose locks go with them. */
   undoFrom(statement: number): Key[] {
-    let length = this.steps.length;
-    while ((this.statements.at(-1)?.statement ?? -1) >= statement) length = this.statements.pop()!.position;
+    let mark: Mark | undefined;
+    while ((this.marks.at(-1)?.statement ?? -1) >= statement) mark = this.marks.pop();
+    if (!mark) return [];
+    this.bytes = mark.bytes;
     const freed: Key[] = [];
-    while (this.steps.length > length) {
-      const step = this.steps.pop()!;
-      if (step.hides === undefined) this.positions.delete(step.key);
-      else this.positions.set(step.key, step.hides);
-      if (step.ownsLock) freed.push(step.key);
-      this.bytes -= step.bytes;
-      if (this.steps.length >= this.staged) this.unstagedBytes -= step.bytes;
+    while (this.length > Math.max(mark.position, this.spilled)) {
+      const { intent, bytes, hides = -1, ownsLock } = this.steps.pop()!;
+      if (hides < this.spilled) this.positions.delete(intent.key);
+      else this.positions.set(intent.key, hides);
+      // What was staged keeps its lock, which the store's index may be about to show.
+      if (this.length < this.staged) continue;
+      this.unstagedBytes -= bytes;
+      if (ownsLock) freed.push(intent.key);
     }
-    this.staged = Math.min(this.staged, length);
+    this.spilled = Math.min(this.spilled, mark.position);
+    this.staged = Math.min(this.staged, mark.position);
     return freed;
   }
 
-  /** Takes the next entry's worth for spilling. `stored` frees its memory, once the store has it. */
-  takeForSpill(): { first: number; intents: Intent[]; stored(): void } {
-    const first = this.staged;
+  /** Takes the next entry's worth for staging. */
+  takeEntry(): Intent[] {
+    const intents: Intent[] = [];
     let bytes = 0;
-    while (this.staged < this.steps.length && this.staged - first < ENTRY_INTENTS && bytes < ENTRY_BYTES) {
-      bytes += this.steps[this.staged++]!.bytes;
+    while (this.staged < this.length && intents.length < ENTRY_INTENTS && bytes < ENTRY_BYTES) {
+      const step = this.steps[this.staged++ - this.spilled]!;
+      intents.push(step.intent);
+      bytes += step.bytes;
     }
     this.unstagedBytes -= bytes;
-    this.hasSpilled = true;
-    const taken = this.steps.slice(first, this.staged);
-    return {
-      first,
-      intents: taken.map((step) => step.intent!),
-      stored() {
-        for (const step of taken) step.intent = undefined;
-      },
-    };
+    this.hasStaged = true;
+    return intents;
   }
 
-  /** The intents that were not spilled, without writes that a later one hides. */
+  /** Frees the memory of the next intents, now that the store has them, unless they were undone. Returns their keys. */
+  forget(intents: readonly Intent[]): Key[] {
+    const keys = intents.filter((intent, i) => this.steps[i]?.intent === intent).map(({ key }) => key);
+    this.steps.splice(0, keys.length);
+    this.spilled += keys.length;
+    for (const key of keys) if ((this.positions.get(key) ?? 0) < this.spilled) this.positions.delete(key);
+    return keys;
+  }
+
+  /** The intents that were not staged, without writes that a later one hides. */
   rest(): Intent[] {
     const rest: Intent[] = [];
-    for (let position = this.staged; position < this.steps.length; position++) {
-      const intent = this.steps[position]!.intent!;
+    for (let position = this.staged; position < this.length; position++) {
+      const { intent } = this.steps[position - this.spilled]!;
       if (intent.kind !== IntentKind.WRITE || this.positions.get(intent.key) === position) rest.push(intent);
     }
     return rest;
+  }
+
+  private lastWrite(key: Key): Intent | undefined {
+    const position = this.positions.get(key);
+    if (position !== undefined) return this.steps[position - this.spilled]!.intent;
+    return this.spilled > 0 ? this.staging.lastWrite(this.id, key, this.spilled) : undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { type Intent, IntentKind, type TransactionHeader } from '../../proto/partition.js';
+import { type Intent, IntentKind, type Intents, type Stage, type TransactionHeader } from '../../proto/partition.js';
 import { refusal } from '../../shared/cluster/contract.js';
 import type { Runtime } from '../../shared/runtime/runtime.js';
 import { isLive } from '../storage/versions.js';
@@ -6,6 +6,7 @@ import type { Leadership } from './leadership.js';
 import { LockTable, type RangeMode } from './lock-table.js';
 import { LockWaits } from './lock-waits.js';
 import { OpenTransaction } from './open-transaction.js';
+import type { Staging } from './staging.js';
 
 const RELEASE_SLICE_KEYS = 8192;
 const LOCK_KINDS: Record<RangeMode, IntentKind> = {
@@ -19,7 +20,7 @@ export class Transactions {
   readonly byId = new Map<number, OpenTransaction>();
   readonly locks: LockTable<OpenTransaction>;
   readonly waits: LockWaits;
-  private readonly readSpilled: (transaction: number, position: number) => Intent;
+  private readonly staging: Staging;
 
   constructor(
     private readonly leadership: Leadership,
@@ -28,19 +29,11 @@ export class Transactions {
     const { ledger } = leadership;
     this.locks = new LockTable((key) => isLive(ledger.store.versions.latest.get(key)));
     this.waits = new LockWaits(this.locks, runtime);
-    this.readSpilled = ledger.readSpilled.bind(ledger);
+    this.staging = ledger.staging;
 
     // Open transactions died with the former leader. Prepared ones get their locks back.
-    for (const [id, { intents }] of ledger.prepared) {
-      const transaction = new OpenTransaction(id, 0, this.readSpilled);
-      transaction.state = 'prepared';
-      this.byId.set(id, transaction);
-      for (let position = 0; position < intents!.staged; position++) {
-        transaction.recall(this.relock(transaction, ledger.readSpilled(id, position)));
-      }
-      for (const intent of intents!.rest) transaction.add(this.relock(transaction, intent));
-    }
-    this.discard(ledger.spilled().filter((id) => !ledger.prepared.has(id)));
+    for (const { intents } of ledger.prepared.values()) this.recall(intents!);
+    this.discard(this.staging.transactions().filter((id) => !ledger.prepared.has(id)));
   }
 
   /** Finds the caller's open transaction, or opens it if this is its first call. */
@@ -48,7 +41,7 @@ export class Transactions {
     let transaction = this.byId.get(id);
     if (!opened && (!transaction || (transaction.attempt < attempt && transaction.state === 'open'))) {
       if (transaction) this.end(transaction);
-      transaction = new OpenTransaction(id, attempt, this.readSpilled);
+      transaction = new OpenTransaction(id, attempt, this.staging);
       this.byId.set(id, transaction);
     }
     if (transaction?.attempt !== attempt || transaction.state !== 'open') throw refusal('transactionLost');
@@ -71,18 +64,18 @@ export class Transactions {
     this.waits.wakeBehind(transaction);
   }
 
-  /** Moves intents from memory to the store, through the log, until the rest fit in one entry. */
+  /** Moves an open transaction's writes, and their locks, from memory to the store. */
   async spill(transaction: OpenTransaction): Promise<void> {
-    while (transaction.overflows && !transaction.ended) {
-      const { first, intents, stored } = transaction.takeForSpill();
-      try {
-        await this.leadership.propose({ stage: { transaction: transaction.id, first, intents } });
-      } catch (error) {
-        this.end(transaction);
-        throw error;
-      }
-      stored();
+    while (transaction.mustSpill && transaction.state === 'open') {
+      const { intents } = await this.stageNext(transaction, true);
+      if (transaction.ended) return;
+      this.locks.spill(transaction, transaction.forget(intents), this.staging.locksOf(transaction.id));
     }
+  }
+
+  /** Copies the intents of a transaction that is ending to the store, until the rest fit in one entry. */
+  async stage(transaction: OpenTransaction): Promise<void> {
+    while (transaction.overflows && !transaction.ended) await this.stageNext(transaction, false);
   }
 
   /** Adds the locks that its writes do not imply to its intents, so that a later leader can take them again. */
@@ -96,11 +89,11 @@ export class Transactions {
     }
   }
 
-  /** Releases its locks. A command that uses its spilled intents must have been proposed by now. */
+  /** Releases its locks. A command that uses its staged intents must have been proposed by now. */
   end(transaction: OpenTransaction): void {
     if (transaction.ended) return;
     transaction.state = 'ended';
-    if (transaction.hasSpilled) this.discard([transaction.id]);
+    if (transaction.hasStaged) this.discard([transaction.id]);
     this.byId.delete(transaction.id);
     this.clearLocks(transaction);
     this.waits.wake(transaction.id);
@@ -112,6 +105,27 @@ export class Transactions {
     for (const id of this.byId.keys()) this.waits.wake(id);
   }
 
+  private async stageNext(transaction: OpenTransaction, spills: boolean): Promise<Stage> {
+    const stage = { transaction: transaction.id, first: transaction.staged, intents: transaction.takeEntry(), spills };
+    try {
+      await this.leadership.propose({ stage });
+      return stage;
+    } catch (error) {
+      this.end(transaction);
+      throw error;
+    }
+  }
+
+  /** Takes on a transaction that an earlier leader prepared. What it spilled stays in the store. */
+  private recall({ transaction: id, spilled, staged, rest }: Intents): void {
+    const transaction = OpenTransaction.prepared(id, this.staging, spilled, staged);
+    this.byId.set(id, transaction);
+    if (this.staging.hasSpilled(id)) this.locks.spill(transaction, [], this.staging.locksOf(id));
+    for (let position = spilled; position < staged; position++)
+      this.relock(transaction, this.staging.at(id, position)!);
+    for (const intent of rest) this.relock(transaction, intent);
+  }
+
   private clearLocks(transaction: OpenTransaction): void {
     if (!this.locks.releaseAll(transaction, RELEASE_SLICE_KEYS)) this.runtime.defer(() => this.clearLocks(transaction));
   }
@@ -121,11 +135,11 @@ export class Transactions {
     if (discarded.length > 0) this.leadership.propose({ tidy: { horizon: 0, settled: [], discarded } }).catch(() => {});
   }
 
-  private relock(transaction: OpenTransaction, intent: Intent): Intent {
+  private relock(transaction: OpenTransaction, intent: Intent): void {
     const { kind, key, end } = intent;
     const mode = kind === IntentKind.SHARED_LOCK ? 'shared' : 'exclusive';
     if (end) this.locks.grantRange(transaction, { start: key, end }, kind === IntentKind.GAP_LOCK ? 'gap' : mode);
     else this.locks.grant(transaction, key, mode);
-    return intent;
+    transaction.add(intent);
   }
 }

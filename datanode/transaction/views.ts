@@ -97,7 +97,7 @@ export class DirtyView extends SnapshotView {
 
   override ownWrites(range: KeyRange, max: number): Key[] | undefined {
     const keys: Key[] = [];
-    const next = this.locks.keys.cursor(range, false);
+    const next = this.locks.cursor(range, false);
     for (let key = next(), passed = 0; key !== undefined; key = next(), passed++) {
       if (this.writerOf(key)?.wrote(key)) keys.push(key);
       if (keys.length > max || passed > max + MAX_FOREIGN_KEYS) return undefined;
@@ -111,13 +111,19 @@ export class DirtyView extends SnapshotView {
     return latest !== undefined && bornAt(latest) > this.ts;
   }
 
-  protected override see(key: Key, latest: Buffer | undefined): Buffer | undefined {
+  protected override see(key: Key, lent: Buffer | undefined): Buffer | undefined {
+    const latest = this.keep(lent);
     const written = this.writerOf(key)?.read(key);
     return written === undefined ? super.see(key, latest) : (written ?? undefined);
   }
 
+  /** Makes a lent version outlast questions about locks and uncommitted writes. */
+  protected keep(lent: Buffer | undefined): Buffer | undefined {
+    return lent && this.locks.readsDisk ? Buffer.from(lent) : lent;
+  }
+
   protected override walk(range: KeyRange, backward: boolean, visit: (key: Key, load?: () => Buffer) => boolean): void {
-    scanMerged(this.versions.latest, this.locks.keys, range, backward, visit);
+    scanMerged(this.versions.latest, this.locks, range, backward, visit);
   }
 
   private writerOf(key: Key): OpenTransaction | undefined {
