@@ -39,7 +39,7 @@ interface Transfer {
   readonly commits: boolean;
 }
 
-function options(autocommit = true) {
+export function options(autocommit = true) {
   return {
     autocommit,
     isolation: 'REPEATABLE-READ' as const,
