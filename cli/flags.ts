@@ -51,6 +51,17 @@ export const flags = {
     flag('ssl-cert', 'path', 'PEM certificate for SQL clients (default: a generated one)').argParser(toText),
   sslKey: () => flag('ssl-key', 'path', 'PEM private key of --ssl-cert').argParser(toText),
   desKeyFile: () => flag('des-key-file', 'path', 'numbered keys for DES_ENCRYPT and DES_DECRYPT').argParser(toText),
+  defaultsFile: () => flag('defaults-file', 'path', 'a MariaDB option file, for global variables').argParser(toText),
+  transactionIsolation: () =>
+    flag(
+      'transaction-isolation',
+      'level',
+      'READ-UNCOMMITTED, READ-COMMITTED, REPEATABLE-READ (default) or SERIALIZABLE',
+    ),
+  transactionReadOnly: () =>
+    new Option('--transaction-read-only [ON|OFF]', 'make transactions READ ONLY by default').env(
+      'ROOKERY_TRANSACTION_READ_ONLY',
+    ),
   logLevel: () => flag('log-level', 'level', 'what is logged to stderr').choices(LOG_LEVELS).default('warn'),
 };
 

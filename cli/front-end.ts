@@ -9,6 +9,7 @@ import type { Transport } from '../shared/rpc/transport.js';
 import { systemRuntime } from '../shared/runtime/runtime.js';
 import { StartupError } from '../shared/runtime/startup-error.js';
 import type { Host, Listening } from './service.js';
+import { startupVariables, type VariableFlags } from './startup-variables.js';
 import { VERSION } from './version.js';
 
 export interface FrontEndOptions extends TlsOptions {
@@ -30,10 +31,12 @@ export interface BackEnd {
  * last, so that a client which can connect can also query.
  */
 export async function startFrontEnd(
-  { host, port, httpPort, desKeyFile, rootPassword, ...tlsOptions }: FrontEndOptions,
+  options: FrontEndOptions,
   { logger, resources }: Host,
   openBackEnd: () => Promise<BackEnd>,
 ): Promise<Listening> {
+  const { host, port, httpPort, desKeyFile, rootPassword, ...tlsOptions } = options;
+  const variables = startupVariables(options, logger);
   if (!isLoopback(host) && !rootPassword) {
     throw new StartupError(`Set ROOKERY_ROOT_PASSWORD to listen on ${host}, which other machines may reach`);
   }
@@ -58,7 +61,7 @@ export async function startFrontEnd(
   const cluster = resources.add(
     await connectCluster({ ...backEnd, address: formatAddress(address), runtime: systemRuntime, logger }),
   );
-  const engine = createEngine({ cluster, logger, version: VERSION, rootPassword, desKeys });
+  const engine = createEngine({ cluster, logger, version: VERSION, variables, rootPassword, desKeys });
   const server = resources.add(new WireServer({ engine, tls, logger, statistics }));
   await server.listen(address);
   isReady = () => server.isListening && cluster.ready;

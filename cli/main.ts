@@ -34,6 +34,9 @@ const localDataDir = () => flags.dataDir().default('./rookery-data');
 const clientPorts = () => [
   flags.port(),
   flags.httpPort().default(8000),
+  flags.defaultsFile(),
+  flags.transactionIsolation(),
+  flags.transactionReadOnly(),
   flags.ssl(),
   flags.sslCert(),
   flags.sslKey(),

@@ -24,9 +24,11 @@ import { DesKeyFile } from './des-key-file.js';
 import { ClientSession } from './session.js';
 import type { Server } from './state.js';
 import { StatementCache } from './statement-cache.js';
-import { GlobalVariables } from './variables/values.js';
+import { type Changes, GlobalVariables } from './variables/values.js';
 
 export type * from './api.js';
+export { startupValue } from './variables/startup.js';
+export type { Changes as StartupValues };
 export { DesKeyFile };
 
 export interface EngineOptions {
@@ -34,6 +36,8 @@ export interface EngineOptions {
   readonly logger: Logger;
   /** The package's. */
   readonly version: string;
+  /** Global variables from flags and option files. */
+  readonly variables?: Changes;
   /** For the root accounts, until a statement gives them another. */
   readonly rootPassword?: string | undefined;
   readonly desKeys?: DesKeyFile;
@@ -54,7 +58,7 @@ export function createEngine({
     cluster,
     logger,
     version: serverVersion,
-    globals: new GlobalVariables(cluster, serverVersion),
+    globals: new GlobalVariables(cluster, serverVersion, variables),
     accounts: new AccountDirectory(cluster, rootPassword),
     statements: new StatementCache(),
     counters: new Counters(),

@@ -22,6 +22,11 @@ export const sessionErrors = {
     '42000',
     (name: string, value: string) => `Variable '${name}' can't be set to the value of '${value.slice(0, 200)}'`,
   ),
+  wrongStartupValue: defineError(
+    1231,
+    '42000',
+    (name: string, value: string, choices: string) => `${name} must be ${choices}, not '${value.slice(0, 60)}'`,
+  ),
   wrongVariableType: defineError(1232, '42000', (name: string) => `Incorrect argument type to variable '${name}'`),
   wrongVariableUse: defineError(
     1238,

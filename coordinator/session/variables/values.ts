@@ -1,4 +1,5 @@
 /** The values of system variables: a session's own, and the global ones that the catalog carries to every coordinator. */
+import { randomUUID } from 'node:crypto';
 import { decodeValues, encodeValues } from '../../../shared/codec/value-codec.js';
 import type { Cluster, StatementOptions } from '../../transaction/api.js';
 import type { Settings } from '../context.js';
@@ -34,13 +35,18 @@ export class VariableValues {
 
 const recordName = (slot: string) => `global/${slot}`;
 
+/** A value that a coordinator was started with overrides every SET GLOBAL before its start, and yields to any after. */
 export class GlobalVariables {
+  private readonly recordsAtStart: Cluster['catalog'];
   private known: { readonly records: Cluster['catalog']; readonly values: VariableValues } | undefined;
 
   constructor(
     private readonly cluster: Cluster,
     private readonly serverVersion: string,
-  ) {}
+    private readonly startupValues: Changes,
+  ) {
+    this.recordsAtStart = cluster.catalog;
+  }
 
   /** As of this coordinator's copy of the catalog. */
   get values(): VariableValues {
@@ -51,7 +57,11 @@ export class GlobalVariables {
 
   /** Commits the changes in a transaction of their own, so that one the client has open is left alone. */
   async write(changes: Changes, options: StatementOptions): Promise<void> {
-    const records = [...changes].map(([slot, value]) => ({ name: recordName(slot), value: encodeValues([value]) }));
+    // The random part makes a record differ from the one before it, even if the value does not.
+    const records = [...changes].map(([slot, value]) => ({
+      name: recordName(slot),
+      value: encodeValues([value, randomUUID()]),
+    }));
     await this.cluster.openSession().runAlone(options, (transaction) => transaction.writeCatalog(records));
     await this.cluster.refreshCatalog();
   }
@@ -61,6 +71,10 @@ export class GlobalVariables {
     for (const { slot, initial } of VARIABLES.values()) {
       const record = records.get(recordName(slot));
       values.set(slot, record ? (decodeValues(record)[0] as Setting) : initial);
+    }
+    for (const [slot, value] of this.startupValues) {
+      const record = records.get(recordName(slot));
+      if (!record || this.recordsAtStart.get(recordName(slot))?.equals(record)) values.set(slot, value);
     }
     return new VariableValues(values.set('version', this.serverVersion));
   }
