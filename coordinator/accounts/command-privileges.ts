@@ -35,9 +35,11 @@ export function demandOf(command: Command, current: string | undefined): Demand 
       return globally(command.settings.flatMap(settingNeeds));
     case 'setTransaction':
       return globally(command.scope === 'global' ? ['SUPER'] : []);
-    // These two check for themselves, as the wire layer or a lock on the accounts requires.
+    // These check for themselves.
     case 'use':
     case 'account':
+    case 'loadData':
+      return undefined;
     case 'begin':
     case 'commit':
     case 'rollback':
@@ -81,25 +83,32 @@ class Checks {
     const { authority } = this;
     switch (action.kind) {
       case 'createDatabase':
-        return authority.requireOnDatabase(action.name, creating('CREATE', action.onExisting === 'replace'));
+        authority.requireOnDatabase(action.name, creating('CREATE', action.onExisting === 'replace'));
+        break;
       case 'alterDatabase':
-        return authority.requireOnDatabase(this.database(action.name), ['ALTER']);
+        authority.requireOnDatabase(this.database(action.name), ['ALTER']);
+        break;
       case 'dropDatabase':
-        return authority.requireOnDatabase(action.name, ['DROP']);
+        authority.requireOnDatabase(action.name, ['DROP']);
+        break;
       case 'createTable':
         this.tables([action.table], creating('CREATE', action.onExisting === 'replace'));
-        return this.tables(action.body.kind === 'like' ? [action.body.source] : [], ['SELECT']);
+        this.tables(action.body.kind === 'like' ? [action.body.source] : [], ['SELECT']);
+        break;
       case 'alterTable':
-        return this.alteration(action);
+        this.alteration(action);
+        break;
       case 'dropTables':
-        return this.tables(action.tables, ['DROP']);
+        this.tables(action.tables, ['DROP']);
+        break;
       case 'truncateTable':
-        return this.tables([action.table], ['DROP']);
+        this.tables([action.table], ['DROP']);
+        break;
       case 'renameTables':
         for (const { from, to } of action.renames) this.rename(from, to);
-        return;
+        break;
       default:
-        return unlisted(action, authority);
+        unlisted(action, authority);
     }
   }
 
@@ -108,12 +117,15 @@ class Checks {
       case 'tables':
       case 'tableStatus':
       case 'createDatabase':
-        return this.authority.requireUse(this.database(show.database));
+        this.authority.requireUse(this.database(show.database));
+        break;
       case 'columns':
       case 'indexes':
-        return this.visible(show.table, 'SELECT');
+        this.visible(show.table, 'SELECT');
+        break;
       case 'createTable':
-        return this.visible(show.table, 'SHOW');
+        this.visible(show.table, 'SHOW');
+        break;
       case 'databases':
       case 'collations':
       case 'charsets':
@@ -121,9 +133,9 @@ class Checks {
       case 'variables':
       case 'status':
       case 'conditions':
-        return;
+        break;
       default:
-        return unlisted(show, this.authority);
+        unlisted(show, this.authority);
     }
   }
 

@@ -47,7 +47,7 @@ function acceptFunction(cursor: Cursor, name: string): boolean {
 }
 
 function checked(name: string, what: string, maxChars: number): string {
-  if (name.length > maxChars) throw errors.nameTooLong(name, what, maxChars);
+  if (name.length > maxChars) throw errors.accountNameTooLong(name, what, maxChars);
   if (name.includes('\0')) throw errors.invalidCharacters('utf8mb3', name.replaceAll('\0', '\\x00'));
   return name;
 }

@@ -65,7 +65,7 @@ export const accountErrors = {
     'HY000',
     (user: string, host: string) => `The user specified as a definer ('${user}'@'${host}') does not exist`,
   ),
-  nameTooLong: defineError(
+  accountNameTooLong: defineError(
     1470,
     'HY000',
     (name: string, what: string, maxChars: number) =>
