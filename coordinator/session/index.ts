@@ -50,6 +50,7 @@ export function createEngine({
   cluster,
   logger,
   version,
+  variables,
   rootPassword,
   desKeys = new DesKeyFile(),
 }: EngineOptions): Engine {
