@@ -12,7 +12,7 @@ import type { Host, Listening } from './service.js';
 import { startupVariables, type VariableFlags } from './startup-variables.js';
 import { VERSION } from './version.js';
 
-export interface FrontEndOptions extends TlsOptions {
+export interface FrontEndOptions extends VariableFlags, TlsOptions {
   readonly host: string;
   readonly port: number;
   readonly httpPort: number;

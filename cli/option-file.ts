@@ -33,7 +33,7 @@ export function readOptionFile(path: string, depth = 0): FileOption[] {
       const included = resolve(dirname(path), target);
       for (const file of directory ? filesIn(included) : [included]) options.push(...readOptionFile(file, depth + 1));
     } else if (line.startsWith('[')) {
-      group = /^\[([^\]]+)\]\s*(?:[#;].*)?$/.exec(line)?.[1]!.trim().toLowerCase();
+      group = /^\[([^\]]+)\]\s*(?:[#;].*)?$/.exec(line)?.[1]?.trim().toLowerCase();
       if (group === undefined) throw fault('expected a group such as [mariadb]');
     } else if (group === undefined) {
       throw fault('expected a group such as [mariadb] before the first option');

@@ -50,6 +50,7 @@ export function createEngine({
   cluster,
   logger,
   version,
+  variables = new Map(),
   variables,
   rootPassword,
   desKeys = new DesKeyFile(),
