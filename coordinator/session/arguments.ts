@@ -54,5 +54,16 @@ export function widen(type: SqlType): SqlType {
 
 /** Whether `given` widens to `widened`. */
 export function fits(given: SqlType, widened: SqlType): boolean {
-  return given === widened || sameType(widen(given), widened);
+  if (given === widened) return true;
+  // Asked for each parameter of each execution, so the usual kinds are compared without making a type.
+  if (given.kind === 'integer' && widened.kind === 'integer') {
+    return given.bytes === widened.bytes && given.unsigned === widened.unsigned;
+  }
+  if (given.kind === 'text' && widened.kind === 'text' && roundLength(given.length) === widened.length) {
+    return given.collation === widened.collation;
+  }
+  if (given.kind === 'binary' && widened.kind === 'binary' && !given.hexNumber && !widened.hexNumber) {
+    return roundLength(given.length) === widened.length;
+  }
+  return sameType(widen(given), widened);
 }

@@ -88,7 +88,7 @@ export class DistributedTransaction {
       const primary = this.participants.get(META_PARTITION) ?? writers[0]!;
       const secondaries = participants.filter((participant) => participant !== primary);
       if (secondaries.length > 0) await Promise.all(secondaries.map((secondary) => this.prepare(secondary, primary)));
-      await this.decide(primary, () => this.commitOn(primary, secondaries));
+      await this.decide(primary, this.commitOn(primary, secondaries));
       this.finish();
     } catch (error) {
       await this.rollback();
@@ -103,7 +103,7 @@ export class DistributedTransaction {
     const branch = { xid: this.xid, secondaries: secondaries.map(({ partition }) => partition) };
     try {
       await Promise.all(secondaries.map((secondary) => this.prepare(secondary, primary)));
-      await this.decide(primary, () => this.prepare(primary, primary, branch));
+      await this.decide(primary, this.prepare(primary, primary, branch));
       this.finish();
     } catch (error) {
       await this.rollback();
@@ -112,13 +112,11 @@ export class DistributedTransaction {
   }
 
   /**
-   * Makes the call that commits on the primary, or prepares an XA branch there. If no answer comes, asks for the outcome,
+   * Follows the call that commits on the primary, or prepares an XA branch there. If no answer comes, asks for the outcome,
    * which also bars the call from taking effect later. Resolves to undefined if it had taken effect.
    */
-  async decide<Response>(primary: Participant, send: () => Promise<Response>): Promise<Response | undefined> {
-    try {
-      return await send();
-    } catch (error) {
+  decide<Response>(primary: Participant, sent: Promise<Response>): Promise<Response | undefined> {
+    return sent.catch(async (error: unknown) => {
       if (wasDeclined(error)) throw error;
       const { partition } = primary;
       const request = { partition, transactions: [this.id], insistence: Insistence.NOW };
@@ -131,7 +129,7 @@ export class DistributedTransaction {
       // The secondaries must be left prepared: they will learn the outcome from the primary.
       this.finish();
       throw errors.commitOutcomeUnknown(`the leader of partition ${partition} did not answer`);
-    }
+    });
   }
 
   async rollback(): Promise<void> {

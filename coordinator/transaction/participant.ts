@@ -40,8 +40,8 @@ export class Participant {
    * Makes one call. Others wait for the first: two that both opened the transaction might do so on two leaders, and the
    * loss of one would go unnoticed.
    */
-  async call<Response>(send: () => Promise<Response>): Promise<Response> {
-    if (this.opening && !this.opened) await this.opening;
+  call<Response>(send: () => Promise<Response>): Promise<Response> {
+    if (this.opening && !this.opened) return this.opening.then(() => this.call(send));
     const sent = send().then(
       (response) => {
         this.opened = true;

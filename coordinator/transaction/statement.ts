@@ -33,6 +33,7 @@ import type { Link } from './link.js';
 export class OutdatedCatalog extends Error {}
 
 const SHARED: Locking = { mode: 'shared' };
+const ignore = () => {};
 const ENDED = new Error('the statement has ended');
 
 /** One attempt at one statement. */
@@ -112,11 +113,16 @@ export class Statement implements Transaction {
     return values;
   }
 
-  async write(table: TableRef, mutations: readonly Mutation[], last = false): Promise<number> {
-    const groups = [...this.byPartition(mutations)];
+  write(table: TableRef, mutations: readonly Mutation[], last = false): Promise<number> {
+    if (mutations.length === 0) return Promise.resolve(-1);
+    const partition = this.partitionOf(mutations[0]!.hash);
+    if (mutations.some(({ hash }) => this.partitionOf(hash) !== partition)) return this.writeAcross(table, mutations);
     const { participants, isAutocommit } = this.transaction;
-    const isAlone = groups.length === 1 && participants.size === (participants.has(groups[0]![0]) ? 1 : 0);
-    if (groups.length === 1) return this.writeOn(groups[0]![0], table, mutations, last && isAutocommit && isAlone);
+    const isAlone = participants.size === (participants.has(partition) ? 1 : 0);
+    return this.writeOn(partition, table, mutations, last && isAutocommit && isAlone);
+  }
+
+  private async writeAcross(table: TableRef, mutations: readonly Mutation[]): Promise<number> {
     const writeOn = async ([partition, positions]: [number, number[]]) =>
       positions[
         await this.writeOn(
@@ -125,17 +131,16 @@ export class Statement implements Transaction {
           positions.map((position) => mutations[position]!),
         )
       ] ?? [];
-    const duplicates = (await Promise.all(groups.map(writeOn))).flat();
+    const duplicates = (await Promise.all([...this.byPartition(mutations)].map(writeOn))).flat();
     return duplicates.length > 0 ? Math.min(...duplicates) : -1;
   }
 
-  async takeIds({ counter, count, above, increment, offset }: IdRequest): Promise<bigint> {
-    const ids = this.link.clock.ids({ counter, count, above: String(above), increment, offset });
-    return (await Promise.all([ids, this.stamped()]))[0];
+  takeIds({ counter, count, above, increment, offset }: IdRequest): Promise<bigint> {
+    return this.withStamp(this.link.clock.ids({ counter, count, above: String(above), increment, offset }));
   }
 
-  async takeRowIds(count: number): Promise<number> {
-    return (await Promise.all([this.link.clock.stamp(count), this.stamped()]))[0].ts;
+  takeRowIds(count: number): Promise<number> {
+    return this.withStamp(this.link.clock.stamp(count).then(({ ts }) => ts));
   }
 
   /** Takes the xid's lock anew, as a new leader of the meta group would not have it. Fails if another branch has it. */
@@ -160,6 +165,15 @@ export class Statement implements Transaction {
   async writeTableState(tableId: number, state: TableState): Promise<void> {
     const writes = [{ key: tableKey(tableId), hash: 0, value: TableRecord.encode(state).finish(), insert: false }];
     await Promise.all(this.partitions.map((partition) => this.writeOn(partition, undefined, writes)));
+  }
+
+  /** Asks for the statement's timestamp in the same round as `result`, and waits for both. */
+  private withStamp<Result>(result: Promise<Result>): Promise<Result> {
+    const stamping = this.stamped();
+    if (!stamping) return result;
+    // The two share a request, so when this fails so does `stamping`.
+    result.catch(ignore);
+    return stamping.then(() => result);
   }
 
   private accept({ ts }: Stamp): void {
@@ -259,23 +273,26 @@ export class Statement implements Transaction {
     return values;
   }
 
-  private async writeOn(
+  private writeOn(
     partition: number,
     table: TableRef | undefined,
     writes: readonly Write[],
     commit = false,
   ): Promise<number> {
-    if (this.ts === 0) await this.stamped();
-    if (this.ended) throw ENDED;
+    if (this.ended) return Promise.reject(ENDED);
+    const stamping = this.stamped();
+    if (stamping) return stamping.then(() => this.writeOn(partition, table, writes, commit));
     const { transaction } = this;
     const participant = transaction.participant(partition);
     participant.hasWrites = true;
     transaction.weight += writes.length;
     const request = (header: TransactionHeader) => ({ partition, transaction: header, table, writes, commit });
-    const send = () => this.call(partition, partitionMethods.write, request);
-    const duplicate = (await (commit ? transaction.decide(participant, send) : send()))?.duplicate ?? -1;
-    if (commit && duplicate < 0) transaction.finish();
-    return duplicate;
+    const sent = this.call(partition, partitionMethods.write, request);
+    return (commit ? transaction.decide(participant, sent) : sent).then((response) => {
+      const duplicate = response?.duplicate ?? -1;
+      if (commit && duplicate < 0) transaction.finish();
+      return duplicate;
+    });
   }
 
   /** A call that uses the transaction's state on the partition's leader. */

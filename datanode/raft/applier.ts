@@ -44,6 +44,10 @@ export class Applier<Result> {
     return this.queued.length > 0 && !this.consensus.isHandingOver;
   }
 
+  get queueLength(): number {
+    return this.queued.length;
+  }
+
   propose(command: Buffer): Promise<Result> {
     assert(command.length > 0, 'a command is not empty');
     if (!this.isLeading) return Promise.reject(new NotLeaderError(false));

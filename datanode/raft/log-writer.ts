@@ -11,7 +11,7 @@ export interface LogClient {
 /** Group commit: one write to the log disk at a time, carrying what every group gathered during the last one. */
 export class LogWriter {
   private waiting = new Set<LogClient>();
-  private isBusy = false;
+  private state: 'idle' | 'gathering' | 'writing' = 'idle';
 
   constructor(
     private readonly disk: Disk,
@@ -22,12 +22,18 @@ export class LogWriter {
   /** Gives `client` a place in the next batch. */
   request(client: LogClient): void {
     this.waiting.add(client);
-    if (this.isBusy) return;
-    this.isBusy = true;
-    this.runtime.defer(() => this.write());
+    if (this.state !== 'idle') return;
+    this.state = 'gathering';
+    this.runtime.defer(() => this.hurry());
+  }
+
+  /** Starts the batch that is gathering, if any, without waiting for the end of the turn. */
+  hurry(): void {
+    if (this.state === 'gathering') this.write();
   }
 
   private write(): void {
+    this.state = 'writing';
     const clients = [...this.waiting];
     this.waiting = new Set();
     const batch = clients.flatMap((client) => client.takeWrites());
@@ -40,6 +46,6 @@ export class LogWriter {
     for (const client of clients) client.onSynced();
     // Starting at once lets the disk work while the proposers of the last batch are answered.
     if (this.waiting.size > 0) this.write();
-    else this.isBusy = false;
+    else this.state = 'idle';
   }
 }

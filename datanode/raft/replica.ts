@@ -14,6 +14,9 @@ import { ReadBarriers } from './read-barriers.js';
 import { SnapshotReceiver } from './snapshot-receiver.js';
 import { SnapshotSender } from './snapshot-sender.js';
 
+/** If every client's proposal went into one batch, the processor would have nothing to do during its sync. */
+const EARLY_BATCH_ENTRIES = 24;
+
 /** This node's member of one group. Every event goes through `react`, which then brings all the parts up to date. */
 export class Replica<Result> implements RaftGroup<Result>, LogClient {
   private readonly consensus: Consensus;
@@ -61,6 +64,7 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
   propose(command: Buffer): Promise<Result> {
     const outcome = this.applier.propose(command);
     if (this.applier.hasProposals) this.writer.request(this);
+    if (this.applier.queueLength >= EARLY_BATCH_ENTRIES) this.writer.hurry();
     return outcome;
   }
 

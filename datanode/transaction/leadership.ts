@@ -17,13 +17,6 @@ export interface Surroundings {
   onFatal(error: Error): void;
 }
 
-/** The commands that this process proposed, so that it need not decode them again. */
-const proposals = new WeakMap<Buffer, Command>();
-
-export function decodeCommand(bytes: Buffer): Command {
-  return proposals.get(bytes) ?? Command.decode(bytes);
-}
-
 /** One unbroken spell as a partition's leader. Whatever was learnt or promised during it is void once it has ended. */
 export class Leadership {
   ended = false;
@@ -58,15 +51,13 @@ export class Leadership {
   }
 
   /** Resolves with what applying the command gave. Rejects with `uncertain` if it may yet be applied. */
-  async propose(command: Command): Promise<number> {
-    this.check();
-    const bytes = Command.encode(command).finish();
-    proposals.set(bytes, command);
-    try {
-      return await this.raft.propose(bytes);
-    } catch (error) {
-      if (!(error instanceof NotLeaderError)) throw error;
-      throw error.proposed ? refusal('uncertain') : this.notLeader();
-    }
+  propose(command: Command): Promise<number> {
+    if (this.ended) return Promise.reject(this.notLeader());
+    return this.raft.propose(Command.encode(command).finish()).catch(this.refuse);
   }
+
+  private readonly refuse = (error: unknown): never => {
+    if (!(error instanceof NotLeaderError)) throw error;
+    throw error.proposed ? refusal('uncertain') : this.notLeader();
+  };
 }

@@ -1,4 +1,10 @@
-import { type CatalogRequest, type CatalogResponse, ReadMode, type ReplicaSize } from '../../proto/partition.js';
+import {
+  type CatalogRequest,
+  type CatalogResponse,
+  Command,
+  ReadMode,
+  type ReplicaSize,
+} from '../../proto/partition.js';
 import { CATALOG_SPACE, META_PARTITION, refusal } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
 import type { ReadCall } from '../../shared/cluster/read-codec.js';
@@ -13,7 +19,7 @@ import type { Shelf } from '../storage/shelf.js';
 import { Store } from '../storage/store.js';
 import type { VectorService } from '../vector/api.js';
 import { Leader } from './leader.js';
-import { decodeCommand, Leadership, type Surroundings } from './leadership.js';
+import { Leadership, type Surroundings } from './leadership.js';
 import { type Applying, Ledger } from './ledger.js';
 import { SafeTime } from './safe-time.js';
 import { DirtyView, SnapshotView } from './views.js';
@@ -109,7 +115,7 @@ export class Replica implements StateMachine<number> {
 
   apply(index: number, command: Buffer | undefined): number | Promise<number> {
     if (!command) return this.applied(index, 0);
-    const applying = this.ledger.apply(decodeCommand(command));
+    const applying = this.ledger.apply(Command.decode(command));
     const step = applying.next();
     return step.done ? this.applied(index, step.value) : this.applyInSlices(index, applying);
   }

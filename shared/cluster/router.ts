@@ -84,49 +84,52 @@ export class Router {
   }
 
   /** Calls the partition's leader. Fails with `errors.unavailable` if none takes the call in time. */
-  async callLeader<Request, Response>(
+  callLeader<Request, Response>(
     partition: number,
     method: Method<Request, Response>,
     request: Request,
     options: RouteOptions,
+    deadline = this.runtime.now() + (options.patienceMs ?? limits.unavailableMs),
+    failures = 0,
   ): Promise<Response> {
     const route = this.routes.get(partition)!;
-    const startedAt = this.runtime.now();
-    for (let failures = 0; ; failures++) {
-      const node = route.leader;
-      try {
-        return await this.transport.call(this.addresses.get(node)!, method, request, options);
-      } catch (error) {
-        this.reroute(route, node, error, options);
-      }
-      if (this.closed || this.runtime.now() - startedAt > (options.patienceMs ?? limits.unavailableMs)) {
+    const node = route.leader;
+    return this.transport.call(this.addresses.get(node)!, method, request, options).catch(async (error: unknown) => {
+      this.reroute(route, node, error, options);
+      if (this.closed || this.runtime.now() > deadline) {
         const group = partition === META_PARTITION ? 'the meta group' : `partition ${partition}`;
         throw errors.unavailable(`${group} has no quorum, or its leader cannot be reached`);
       }
       if (failures > 0) await sleep(this.runtime, Math.min(2 ** failures, MAX_PAUSE_MS));
       options.cancellation?.throwIfCancelled();
-    }
+      return this.callLeader(partition, method, request, options, deadline, failures + 1);
+    });
   }
 
   /** Makes a repeatable call that any replica can serve: on the leader, which needs one hop less, unless it is busy. */
-  async callReplica<Request, Response>(
+  callReplica<Request, Response>(
     partition: number,
     method: Method<Request, Response>,
     request: Request,
     options: RouteOptions,
   ): Promise<Response> {
     const route = this.routes.get(partition)!;
+    if (route.replicas.length === 1) return this.callLeader(partition, method, request, options);
     const node = this.leastLoaded(route);
-    this.readsUnderWay.set(node, this.load(node) + 1);
-    try {
-      return await this.transport.call(this.addresses.get(node)!, method, request, options);
-    } catch (error) {
-      this.reroute(route, node, error, options);
-      this.suspectUntil.set(node, this.runtime.now() + limits.unavailableMs);
-    } finally {
-      this.readsUnderWay.set(node, this.load(node) - 1);
-    }
-    return this.callLeader(partition, method, request, options);
+    const count = (change: number) => this.readsUnderWay.set(node, this.load(node) + change);
+    count(1);
+    return this.transport.call(this.addresses.get(node)!, method, request, options).then(
+      (response) => {
+        count(-1);
+        return response;
+      },
+      (error: unknown) => {
+        count(-1);
+        this.reroute(route, node, error, options);
+        this.suspectUntil.set(node, this.runtime.now() + limits.unavailableMs);
+        return this.callLeader(partition, method, request, options);
+      },
+    );
   }
 
   /** Calls under way stop looking for leaders. */

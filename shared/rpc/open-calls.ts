@@ -15,9 +15,9 @@ export interface Caller {
 }
 
 interface OpenCall<Call> {
-  readonly call: Call;
+  call: Call | undefined;
   readonly deadline: number;
-  readonly stopListening: (() => void) | undefined;
+  stopListening: (() => void) | undefined;
 }
 
 /** Calls that await an answer. They share one timer, which runs only while there are any. */
@@ -42,8 +42,11 @@ export class OpenCalls<Call extends Caller> {
     const open = this.calls.get(id);
     if (!open) return undefined;
     this.calls.delete(id);
+    const { call } = open;
     open.stopListening?.();
-    return open.call;
+    // A Map's outgrown tables keep their entries until a full collection, and a call holds its whole statement.
+    open.call = open.stopListening = undefined;
+    return call;
   }
 
   takeAll(): Call[] {
@@ -62,7 +65,7 @@ export class OpenCalls<Call extends Caller> {
     this.cancelSweep = undefined;
     const now = this.runtime.now();
     for (const [id, { call, deadline }] of this.calls) {
-      if (deadline <= now) this.giveUp(id, timedOut(call.methodName, call.address));
+      if (deadline <= now) this.giveUp(id, timedOut(call!.methodName, call!.address));
     }
     if (this.calls.size > 0) this.cancelSweep ??= this.runtime.after(SWEEP_MS, () => this.sweep());
   }
