@@ -60,6 +60,9 @@ export const limits = {
   /** A UNIQUE key may be longer than others: enough for a few whole TEXT columns. */
   uniqueKeyBytes: 256 * 1024,
   rowBytes: 64 * MiB,
+  /** One line of a file for LOAD DATA or `rookery import`. */
+  fileLineBytes: 64 * MiB,
+  separatorBytes: 32,
 
   vectorDimensions: 16_383,
   minM: 3,

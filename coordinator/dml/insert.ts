@@ -27,14 +27,17 @@ interface Candidate {
   readonly conditions: readonly Condition[] | undefined;
 }
 
+/** Supplies rows that are not in the plan. When `add` returns a promise, it must wait before it changes their cells. */
+export type RowFeed = (add: (cells: readonly Cell[]) => Promise<void> | undefined) => Promise<void>;
+
 export class Insertion {
   private chunk: Candidate[] = [];
   private chunkBytes = 0;
-  private records = 0;
+  records = 0;
   /** Rows that were inserted, or changed an existing one. */
-  private written = 0;
+  written = 0;
   /** Existing rows that were replaced or updated. */
-  private duplicates = 0;
+  duplicates = 0;
   private firstGeneratedId: Integer | undefined;
   private latestId: Integer = 0;
   private readonly zeroWantsId: boolean;
@@ -46,11 +49,11 @@ export class Insertion {
     this.zeroWantsId = !write.context.settings.sqlMode.has('NO_AUTO_VALUE_ON_ZERO');
   }
 
-  async run(): Promise<Completion> {
+  async run(feed?: RowFeed): Promise<Completion> {
     const { write } = this;
     for (const name of this.plan.missing) write.warn(errors.noDefaultValue(name));
     try {
-      await this.buildAll();
+      await (feed?.((cells) => this.build(this.plan, 0, cells, undefined) ?? write.pace()) ?? this.buildAll());
     } catch (error) {
       const conditions = write.release();
       if (isRowError(error)) await this.play();

@@ -4,9 +4,11 @@
  * Names of databases, tables, columns and indexes keep their spelling. Names of functions, system variables,
  * character sets and collations are in lower case. Parentheses leave no node, and synonyms share one form.
  */
+
 import type { TypedValue } from '../../shared/values/types.js';
 import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
+import type { LoadData } from './load-data.js';
 import type { XaStatement } from './xa.js';
 
 export type * from './account-ast.js';
@@ -390,6 +392,7 @@ export type Statement =
   | { readonly kind: 'setStatement'; readonly settings: readonly SystemSetting[]; readonly statement: Statement }
   | { readonly kind: 'do'; readonly expressions: readonly Expression[] }
   | { readonly kind: 'use'; readonly database: string }
+  | LoadData
   | { readonly kind: 'flushDesKeyFile' }
   | { readonly kind: 'flushTables'; readonly tables: readonly TableName[] }
   | { readonly kind: 'analyzeTables'; readonly tables: readonly TableName[] }

@@ -70,7 +70,7 @@ function columnValue(cursor: Cursor): ColumnValue {
   return DEFAULT_KEYWORD;
 }
 
-function assignments(cursor: Cursor): Assignment[] {
+export function assignments(cursor: Cursor): Assignment[] {
   return cursor.list(() => {
     const column = columnReference(cursor);
     cursor.expectAny('=', ':=');

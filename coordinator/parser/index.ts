@@ -30,6 +30,7 @@ export type * from './ast.js';
 export type { ParseMode } from './cursor.js';
 export { RESERVED } from './keywords.js';
 export { literal, textLiteral } from './literals.js';
+export type { FieldTarget, LoadData, Separators } from './load-data.js';
 export { printExpression, printOperand, quoteIdentifier, quoteString } from './print.js';
 export { selectOf } from './queries.js';
 export { type ScannedStatement, scan } from './scan.js';

@@ -8,6 +8,7 @@ import type { Cursor } from './cursor.js';
 import { definitionStatement } from './definitions.js';
 import { expression } from './expressions.js';
 import { words } from './keywords.js';
+import { loadData } from './load-data.js';
 import { query } from './queries.js';
 import { set } from './settings.js';
 import { describeTable, show } from './show.js';
@@ -18,7 +19,7 @@ import { xa } from './xa.js';
 const UNSUPPORTED = new Map([
   ...[
     ...words(`
-      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET HANDLER HELP INSTALL KILL LOAD OPTIMIZE
+      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET HANDLER HELP INSTALL KILL OPTIMIZE
       PREPARE PURGE REPAIR RESET RESIGNAL SHUTDOWN SIGNAL STOP UNINSTALL
     `),
   ].map((word) => [word, word] as const),
@@ -55,6 +56,7 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
   ['DESCRIBE', explain],
   ['DESC', explain],
   ['FLUSH', flush],
+  ['LOAD', loadData],
   ['ANALYZE', analyze],
   ['CREATE', definitionStatement],
   ['ALTER', definitionStatement],

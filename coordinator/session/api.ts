@@ -1,5 +1,6 @@
 /** What the wire layer knows of SQL: sessions that take statements as bytes and write results to a sink. */
 
+import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Row, SqlType, TypedValue } from '../../shared/values/types.js';
 import type { Account, LoginMethod, Origin } from '../accounts/index.js';
 
@@ -32,6 +33,14 @@ export interface Completion {
   readonly info: string;
 }
 
+/** A file that the client is sending. */
+export interface ClientFile {
+  /** The next part, or undefined at the end. The client is held back while nobody reads. */
+  read(cancellation: Cancellation): Promise<Buffer | undefined>;
+  /** Discards the rest. It must be awaited before the statement is answered, and never fails. */
+  close(): Promise<void>;
+}
+
 /**
  * Takes one command's results. Each statement gives either `columns`, any number of `rows` and `end`, or `end` alone.
  * An error may follow at any point, as the rejection of the command.
@@ -43,6 +52,8 @@ export interface ResultSink {
   rows(rows: readonly Row[]): Promise<void> | undefined;
   /** Reads the session's status, so call it after the commit. `more` says that another result follows. */
   end(completion: Completion, more: boolean): void;
+  /** Absent if the client sends no files. `timeoutMs` is for each part. */
+  readonly requestFile?: ((name: Buffer, timeoutMs: number) => ClientFile) | undefined;
 }
 
 /** A bulk parameter is a value, or asks for the column's default, or leaves the column alone. */

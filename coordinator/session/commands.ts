@@ -13,6 +13,7 @@ import type { Completion } from './api.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import { evaluate } from './evaluate.js';
 import type { Execution } from './execution.js';
+import { loadData } from './load-data.js';
 import { type Plannable, runRead } from './plans.js';
 import { runTransactionCommand, runXa } from './transaction-commands.js';
 import { runSet, runSetTransaction } from './variables/set.js';
@@ -58,6 +59,8 @@ export async function runCommand(command: Command, execution: Execution): Promis
     case 'use':
       await state.useDatabase(command.database);
       break;
+    case 'loadData':
+      return loadData(command, execution);
     case 'flushDesKeyFile':
       await state.control.finish('commit');
       await state.server.desKeys.load();

@@ -20,7 +20,7 @@
  * it stops reading while it is behind and stops its query while the client is. Whatever a client sends costs at most
  * its own connection.
  *
- * Not offered in the handshake, so that clients do without: compression, LOCAL INFILE and query attributes.
+ * Not offered in the handshake, so that clients do without: compression and query attributes.
  */
 
 export { WireServer } from './server.js';

@@ -10,6 +10,7 @@ export const Capability = {
   foundRows: 1 << 1,
   longFlag: 1 << 2,
   connectWithDatabase: 1 << 3,
+  localFiles: 1 << 7,
   ignoreSpace: 1 << 8,
   protocol41: 1 << 9,
   interactive: 1 << 10,
@@ -60,7 +61,7 @@ export const Command = {
 } as const;
 
 /** The first byte of a reply, or of a value in a text row. */
-export const Marker = { ok: 0x00, null: 0xfb, eof: 0xfe, authSwitch: 0xfe, error: 0xff } as const;
+export const Marker = { ok: 0x00, null: 0xfb, fileRequest: 0xfb, eof: 0xfe, authSwitch: 0xfe, error: 0xff } as const;
 
 export const Status = {
   inTransaction: 1 << 0,

@@ -8,6 +8,7 @@ import { type Capabilities, Capability, ExtendedCapability, Marker, Status } fro
 import { messageCharset, resultCollation } from './result-charset.js';
 import { ResultFormat, type RowEncoder, type RowForm } from './result-format.js';
 import { SessionTracker } from './session-tracker.js';
+import { Upload } from './upload.js';
 
 const NOTHING_DONE: Completion = { affectedRows: 0, insertId: 0, info: '' };
 const PARAMETER_COLUMNS: readonly ResultColumn[] = [{ label: '?', type: NULL_TYPE, nullable: true }];
@@ -32,6 +33,7 @@ export class Responder {
   /** Older clients get an EOF packet after columns and after rows. Newer ones get only an OK packet after rows. */
   private readonly classicEof: boolean;
   private readonly tracker: SessionTracker | undefined;
+  private readonly requestFile: ResultSink['requestFile'];
 
   constructor(
     private readonly channel: Channel,
@@ -41,6 +43,9 @@ export class Responder {
     this.writer = channel.writer;
     this.classicEof = !(capabilities.basic & Capability.deprecateEof);
     this.tracker = capabilities.basic & Capability.sessionTrack ? new SessionTracker() : undefined;
+    if (capabilities.basic & Capability.localFiles) {
+      this.requestFile = (name, timeoutMs) => new Upload(channel, name, session.status.maxPacketBytes, timeoutMs);
+    }
   }
 
   /** Answers a command that is not a statement, and so has no warnings of its own. */
@@ -113,6 +118,7 @@ export class Responder {
         this.columns(format, held);
         if (this.classicEof) this.writeClassicEof(0);
       },
+      requestFile: this.requestFile,
       rows: (rows) => this.rows(rows, encodeRow!),
       end: (completion, more) => {
         const flags = more ? Status.moreResults : 0;

@@ -81,12 +81,14 @@ const transactions = {
 };
 
 const connection = {
+  local_infile: global(flag, 1),
   connect_timeout: global(count(2, YEAR_SECONDS), limits.loginMs / 1000),
   max_connections: global(count(10, 100_000), limits.connections),
   max_prepared_stmt_count: global(count(0, 2 ** 32 - 1), limits.preparedStatements),
   max_user_connections: both(count(0, 2 ** 31 - 1), 0, { readOnly: 'session' }),
   require_secure_transport: global(flag, 0),
   max_allowed_packet: both(count(KiB, limits.maxPacketBytes, KiB), limits.defaultPacketBytes, { readOnly: 'session' }),
+  net_read_timeout: both(count(1, YEAR_SECONDS), 30),
   session_track_system_variables: both(
     text,
     'autocommit,character_set_client,character_set_connection,character_set_results,redirect_url,time_zone',
@@ -178,7 +180,6 @@ const pinned = {
   innodb_strict_mode: both(only(flag, 1), 1),
   lc_messages: both(only(text, 'en_US'), 'en_US'),
   lc_time_names: both(only(text, 'en_US'), 'en_US'),
-  local_infile: global(only(flag, 0), 0),
   max_join_size: both(only(count(1), MAX_UNSIGNED), MAX_UNSIGNED),
   old_mode: both(only(text, 'UTF8_IS_UTF8MB3'), 'UTF8_IS_UTF8MB3'),
   profiling: both(only(flag, 0), 0),
@@ -205,7 +206,6 @@ const hints = {
   max_sort_length: both(count(64, 8 * MiB), KiB),
   mhnsw_max_cache_size: global(count(MiB), 16 * MiB),
   net_buffer_length: both(count(KiB, MiB, KiB), 16 * KiB, { readOnly: 'session' }),
-  net_read_timeout: both(count(1, YEAR_SECONDS), 30),
   net_write_timeout: both(count(1, YEAR_SECONDS), 60),
   optimizer_switch: both(text, ''),
   query_cache_size: global(count(0, MAX_UNSIGNED, KiB), 0),
