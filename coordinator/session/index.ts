@@ -51,7 +51,6 @@ export function createEngine({
   logger,
   version,
   variables = new Map(),
-  variables,
   rootPassword,
   desKeys = new DesKeyFile(),
 }: EngineOptions): Engine {
