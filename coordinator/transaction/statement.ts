@@ -178,10 +178,7 @@ export class Statement implements Transaction {
 
   private accept({ ts }: Stamp): void {
     this.ts = ts;
-    const { transaction } = this;
-    transaction.identify(ts);
-    // Its reads all lock, so this only decides which rows count as changed under `innodb_snapshot_isolation`.
-    if (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit) transaction.snapshotTs ||= ts;
+    this.transaction.identify(ts);
   }
 
   private get locksGaps(): boolean {
@@ -306,6 +303,10 @@ export class Statement implements Transaction {
     const { transaction } = this;
     const participant = transaction.participant(partition);
     participant.lastStatement = this.number;
+    if (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit && partition !== META_PARTITION) {
+      // Its reads all lock, so this only decides which rows count as changed under `innodb_snapshot_isolation`.
+      transaction.snapshotTs ||= this.ts;
+    }
     const conflictTs = this.options.snapshotIsolation ? transaction.snapshotTs : 0;
     const options: RouteOptions = {
       timeoutMs: waitMs + LONG_CALL_MS,

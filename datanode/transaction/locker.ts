@@ -100,7 +100,7 @@ export class Locker {
       throw errors.transactionTooLarge(`${limits.transactionBytes} bytes on one partition`);
     }
     const isNewLock = this.grant(key, 'exclusive');
-    transaction.add({ kind: IntentKind.WRITE, key, hash, value, end: '' }, insert && isNewLock);
+    transaction.add({ kind: IntentKind.WRITE, key, hash, value, end: '' }, isNewLock);
     return true;
   }
 

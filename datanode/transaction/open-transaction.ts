@@ -15,7 +15,7 @@ interface Step {
   readonly bytes: number;
   /** The position of the write to the same key that this one hides. */
   readonly hides: number | undefined;
-  /** An insert that took the key's lock, and gives it back if it is undone. */
+  /** It took the key's lock, which therefore guards no earlier read, and gives it back if it is undone. */
   readonly ownsLock: boolean;
 }
 

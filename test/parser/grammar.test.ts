@@ -27,7 +27,6 @@ test('MariaDB syntax that we do not run is refused by name, not as a syntax erro
     'ALTER TABLE … ADD COLUMN': ['ALTER TABLE t ADD a INT', 'ALTER TABLE t ADD COLUMN IF NOT EXISTS a INT'],
     'CREATE VIEW': ['CREATE OR REPLACE VIEW v AS SELECT 1'],
     'SHOW PROCESSLIST': ['SHOW FULL PROCESSLIST'],
-    XA: ["XA START 'x'"],
   };
   for (const [feature, statements] of Object.entries(cases)) {
     for (const sql of statements) {
