@@ -36,6 +36,12 @@ export const limits = {
 
   /** Depth of a syntax tree. Chains of AND and OR are flat, and do not count. */
   nestingDepth: 256,
+  /** Depth of subqueries, derived tables, common tables and views. */
+  queryDepth: 63,
+  /** SELECTs in one statement, counting those of a view or a common table at each mention. */
+  queriesPerStatement: 4096,
+  tablesPerJoin: 61,
+  commonTablesPerClause: 64,
   tokensPerStatement: 4_000_000,
   /** Tokens other than the rows of a VALUES list, which alone are parsed in steps. */
   tokensOutsideRows: 1_000_000,
@@ -69,7 +75,7 @@ export const limits = {
   maxM: 200,
   maxEfSearch: 10_000,
 
-  /** What one statement may hold on a coordinator in order to sort, group or remove duplicates. */
+  /** What one statement may hold on a coordinator in order to sort, group, join or remove duplicates. */
   queryMemoryBytes: 512 * MiB,
   /** What one transaction may write to, and lock on, one partition. */
   transactionBytes: 4096 * MiB,

@@ -9,6 +9,7 @@
  *   played in order against a local overlay of those keys, and the outcome is written in one go.
  * - UPDATE and DELETE take locked rows from the executor. If they name a row by a unique key they go through the
  *   overlay too, which lets a bulk execution fetch the rows of a whole chunk at once.
+ * - With joins, views or subqueries, UPDATE and DELETE work out all their changes before they make any (joined.ts).
  * - When a row's values are refused, the rows before it are still sent, in case one of them is a duplicate.
  *
  * Nothing is undone here. A statement that throws is rolled back as a whole by its transaction.
@@ -16,14 +17,21 @@
 
 import { errors } from '../../shared/errors/index.js';
 import { BIGINT_UNSIGNED } from '../../shared/values/type-facts.js';
+import type { Row } from '../../shared/values/types.js';
 import { writeAccess } from '../accounts/index.js';
-import type { Delete, Insert, Update } from '../parser/index.js';
-import type { PlanContext } from '../planner/index.js';
+import { settleSubqueries } from '../executor/index.js';
+import { type Delete, type Insert, queriesIn, type TableName, type Update } from '../parser/index.js';
+import { tableSource } from '../planner/bind/source.js';
+import { outermost, type PlanContext } from '../planner/index.js';
 import type { Completion, Login, ResultColumn } from '../session/api.js';
+import { bulkArguments } from '../session/arguments.js';
+import type { StatementContext } from '../session/context.js';
 import { Insertion } from './insert.js';
+import { JoinedModification } from './joined.js';
 import { Modification } from './modify.js';
-import type { InsertPlan, ModifyPlan, WritePlan, WriteRequest } from './plan.js';
+import type { Bulk, InsertPlan, ModifyPlan, WritePlan, WriteRequest } from './plan.js';
 import { planInsert } from './plan-insert.js';
+import { planJoined } from './plan-joined.js';
 import { planModify } from './plan-modify.js';
 import { CHUNK_ROWS, isRowError, Write } from './write.js';
 
@@ -39,14 +47,74 @@ export async function planWrite(
   context: PlanContext,
   login: Login,
 ): Promise<WritePlan> {
-  const name = statement.kind === 'insert' ? statement.table : statement.target.table;
-  const table = context.resolveTable(name, writeAccess(statement));
-  if ('kind' in table) throw errors.databaseAccessDenied(login.user, login.host, table.database);
-  return statement.kind === 'insert' ? planInsert(statement, table, context) : planModify(statement, table, context);
+  const nesting = outermost(context, { mode: 'shared' });
+  const stored = (name: TableName) => {
+    const table = context.resolveTable(name, writeAccess(statement));
+    if ('kind' in table) throw errors.databaseAccessDenied(login.user, login.host, table.database);
+    return table;
+  };
+  if (statement.kind === 'insert') {
+    const table = stored(statement.table);
+    return planInsert(statement, table, tableSource(table, table.name, [], undefined), nesting);
+  }
+  const { target } = statement;
+  if (target.kind !== 'table' || (statement.kind === 'delete' && statement.tables))
+    return planJoined(statement, nesting);
+  const table = stored(target.table);
+  return hasSubqueries(statement) ? planJoined(statement, nesting) : planModify(statement, target, table, nesting);
+}
+
+function hasSubqueries(statement: Update | Delete): boolean {
+  const assigned = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
+  const values = [statement.where, ...assigned, ...statement.orderBy.map(({ expression }) => expression)];
+  return values.some((value) => value && value.kind !== 'default' && queriesIn(value).length > 0);
 }
 
 /** The rows of RETURNING, or the results of each unit, go to the statement's output. */
-export async function runWrite(request: WriteRequest): Promise<Completion> {
+export function runWrite(request: WriteRequest): Promise<Completion> {
+  const { plan, bulk } = request;
+  if (!('targets' in plan) && plan.subqueries.length === 0) return runChunked(request);
+  return bulk ? runUnitByUnit(request, bulk) : runWithSubqueries(request);
+}
+
+/** A unit's subqueries must see what the units before it wrote. */
+async function runUnitByUnit(request: WriteRequest, { rows, unitResults }: Bulk): Promise<Completion> {
+  const { context } = request;
+  const { diagnostics } = context;
+  const results: Completion[] = [];
+  for (const [unit, row] of rows.entries()) {
+    context.useArguments(bulkArguments(row));
+    context.diagnostics = diagnostics;
+    const plan = await request.replan();
+    results.push(await runWithSubqueries({ ...request, plan, bulk: undefined, unfinished: unit < rows.length - 1 }));
+  }
+  if (unitResults && !request.plan.returning) {
+    await sendUnitResults(
+      results.map(({ insertId, affectedRows }) => [insertId, affectedRows]),
+      context,
+    );
+  }
+  const affectedRows = results.reduce((sum, result) => sum + result.affectedRows, 0);
+  return { affectedRows, insertId: results.find(({ insertId }) => insertId)?.insertId ?? 0, info: '' };
+}
+
+async function runWithSubqueries(request: WriteRequest): Promise<Completion> {
+  const { plan, transaction } = request;
+  const { efSearch } = request.context.settings;
+  const run = await settleSubqueries(plan.subqueries, { transaction, context: request.context, efSearch });
+  const context = run.context as StatementContext;
+  if (!('targets' in plan)) return runChunked({ ...request, context });
+  if (plan.returning) context.output.begin(plan.returning.columns);
+  return new JoinedModification({ ...request, plan, replan: () => plan, context }, run).run();
+}
+
+async function sendUnitResults(results: readonly Row[], { output }: StatementContext): Promise<void> {
+  output.begin(UNIT_COLUMNS);
+  for (let start = 0; start < results.length; start += CHUNK_ROWS)
+    await output.add(results.slice(start, start + CHUNK_ROWS));
+}
+
+async function runChunked(request: WriteRequest): Promise<Completion> {
   const { plan, context } = request;
   const write = new Write(request);
   if (plan.returning) context.output.begin(plan.returning.columns);
@@ -54,16 +122,11 @@ export async function runWrite(request: WriteRequest): Promise<Completion> {
   try {
     completion = await (plan.kind === 'insert'
       ? new Insertion(write as Write<InsertPlan>, plan).run()
-      : new Modification(write as Write<ModifyPlan>, plan).run());
+      : new Modification(write as Write<ModifyPlan>, plan as ModifyPlan).run());
   } catch (error) {
     if (isRowError(error) && write.changes.hasNewKeys) await write.changes.flush(false);
     throw error;
   }
-  if (write.unitResults) {
-    context.output.begin(UNIT_COLUMNS);
-    for (let start = 0; start < write.unitCount; start += CHUNK_ROWS) {
-      await context.output.add(write.unitResults.slice(start, start + CHUNK_ROWS));
-    }
-  }
+  if (write.unitResults) await sendUnitResults(write.unitResults, context);
   return completion;
 }

@@ -12,9 +12,11 @@ import {
   type SelectItem,
   subexpressions,
 } from '../parser/index.js';
+import { sourceScope } from '../planner/bind/names.js';
+import { ungroupedSource } from '../planner/bind/select.js';
+import type { Source } from '../planner/bind/source.js';
 import type { Scope } from '../planner/expression/index.js';
-import { type PlanContext, planSelect, type QueryPlan, tableScope } from '../planner/index.js';
-import { nodesOf } from '../planner/plan.js';
+import { type Nesting, type PlanContext, planSelect, type QueryPlan } from '../planner/index.js';
 import { Assigner, bindCell, type Cell, computedCell, isPlainCell, positionIn } from './assigner.js';
 import { type ColumnWriter, columnWriters } from './columns.js';
 import type { InsertPlan } from './plan.js';
@@ -23,13 +25,32 @@ import { RowUpdate } from './row-update.js';
 
 const DEFAULT_CELL: Cell = { kind: 'default' };
 
-export async function planInsert(insert: Insert, table: TableDef, context: PlanContext): Promise<InsertPlan> {
+/** What an INSERT names: a table, or a view of one. */
+interface Destination {
+  readonly table: TableDef;
+  /** Its slots are the table's columns. */
+  readonly source: Source;
+  readonly nesting: Nesting;
+}
+
+function scopeIn({ source, nesting }: Destination, place: string): Scope {
+  return sourceScope(source, nesting, place);
+}
+
+export async function planInsert(
+  insert: Insert,
+  table: TableDef,
+  named: Source,
+  nesting: Nesting,
+): Promise<InsertPlan> {
+  const { context } = nesting;
+  const destination = { table, source: named, nesting };
   const { source, ignore, replace, onDuplicate } = insert;
   const writers = columnWriters(table);
-  const columns = listedColumns(insert, table, context);
+  const columns = listedColumns(insert, destination);
   const omitted = writers.filter((writer) => !columns.includes(writer));
   const computed = omitted.filter((writer) => writer.defaultExpression);
-  const rows = source.kind === 'values' ? await bindRows(source.rows, columns, table, context) : undefined;
+  const rows = source.kind === 'values' ? await bindRows(source.rows, columns, destination) : undefined;
   const selection = source.kind === 'values' ? undefined : planSelection(source, insert, columns, table, context);
   return {
     kind: 'insert',
@@ -46,18 +67,20 @@ export async function planInsert(insert: Insert, table: TableDef, context: PlanC
     completer: new Assigner(table, computed, 'insert', context),
     completions: computed.map(() => DEFAULT_CELL),
     missing: omitted.filter((writer) => writer.lacksDefault).map((writer) => writer.definition.name),
-    onDuplicate: onDuplicate && planOnDuplicate(onDuplicate, table, selection?.borrowed, context),
-    returning: planReturning(insert.returning, table, undefined, context),
+    onDuplicate: onDuplicate && planOnDuplicate(onDuplicate, destination, selection?.borrowed),
+    returning: planReturning(insert.returning, named, nesting),
+    subqueries: nesting.findings.subqueries,
   };
 }
 
-function listedColumns({ columns, source }: Insert, table: TableDef, context: PlanContext): ColumnWriter[] {
+function listedColumns({ columns, source }: Insert, destination: Destination): ColumnWriter[] {
+  const { table } = destination;
   const writers = columnWriters(table);
   if (!columns) {
     const allDefaults = source.kind === 'values' && source.rows[0]!.length === 0;
     return allDefaults ? [] : writers.filter((writer) => !writer.definition.hidden);
   }
-  const scope = tableScope(table, undefined, context, 'INSERT INTO');
+  const scope = scopeIn(destination, 'INSERT INTO');
   const listed = new Set<ColumnWriter>();
   for (const reference of columns) {
     const writer = writers[positionIn(scope, reference)]!;
@@ -70,10 +93,9 @@ function listedColumns({ columns, source }: Insert, table: TableDef, context: Pl
 async function bindRows(
   rows: readonly (readonly ColumnValue[])[],
   columns: readonly ColumnWriter[],
-  table: TableDef,
-  context: PlanContext,
+  destination: Destination,
 ): Promise<(readonly Cell[])[]> {
-  const scope = tableScope(table, undefined, context, 'VALUES');
+  const scope = scopeIn(destination, 'VALUES');
   const pacer = new Pacer();
   const bound: (readonly Cell[])[] = [];
   for (const row of rows) {
@@ -103,14 +125,13 @@ function planSelection(
   table: TableDef,
   context: PlanContext,
 ): Selection {
-  const buffered = select.from !== undefined && context.resolveTable(select.from.table) === table;
-  const options = { stored: true, buffered };
+  const options = { stored: true, written: table };
   const plain = planSelect(select, context, options);
   if (plain.columns.length !== columns.length) throw errors.wrongValueCount(1);
 
-  const isRowByRow = select.from && !select.distinct && !nodesOf(plain.root).some((node) => node.kind === 'aggregate');
-  const names = isRowByRow ? onDuplicate.flatMap(({ value }) => columnsNamedIn(value)) : [];
-  const wanted = names.filter((reference) => namesSourceColumn(reference, select, context));
+  const names = onDuplicate.flatMap(({ value }) => columnsNamedIn(value));
+  const from = names.length > 0 ? ungroupedSource(select, context) : undefined;
+  const wanted = names.filter((reference) => from?.find(reference, 'UPDATE'));
   const extras = wanted.map(
     (expression): SelectItem => ({ kind: 'expression', expression, alias: undefined, label: '' }),
   );
@@ -134,29 +155,20 @@ function columnsNamedIn(value: ColumnValue): ColumnReference[] {
   return subexpressions(value).flatMap(columnsNamedIn);
 }
 
-function namesSourceColumn(reference: ColumnReference, { from }: Query, context: PlanContext): boolean {
-  if (!from || (reference.table !== undefined && reference.table !== (from.alias ?? from.table.name))) return false;
-  const source = context.resolveTable(from.table);
-  if (reference.database !== undefined && reference.database !== source.database) return false;
-  return source.columns.some(({ name }) => name.toLowerCase() === reference.name.toLowerCase());
-}
-
 function planOnDuplicate(
   assignments: readonly Assignment[],
-  table: TableDef,
+  destination: Destination,
   borrowed: Selection['borrowed'] | undefined,
-  context: PlanContext,
 ): RowUpdate {
+  const { table, source } = destination;
   const width = table.columns.length;
-  const own = tableScope(table, undefined, context, 'SELECT');
-  const isOwn = ({ database = table.database, table: qualifier = table.name, name }: ColumnReference) =>
-    database === table.database && qualifier === table.name && layoutOf(table).findColumn(name) >= 0;
+  const own = scopeIn(destination, 'SELECT');
   const values: Scope = {
     ...own,
     column(reference) {
       const selected = borrowed?.get(reference);
       if (!selected) return own.column(reference);
-      if (isOwn(reference)) throw errors.ambiguousColumn(reference.name, 'UPDATE');
+      if (source.find(reference, 'UPDATE')) throw errors.ambiguousColumn(reference.name, 'UPDATE');
       return { ...selected, slot: 2 * width + selected.slot };
     },
     insertedValue(reference) {
@@ -165,5 +177,5 @@ function planOnDuplicate(
       return column(width + position, type, nullable);
     },
   };
-  return new RowUpdate(table, assignments, tableScope(table, undefined, context, 'UPDATE'), values);
+  return new RowUpdate(table, assignments, scopeIn(destination, 'UPDATE'), values);
 }

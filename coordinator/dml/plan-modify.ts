@@ -1,15 +1,22 @@
 import type { TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
-import type { Delete, Update } from '../parser/index.js';
-import { type PlanContext, planTargetRows, tableScope, usesKey } from '../planner/index.js';
+import type { Delete, TableSource, Update } from '../parser/index.js';
+import { tableSource } from '../planner/bind/source.js';
+import { type Nesting, planTargetRows, tableScope, usesKey } from '../planner/index.js';
 import { keyLookupOf } from './key-lookup.js';
 import type { ModifyPlan } from './plan.js';
 import { planReturning } from './returning.js';
 import { RowUpdate } from './row-update.js';
 
-export function planModify(statement: Update | Delete, table: TableDef, context: PlanContext): ModifyPlan {
+/** For one stored table, and no subqueries. */
+export function planModify(
+  statement: Update | Delete,
+  { alias, hints }: TableSource,
+  table: TableDef,
+  nesting: Nesting,
+): ModifyPlan {
+  const { context } = nesting;
   const { kind, ignore, where, orderBy, limit } = statement;
-  const { alias, hints } = statement.target;
   const scope = (place: string) => tableScope(table, alias, context, place);
   const update =
     kind === 'update' ? new RowUpdate(table, statement.assignments, scope('SET'), scope('SELECT')) : undefined;
@@ -26,7 +33,11 @@ export function planModify(statement: Update | Delete, table: TableDef, context:
     query,
     lookup,
     update,
-    returning: kind === 'delete' ? planReturning(statement.returning, table, alias, context) : undefined,
+    returning:
+      kind === 'delete' && statement.returning
+        ? planReturning(statement.returning, tableSource(table, alias ?? table.name, [], undefined), nesting)
+        : undefined,
+    subqueries: nesting.findings.subqueries,
     isSafe: limit !== undefined || usesKey(query),
   };
 }

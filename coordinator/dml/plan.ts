@@ -1,7 +1,10 @@
 /** Plans for writes. Like those for queries, they hold no values of parameters. */
+import type { SqlError } from '../../shared/errors/index.js';
+import type { AsyncEvaluator } from '../../shared/expression/index.js';
 import type { Row } from '../../shared/values/types.js';
 import type { TableLayout } from '../catalog/layout.js';
 import type { QueryPlan } from '../planner/index.js';
+import type { Subquery } from '../planner/subquery.js';
 import type { BulkParameter } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import type { Isolation, Transaction } from '../transaction/api.js';
@@ -14,6 +17,8 @@ interface Common {
   readonly layout: TableLayout;
   readonly ignore: boolean;
   readonly returning: Returning | undefined;
+  /** Those in its own expressions. The SELECT of an INSERT has its own. */
+  readonly subqueries: readonly Subquery[];
 }
 
 export interface InsertPlan extends Common {
@@ -50,7 +55,29 @@ export interface ModifyPlan extends Common {
   readonly isSafe: boolean;
 }
 
-export type WritePlan = InsertPlan | ModifyPlan;
+/** WITH CHECK OPTION. */
+export interface ViewCheck {
+  readonly passes: AsyncEvaluator;
+  failure(): SqlError;
+}
+
+/** One table that is changed, under one of its names. Its expressions read its own row, and then the joined one. */
+export interface JoinedTarget {
+  readonly layout: TableLayout;
+  /** Where its row starts in the joined one. */
+  readonly start: number;
+  readonly update: RowUpdate | undefined;
+  readonly check: ViewCheck | undefined;
+  /** The correlated subqueries of its assignments, to be run for many rows at once ahead of their turn. */
+  readonly prefetches: readonly AsyncEvaluator[];
+}
+
+/** An UPDATE or DELETE with joins, views or subqueries. `layout` is that of its first target. */
+export interface JoinedPlan extends Common, Pick<ModifyPlan, 'kind' | 'query' | 'isSafe'> {
+  readonly targets: readonly JoinedTarget[];
+}
+
+export type WritePlan = InsertPlan | ModifyPlan | JoinedPlan;
 
 export interface Bulk {
   readonly rows: readonly (readonly BulkParameter[])[];
@@ -66,4 +93,6 @@ export interface WriteRequest<Plan extends WritePlan = WritePlan> {
   readonly context: StatementContext;
   readonly transaction: Transaction;
   readonly isolation: Isolation;
+  /** It is a part of its statement, and another follows. */
+  readonly unfinished?: boolean;
 }

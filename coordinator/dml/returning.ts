@@ -1,9 +1,8 @@
 import { errors } from '../../shared/errors/index.js';
 import { compile, type Evaluator, isAsynchronous } from '../../shared/expression/index.js';
-import type { TableDef } from '../catalog/index.js';
 import type { SelectItem } from '../parser/index.js';
-import type { BindContext } from '../planner/expression/index.js';
-import { bindReturning } from '../planner/index.js';
+import type { Source } from '../planner/bind/source.js';
+import { bindReturning, type Nesting } from '../planner/index.js';
 import type { ResultColumn } from '../session/api.js';
 
 export interface Returning {
@@ -14,12 +13,11 @@ export interface Returning {
 
 export function planReturning(
   items: readonly SelectItem[] | undefined,
-  table: TableDef,
-  alias: string | undefined,
-  context: BindContext,
+  source: Source,
+  nesting: Nesting,
 ): Returning | undefined {
   if (!items) return undefined;
-  const { columns, values } = bindReturning(items, table, alias, context);
-  if (values.some(isAsynchronous)) throw errors.notSupported('SLEEP in RETURNING');
+  const { columns, values } = bindReturning(items, source, nesting);
+  if (values.some(isAsynchronous)) throw errors.notSupported('SLEEP or a correlated subquery in RETURNING');
   return { columns, values: values.map(compile) };
 }

@@ -162,7 +162,7 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   async flush(last: boolean): Promise<void> {
     const settling = this.ids?.settle();
     if (settling) await settling;
-    await this.changes.flush(last);
+    await this.changes.flush(last && !this.request.unfinished);
     const { returned } = this;
     if (returned.length === 0) return;
     this.returned = [];

@@ -6,23 +6,18 @@
  * each partition for pages and merges them into index order. The result is therefore the same, row for row, on any
  * number of partitions.
  *
- * Memory stays flat, apart from what sorting, grouping and buffering hold. That is counted, and the statement fails
+ * Memory stays flat, apart from what sorts, groups, joins and buffers hold. That is counted, and the statement fails
  * past `limits.queryMemoryBytes`: nothing spills to disk.
  */
-import { rowComparator } from '../../shared/plan/ordering.js';
-import { rowBytes } from '../../shared/plan/row-size.js';
-import { unreachable } from '../../shared/runtime/assert.js';
 import type { Row } from '../../shared/values/types.js';
-import type { PlanNode, QueryPlan } from '../planner/plan.js';
-import { aggregateOperator } from './aggregate.js';
-import { compileRowsNeeded, limitOperator, limitRows } from './limit.js';
-import { deferredSource, type Execution, interleave, type Operator, Run, sourceOf } from './operator.js';
-import { distinctOperator, filterOperator, projectOperator } from './row-operators.js';
-import { scanOperator } from './scan/index.js';
-import { sortRows } from './sort.js';
+import type { QueryPlan } from '../planner/plan.js';
+import { compileNode } from './compile.js';
+import { limitRows } from './limit.js';
+import { type Execution, type Operator, Run } from './operator.js';
+import { settleSubqueries } from './subqueries.js';
 
 export { explainQuery } from './explain/index.js';
-export type { Execution };
+export { type Execution, type Run, settleSubqueries };
 
 const operators = new WeakMap<QueryPlan, Operator>();
 
@@ -43,7 +38,7 @@ export async function runQuery(
   }
   for (const warning of plan.warnings) execution.context.warn(warning);
 
-  const run = new Run(execution);
+  const run = plan.subqueries.length > 0 ? await settleSubqueries(plan.subqueries, execution) : new Run(execution);
   const source = maxRows === Infinity ? operator(run) : limitRows(operator(run), 0, maxRows);
   let count = 0;
   for (let rows = await source(); rows; rows = await source()) {
@@ -53,52 +48,4 @@ export async function runQuery(
     if (run.due()) await run.rest();
   }
   return count;
-}
-
-function compileNode(node: PlanNode): Operator {
-  switch (node.kind) {
-    case 'singleRow':
-      return () => sourceOf([[]]);
-    case 'virtual':
-      return () => deferredSource(async () => sourceOf(await node.table.rows(node.wanted)));
-    case 'scan':
-      return scanOperator(node);
-    case 'filter':
-      return filterOperator(compileNode(node.input), node.condition);
-    case 'project':
-      return projectOperator(compileNode(node.input), node.outputs);
-    case 'aggregate':
-      return aggregateOperator(compileNode(node.input), node);
-    case 'distinct':
-      return distinctOperator(compileNode(node.input), node.keys);
-    case 'sort': {
-      const input = compileNode(node.input);
-      const compare = rowComparator(node.order);
-      const rowsNeeded = compileRowsNeeded(node.limit);
-      return (run) => sortRows(input(run), compare, rowsNeeded(run.context), run);
-    }
-    case 'limit':
-      return limitOperator(compileNode(node.input), node.limit);
-    case 'buffer':
-      return bufferOperator(compileNode(node.input));
-    case 'append': {
-      const inputs = node.inputs.map(compileNode);
-      return (run) => interleave(inputs.map((input) => input(run)));
-    }
-    default:
-      return unreachable(node);
-  }
-}
-
-function bufferOperator(input: Operator): Operator {
-  return (run) =>
-    deferredSource(async () => {
-      const source = input(run);
-      const batches: Row[][] = [];
-      for (let rows = await source(); rows; rows = await source()) {
-        run.hold(rows.reduce((bytes, row) => bytes + rowBytes(row), 0));
-        batches.push(rows);
-      }
-      return async () => batches.shift();
-    });
 }

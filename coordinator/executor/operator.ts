@@ -29,15 +29,44 @@ export type Operator = (run: Run) => RowSource;
 export const BATCH_ROWS = 1024;
 
 const MIB = 1024 * 1024;
+const NO_ROWS: readonly Row[] = [];
 
 /** One execution, with the time and the memory that its operators share. */
 export class Run {
   readonly context: SessionContext;
-  private readonly pacer = new Pacer();
+  /** How many rows are having their subqueries evaluated, in the whole statement. Only the root counts. */
+  rowsInFlight = 0;
+  readonly root: Run;
+  private readonly pacer: Pacer;
   private heldBytes = 0;
+  private sharedState: Map<object, unknown> | undefined;
 
-  constructor(readonly execution: Execution) {
+  constructor(
+    readonly execution: Execution,
+    private readonly parent?: Run,
+    /** In a round of a recursion, what the round before found. */
+    readonly workingRows: readonly Row[] = NO_ROWS,
+  ) {
     this.context = execution.context;
+    this.root = parent?.root ?? this;
+    this.pacer = parent?.pacer ?? new Pacer();
+  }
+
+  /** For a part of the plan that runs many times. What it holds counts against this run, until `release`. */
+  child(context: SessionContext, workingRows?: readonly Row[]): Run {
+    return new Run({ ...this.execution, context }, this, workingRows);
+  }
+
+  release(): void {
+    this.hold(-this.heldBytes);
+  }
+
+  /** What `make` gave for this key the first time that any part of the statement asked. */
+  shared<State>(key: object, make: (root: Run) => State): State {
+    const { root } = this;
+    root.sharedState ??= new Map();
+    if (!root.sharedState.has(key)) root.sharedState.set(key, make(root));
+    return root.sharedState.get(key) as State;
   }
 
   get transaction(): Transaction {
@@ -59,6 +88,7 @@ export class Run {
   /** Accounts for memory taken or, if negative, given back. Throws when the statement has too much. */
   hold(bytes: number): void {
     this.heldBytes += bytes;
+    this.parent?.hold(bytes);
     if (this.heldBytes > limits.queryMemoryBytes) throw errors.queryMemoryExceeded(limits.queryMemoryBytes / MIB);
   }
 }
@@ -82,6 +112,21 @@ export function deferredSource(prepare: () => Promise<RowSource>): RowSource {
     source ??= await prepare();
     return source();
   };
+}
+
+/** The generator must give no empty batch. */
+export function generatedSource(batches: AsyncIterator<Row[], void>): RowSource {
+  return async () => (await batches.next()).value ?? undefined;
+}
+
+/** Reads a source to its end. */
+export async function forEachRow(source: RowSource, run: Run, visit: (row: Row) => void): Promise<void> {
+  for (let rows = await source(); rows; rows = await source()) {
+    for (const row of rows) {
+      if (run.due()) await run.rest();
+      visit(row);
+    }
+  }
 }
 
 /** Takes a batch from each source in turn, so that sources which read ahead all keep working. */

@@ -12,14 +12,75 @@ import { identityBytes } from '../../shared/plan/grouping.js';
 import { BATCH_BYTES, rowBytes } from '../../shared/plan/row-size.js';
 import { rowGroupKey } from '../../shared/values/compare.js';
 import type { Row } from '../../shared/values/types.js';
-import type { Operator, RowSource, Run } from './operator.js';
+import { isRepeatable } from '../planner/subquery.js';
+import { generatedSource, type Operator, type RowSource, type Run } from './operator.js';
 
 /** Gives the row to pass on, or undefined to drop it. Only a step with an asynchronous expression makes a promise. */
 type Step = (row: Row, context: SessionContext) => Row | undefined | Promise<Row | undefined>;
 
+/** Says which of the rows pass. */
+export type BatchTest = (rows: readonly Row[], run: Run) => Promise<boolean[]>;
+
+/** How many rows have their subqueries evaluated at a time: by one operator, and by all of a statement together. */
+const MAX_WINDOW_ROWS = 512;
+const MAX_ROWS_IN_FLIGHT = 2048;
+
 export function filterOperator(input: Operator, condition: Expr): Operator {
+  return stepOperator(input, filterStep(condition), [condition]);
+}
+
+export function compileBatchTest(condition: Expr): BatchTest {
   const step = filterStep(condition);
-  return (run) => stepThrough(input(run), step, run);
+  const together = waitsForSubqueries([condition]);
+  return async (rows, run) => {
+    const passed: boolean[] = [];
+    while (passed.length < rows.length) {
+      if (run.due()) await run.rest();
+      if (together) {
+        for (const row of await stepTogether(rows, passed.length, step, run)) passed.push(row !== undefined);
+      } else {
+        const outcome = step(rows[passed.length]!, run.context);
+        passed.push((outcome instanceof Promise ? await outcome : outcome) !== undefined);
+      }
+    }
+    return passed;
+  };
+}
+
+function stepOperator(input: Operator, step: Step, exprs: readonly Expr[]): Operator {
+  if (!waitsForSubqueries(exprs)) return (run) => stepThrough(input(run), step, run);
+  async function* batches(run: Run) {
+    const source = input(run);
+    for (let rows = await source(); rows; rows = await source()) {
+      for (let start = 0; start < rows.length; ) {
+        if (run.due()) await run.rest();
+        const outcomes = await stepTogether(rows, start, step, run);
+        start += outcomes.length;
+        const batch = outcomes.filter((row) => row !== undefined);
+        if (batch.length > 0) yield batch;
+      }
+    }
+  }
+  return (run) => generatedSource(batches(run));
+}
+
+/** They wait for correlated subqueries and nothing else, so the order in which rows are evaluated cannot show. */
+function waitsForSubqueries(exprs: readonly Expr[]): boolean {
+  return exprs.some(isAsynchronous) && exprs.every(isRepeatable);
+}
+
+/** Takes some rows from `start` on, all at once, so that their lookups share requests. None is left running. */
+async function stepTogether(rows: readonly Row[], start: number, step: Step, run: Run): Promise<(Row | undefined)[]> {
+  const { root, context } = run;
+  const room = Math.max(1, Math.min(MAX_WINDOW_ROWS, MAX_ROWS_IN_FLIGHT - root.rowsInFlight));
+  const window = rows.slice(start, start + room);
+  root.rowsInFlight += window.length;
+  const outcomes = await Promise.allSettled(window.map((row) => step(row, context)));
+  root.rowsInFlight -= window.length;
+  return outcomes.map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  });
 }
 
 function filterStep(condition: Expr): Step {
@@ -32,8 +93,7 @@ function filterStep(condition: Expr): Step {
 }
 
 export function projectOperator(input: Operator, outputs: readonly Expr[]): Operator {
-  const step = projectStep(outputs);
-  return (run) => stepThrough(input(run), step, run);
+  return stepOperator(input, projectStep(outputs), outputs);
 }
 
 /** Outputs are evaluated from left to right, which assignments to variables rely on. */
@@ -66,7 +126,7 @@ export function distinctOperator(input: Operator, keys: readonly Expr[]): Operat
 }
 
 /** A step may make a row far larger or take far longer than its input suggests, so both are checked row by row. */
-function stepThrough(input: RowSource, step: Step, run: Run): RowSource {
+export function stepThrough(input: RowSource, step: Step, run: Run): RowSource {
   let rows: Row[] | undefined = [];
   let position = 0;
   return async () => {

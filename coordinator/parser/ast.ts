@@ -148,7 +148,18 @@ export interface Case {
   readonly otherwise: Expression | undefined;
 }
 
+/** `x op ANY (query)` or `x op ALL (query)`. IN is `= ANY`, and NOT IN is `<> ALL`. */
+export interface Quantified {
+  readonly kind: 'quantified';
+  readonly operator: Exclude<ComparisonOperator, '<=>'>;
+  readonly all: boolean;
+  readonly operand: Expression;
+  readonly query: Query;
+}
+
 export type Expression =
+  | Quantified
+  | { readonly kind: 'subquery' | 'exists'; readonly query: Query }
   | Literal
   | Parameter
   | ColumnReference
@@ -235,8 +246,55 @@ export interface TableSource {
   readonly hints: readonly IndexHint[];
 }
 
-/** What FROM names. */
-export type TableExpression = TableSource;
+export interface DerivedTable {
+  readonly kind: 'derived';
+  readonly query: Query;
+  readonly alias: string;
+  readonly columns: readonly string[] | undefined;
+}
+
+/** A comma and CROSS JOIN are inner joins. */
+export interface Join {
+  readonly kind: 'join';
+  readonly type: 'inner' | 'left' | 'right';
+  readonly left: TableExpression;
+  readonly right: TableExpression;
+  readonly on: Expression | undefined;
+  readonly using: readonly string[] | undefined;
+  readonly natural: boolean;
+  readonly straight: boolean;
+  readonly parenthesized: boolean;
+}
+
+export type SetOperator = 'union' | 'intersect' | 'except';
+
+/** Set operations, from left to right. With no steps, it is a query in parentheses that is sorted or cut again. */
+export interface Compound {
+  readonly kind: 'compound';
+  readonly first: Query;
+  readonly steps: readonly { readonly operator: SetOperator; readonly all: boolean; readonly query: Query }[];
+}
+
+/** `VALUES (…), …`. Its rows are of one length, and the first gives the labels. */
+export interface TableValues {
+  readonly kind: 'values';
+  readonly rows: readonly (readonly Expression[])[];
+  readonly labels: readonly string[];
+}
+
+/** What FROM names. The last two are not written there: they stand in a `SELECT *` that the parser puts around them. */
+export type TableExpression = TableSource | DerivedTable | Join | Compound | TableValues;
+
+export interface CommonTableDefinition {
+  readonly name: string;
+  readonly columns: readonly string[] | undefined;
+  readonly query: Query;
+}
+
+export interface With {
+  readonly recursive: boolean;
+  readonly tables: readonly CommonTableDefinition[];
+}
 
 /** An integer literal here is a position in the select list. */
 export interface OrderItem {
@@ -259,7 +317,10 @@ export interface LockClause {
 
 export interface Select {
   readonly kind: 'select';
+  readonly with?: With | undefined;
   readonly distinct: boolean;
+  /** STRAIGHT_JOIN: tables are joined in the order written. */
+  readonly straight?: boolean;
   readonly items: readonly SelectItem[];
   /** Undefined also for `FROM DUAL`. */
   readonly from: TableExpression | undefined;
@@ -305,7 +366,7 @@ export interface Insert {
 export interface Update {
   readonly kind: 'update';
   readonly ignore: boolean;
-  readonly target: TableSource;
+  readonly target: TableExpression;
   readonly assignments: readonly Assignment[];
   readonly where: Expression | undefined;
   readonly orderBy: readonly OrderItem[];
@@ -315,7 +376,9 @@ export interface Update {
 export interface Delete {
   readonly kind: 'delete';
   readonly ignore: boolean;
-  readonly target: TableSource;
+  readonly target: TableExpression;
+  /** In the forms for several tables, those of `target` whose rows are deleted. */
+  readonly tables?: readonly TableName[] | undefined;
   readonly where: Expression | undefined;
   readonly orderBy: readonly OrderItem[];
   readonly limit: Limit | undefined;

@@ -1,11 +1,12 @@
 /** INSERT, REPLACE, UPDATE and DELETE. */
 import { errors } from '../../shared/errors/index.js';
-import type { Assignment, ColumnValue, DefaultKeyword, Delete, Insert, SelectItem, Update } from './ast.js';
+import type { Assignment, ColumnValue, DefaultKeyword, Delete, Insert, SelectItem, TableName, Update } from './ast.js';
 import { countOnlyLimit, orderByClause, refusePartition, selectList, tableSource, whereClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
-import { atSubquery, columnReference } from './primaries.js';
-import { query } from './queries.js';
+import { columnReference } from './primaries.js';
+import { atSubquery, query } from './queries.js';
+import { tableReferences } from './tables.js';
 import { Token } from './tokens.js';
 
 export const DEFAULT_KEYWORD: DefaultKeyword = { kind: 'default' };
@@ -86,7 +87,7 @@ export function update(cursor: Cursor): Update {
   cursor.expect('UPDATE');
   cursor.accept('LOW_PRIORITY');
   const ignore = cursor.accept('IGNORE');
-  const target = tableSource(cursor);
+  const target = tableReferences(cursor);
   cursor.expect('SET');
   return {
     kind: 'update',
@@ -106,21 +107,38 @@ export function deleteStatement(cursor: Cursor): Delete {
     if (cursor.advance() === 'IGNORE') ignore = true;
   }
   if (cursor.acceptPair('HISTORY', 'FROM')) throw errors.notSupported('DELETE HISTORY');
-  if (cursor.atIdentifier()) {
-    cursor.advance();
-    throw cursor.acceptAny('FROM', ',', '.') ? errors.notSupported('multi-table DELETE') : cursor.error();
-  }
-  cursor.expect('FROM');
-  if (cursor.peek() === '.' && cursor.peek(2) === '*') throw errors.notSupported('multi-table DELETE');
-  const target = tableSource(cursor);
-  if (cursor.is('USING')) throw errors.notSupported('multi-table DELETE');
+  const { target, tables } = deletedTables(cursor);
   return {
     kind: 'delete',
     ignore,
     target,
+    tables,
     where: whereClause(cursor),
     orderBy: orderByClause(cursor),
     limit: countOnlyLimit(cursor),
-    returning: returningClause(cursor),
+    returning: tables ? undefined : returningClause(cursor),
   };
+}
+
+/** `FROM t`, `a, b FROM …`, or `FROM a, b USING …`. */
+function deletedTables(cursor: Cursor): Pick<Delete, 'target' | 'tables'> {
+  const keyword = cursor.accept('FROM') ? 'USING' : 'FROM';
+  const first = cursor.index;
+  const tables = cursor.list(starredTable);
+  if (keyword === 'USING' && tables.length === 1 && !cursor.is('USING')) {
+    cursor.moveTo(first);
+    return { target: tableSource(cursor) };
+  }
+  cursor.expect(keyword);
+  return { tables, target: tableReferences(cursor) };
+}
+
+/** A table's name, which may end in `.*`. */
+function starredTable(cursor: Cursor): TableName {
+  const table =
+    cursor.peek() === '.' && cursor.peek(2) === '*'
+      ? { database: undefined, name: cursor.identifier() }
+      : cursor.tableName();
+  cursor.acceptPair('.', '*');
+  return table;
 }

@@ -16,14 +16,10 @@ import type {
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
 import { integerLiteral } from './literals.js';
-import { atSubquery } from './primaries.js';
 import { Token } from './tokens.js';
 
 const MAX_LABEL_CHARS = 255;
 const MAX_ALIAS_CHARS = 256;
-const JOINS = new Map(
-  [',', 'JOIN', 'INNER', 'CROSS', 'LEFT', 'RIGHT', 'NATURAL', 'STRAIGHT_JOIN'].map((word) => [word, 'joins']),
-);
 const NO_LIMIT = integerLiteral(Number.MAX_SAFE_INTEGER, 16);
 
 export function selectList(cursor: Cursor): SelectItem[] {
@@ -48,8 +44,17 @@ function selectItem(cursor: Cursor): SelectItem {
     cursor.moveTo(first);
     value = cursor.withLifting('none', expression);
   }
-  const label = takeChars(labelOf(cursor, value, first).trimStart(), MAX_LABEL_CHARS);
-  return { kind: 'expression', expression: value, alias: undefined, label: getCharset('utf8mb3').restrict(label) };
+  return { kind: 'expression', expression: value, alias: undefined, label: shortLabel(cursor, value, first) };
+}
+
+export function labelledExpression(cursor: Cursor): { expression: Expression; label: string } {
+  const first = cursor.index;
+  const value = expression(cursor);
+  return { expression: value, label: shortLabel(cursor, value, first) };
+}
+
+function shortLabel(cursor: Cursor, value: Expression, first: number): string {
+  return getCharset('utf8mb3').restrict(takeChars(labelOf(cursor, value, first).trimStart(), MAX_LABEL_CHARS));
 }
 
 function qualifiedStar(cursor: Cursor): TableName | undefined {
@@ -146,14 +151,8 @@ export function refusePartition(cursor: Cursor): void {
   if (cursor.is('PARTITION')) throw errors.notSupported('PARTITION');
 }
 
-/** The one table that a statement reads. */
+/** A table by its name, with any alias and hints. */
 export function tableSource(cursor: Cursor): TableSource {
-  let parentheses = 0;
-  for (; cursor.is('('); parentheses++) {
-    if (atSubquery(cursor)) throw errors.notSupported('derived tables');
-    cursor.advance();
-  }
-  if (cursor.is('{')) throw errors.notSupported('joins');
   if (cursor.is('JSON_TABLE') && cursor.peek() === '(') throw errors.notSupported('JSON_TABLE');
   const table = cursor.tableName();
   refusePartition(cursor);
@@ -164,11 +163,6 @@ export function tableSource(cursor: Cursor): TableSource {
   const alias = aliased ? cursor.identifier() : undefined;
   const hints = [];
   for (let hint = indexHint(cursor); hint; hint = indexHint(cursor)) hints.push(hint);
-  cursor.refuse(JOINS);
-  for (; parentheses > 0; parentheses--) {
-    cursor.expect(')');
-    cursor.refuse(JOINS);
-  }
   return { kind: 'table', table, alias, hints };
 }
 

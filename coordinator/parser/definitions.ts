@@ -4,7 +4,7 @@ import type { Alteration, ColumnDefinition, CreateTable, DdlStatement, IndexDefi
 import { waitClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { words } from './keywords.js';
-import { atSubquery } from './primaries.js';
+import { atSubquery } from './queries.js';
 import {
   columnDefinition,
   indexBody,

@@ -1,11 +1,11 @@
 /** Operators, by precedence climbing. */
-import { errors } from '../../shared/errors/index.js';
-import type { BinaryOperator, Call, Expression } from './ast.js';
+import type { BinaryOperator, Call, Expression, Quantified } from './ast.js';
 import type { Cursor } from './cursor.js';
 import { intervalUnit } from './intervals.js';
 import { words } from './keywords.js';
 import { negativeLiteral } from './literals.js';
-import { primary, refuseSubquery } from './primaries.js';
+import { primary } from './primaries.js';
+import { atSubquery, subquery } from './queries.js';
 import { Token } from './tokens.js';
 
 /** From the loosest binding to the tightest. */
@@ -119,7 +119,7 @@ function infix(cursor: Cursor, left: Expression, precedence: number): Expression
       return { kind: 'between', negated, operand: left, low, high: expressionFrom(cursor, Precedence.between) };
     }
     case 'IN':
-      refuseSubquery(cursor);
+      if (atSubquery(cursor)) return quantified(cursor, left, negated ? '<>' : '=', negated);
       return { kind: 'in', negated, operand: left, list: cursor.parenthesized(() => cursor.list(expression)) };
     case 'LIKE': {
       const pattern = expressionFrom(cursor, Precedence.bitOr);
@@ -165,7 +165,9 @@ function truthTest(cursor: Cursor, operand: Expression): Expression {
 function binary(cursor: Cursor, left: Expression, operator: BinaryOperator): Expression {
   const precedence = BINARY_PRECEDENCE[operator];
   if (precedence === Precedence.comparison && QUANTIFIERS.has(cursor.word) && cursor.peek() === '(') {
-    throw errors.notSupported('subqueries');
+    const all = cursor.advance() === 'ALL';
+    if (operator === '<=>') throw cursor.error();
+    return quantified(cursor, left, operator as Quantified['operator'], all);
   }
   if (precedence === Precedence.sum && cursor.is('INTERVAL')) {
     const operand = afterInterval(cursor);
@@ -174,6 +176,10 @@ function binary(cursor: Cursor, left: Expression, operator: BinaryOperator): Exp
     return { ...call(operator === '+' ? 'date_add' : 'date_sub', left, operand.amount), unit: operand.unit };
   }
   return { kind: 'binary', operator, left, right: expressionFrom(cursor, precedence + 1) };
+}
+
+function quantified(cursor: Cursor, operand: Expression, operator: Quantified['operator'], all: boolean): Quantified {
+  return { kind: 'quantified', operator, all, operand, query: subquery(cursor) };
 }
 
 interface Interval {

@@ -36,7 +36,7 @@ export { selectOf } from './queries.js';
 export { type ScannedStatement, scan } from './scan.js';
 export { withoutPasswords } from './secrets.js';
 export type { Dialect } from './tokens.js';
-export { subexpressions } from './walk.js';
+export { queriesIn, subexpressions, tablesNamedIn } from './walk.js';
 
 export interface ParsedStatement {
   readonly statement: Statement;

@@ -4,11 +4,10 @@ import type { Case, ColumnReference, Expression, SystemVariable, VariableScope }
 import { functionCall, NILADIC_FUNCTIONS } from './calls.js';
 import type { Cursor } from './cursor.js';
 import { call, expression } from './expressions.js';
-import { words } from './keywords.js';
 import { FALSE_LITERAL, NULL_LITERAL, TRUE_LITERAL, temporalLiteral } from './literals.js';
+import { atSubquery, subquery } from './queries.js';
 import { Token } from './tokens.js';
 
-const QUERY_STARTS = words('SELECT WITH');
 const TEMPORAL_KEYWORDS = new Map<string, 'date' | 'time' | 'datetime'>([
   ['DATE', 'date'],
   ['TIME', 'time'],
@@ -48,25 +47,14 @@ export function primary(cursor: Cursor): Expression {
       return cursor.withLifting('vectors', caseExpression);
     case 'EXISTS':
       cursor.advance();
-      refuseSubquery(cursor);
-      throw cursor.error();
+      return { kind: 'exists', query: subquery(cursor) };
     default:
       return named(cursor);
   }
 }
 
-export function atSubquery(cursor: Cursor): boolean {
-  if (!cursor.is('(')) return false;
-  const next = cursor.peek();
-  return QUERY_STARTS.has(next) || (next === 'VALUES' && cursor.peekKind(3) >= Token.integer);
-}
-
-export function refuseSubquery(cursor: Cursor): void {
-  if (atSubquery(cursor)) throw errors.notSupported('subqueries');
-}
-
 function parenthesizedOrRow(cursor: Cursor): Expression {
-  refuseSubquery(cursor);
+  if (atSubquery(cursor)) return { kind: 'subquery', query: subquery(cursor) };
   cursor.advance();
   const items = cursor.list(expression);
   cursor.expect(')');

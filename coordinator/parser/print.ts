@@ -1,5 +1,6 @@
 /** Writes expressions back as SQL, in the style of SHOW CREATE TABLE. Parsing the result gives the same tree. */
 import { getCollation } from '../../shared/collation/index.js';
+import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { formatter } from '../../shared/values/format.js';
 import type { Aggregate, Call, Case, CastTarget, ColumnReference, Expression, Literal } from './ast.js';
@@ -79,6 +80,10 @@ export function printExpression(node: Expression): string {
       return `${printOperand(node.operand)} collate ${printName(node.collation)}`;
     case 'row':
       return `(${printList(node.items)})`;
+    case 'subquery':
+    case 'exists':
+    case 'quantified':
+      throw errors.notSupported('a subquery in this clause');
     case 'defaultOf':
       return `default(${printColumn(node.column)})`;
     case 'insertedValue':

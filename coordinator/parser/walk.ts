@@ -1,7 +1,7 @@
 import { unreachable } from '../../shared/runtime/assert.js';
-import type { Expression } from './ast.js';
+import type { Expression, Query, TableExpression, TableName } from './ast.js';
 
-/** The direct children of a node, in the order in which they were written. */
+/** The direct children of a node, in the order in which they were written. A query inside it is not entered. */
 export function subexpressions(node: Expression): readonly Expression[] {
   switch (node.kind) {
     case 'literal':
@@ -11,6 +11,8 @@ export function subexpressions(node: Expression): readonly Expression[] {
     case 'systemVariable':
     case 'defaultOf':
     case 'insertedValue':
+    case 'subquery':
+    case 'exists':
       return [];
     case 'call':
       return node.args;
@@ -27,6 +29,7 @@ export function subexpressions(node: Expression): readonly Expression[] {
     case 'cast':
     case 'convert':
     case 'collate':
+    case 'quantified':
       return [node.operand];
     case 'binary':
       return [node.left, node.right];
@@ -43,4 +46,38 @@ export function subexpressions(node: Expression): readonly Expression[] {
     default:
       return unreachable(node);
   }
+}
+
+/** The queries that stand in an expression, but not those inside them. */
+export function queriesIn(node: Expression): Query[] {
+  return [...subexpressions(node).flatMap(queriesIn), ...('query' in node ? [node.query] : [])];
+}
+
+/** The expressions of a query's own clauses, apart from FROM. */
+export function clausesOf({ items, where, groupBy, having, orderBy }: Query): Expression[] {
+  const listed = [...items, ...groupBy, ...orderBy].map((item) => ('expression' in item ? item.expression : undefined));
+  return [...listed, where, having].filter((expression) => expression !== undefined);
+}
+
+/** Every name that the query reads rows from, at any depth. Some may be those of common tables. */
+export function tablesNamedIn(query: Query): TableName[] {
+  const names: TableName[] = [];
+  const inExpression = (expression: Expression) => queriesIn(expression).forEach(inQuery);
+  const inFrom = (from: TableExpression): void => {
+    if (from.kind === 'table') names.push(from.table);
+    else if (from.kind === 'derived') inQuery(from.query);
+    else if (from.kind === 'values') from.rows.flat().forEach(inExpression);
+    else if (from.kind === 'compound') [from.first, ...from.steps.map((step) => step.query)].forEach(inQuery);
+    else {
+      [from.left, from.right].forEach(inFrom);
+      if (from.on) inExpression(from.on);
+    }
+  };
+  function inQuery(each: Query): void {
+    for (const table of each.with?.tables ?? []) inQuery(table.query);
+    if (each.from) inFrom(each.from);
+    clausesOf(each).forEach(inExpression);
+  }
+  inQuery(query);
+  return names;
 }

@@ -15,7 +15,8 @@
  * worked out at each execution. There are no statistics; indexes are chosen by the form of the conditions. No choice
  * changes which rows match: an index only narrows what the filter looks at. The one approximation is a vector index.
  *
- * FROM names one table. A new operator is a case of `PlanNode`, which the compiler then demands in the column pruner,
+ * Joins are bound in the order written, and the rules reorder them. A subquery is an expression that holds a plan of its
+ * own (see subquery.ts). A new operator is a case of `PlanNode`, which the compiler then demands in the column pruner,
  * the executor and EXPLAIN.
  */
 import type { TableDef } from '../catalog/index.js';
@@ -29,7 +30,8 @@ import type { BindContext } from './expression/index.js';
 import { type QueryPlan, scansOf } from './plan.js';
 import { optimize } from './rules/index.js';
 
-export { bindReturning, tableScope } from './bind/target.js';
+export { type Nesting, outermost } from './bind/nesting.js';
+export { bindReturning, subqueryScope, tableScope } from './bind/target.js';
 export type { VirtualTable } from './virtual-table.js';
 export type { PlanContext, QueryPlan, SelectOptions, TargetQuery };
 

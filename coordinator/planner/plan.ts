@@ -1,14 +1,21 @@
 /** Plans: read-only trees of relational operators. An expression's columns are slots of its node's input row. */
 import type { SqlError } from '../../shared/errors/index.js';
-import type { Expr } from '../../shared/expression/index.js';
-import type { Grouping } from '../../shared/plan/grouping.js';
+import { column, conjunction, conjuncts, type Expr } from '../../shared/expression/index.js';
+import { type Grouping, groupingExprs } from '../../shared/plan/grouping.js';
 import type { SortKey } from '../../shared/plan/ordering.js';
 import type { TableDef, VectorIndexDef } from '../catalog/index.js';
 import type { IndexLayout } from '../catalog/layout.js';
 import type { ResultColumn } from '../session/api.js';
 import type { Locking } from '../transaction/api.js';
 import type { KeyCondition } from './access/key-condition.js';
+import { isCorrelated, isRepeatable, type Subquery } from './subquery.js';
 import type { VirtualTable } from './virtual-table.js';
+
+/** Which query of its statement a table is named in, for EXPLAIN. */
+export interface Block {
+  readonly id: number;
+  readonly role: 'PRIMARY' | 'SUBQUERY' | 'DERIVED' | 'UNION' | 'INTERSECT' | 'EXCEPT' | 'RECURSIVE UNION';
+}
 
 /** Both are constants or parameters. */
 export interface RowLimit {
@@ -54,9 +61,14 @@ export interface ScanNode {
   readonly kind: 'scan';
   readonly table: TableDef;
   readonly alias: string;
+  readonly block?: Block | undefined;
+  /** Roughly how many rows the table had when the plan was made, if that was known. */
+  readonly tableRows?: number | undefined;
   readonly indexes: IndexChoice;
   readonly locking: Locking | undefined;
   readonly access: AccessPath;
+  /** On the right of a lookup join: what stands for each of the join's keys in `access`. */
+  readonly lookups?: readonly Expr[] | undefined;
   readonly filter?: Expr | undefined;
   readonly outputs: readonly Expr[];
   /** The scan then gives partial groups, for an aggregate node to merge. */
@@ -93,8 +105,73 @@ export interface SortNode {
   readonly limit?: RowLimit | undefined;
 }
 
+/** An equality of a join. Each side reads the rows of its own input. */
+export interface JoinKey {
+  readonly left: Expr;
+  readonly right: Expr;
+}
+
+/**
+ * Pairs the rows that agree on `keys` and pass `condition`, in the order of the left side. A pair is the leading slots of
+ * a left row, and then those of a right row. `semi` gives the left rows that are in some pair, and `anti` the others.
+ */
+export interface JoinNode {
+  readonly kind: 'join';
+  readonly type: 'inner' | 'left' | 'semi' | 'anti';
+  readonly left: PlanNode;
+  readonly right: PlanNode;
+  readonly leftWidth: number;
+  readonly rightWidth: number;
+  readonly keys: readonly JoinKey[];
+  readonly condition?: Expr | undefined;
+  /** STRAIGHT_JOIN: the sides may not be exchanged. */
+  readonly straight?: boolean | undefined;
+  /** It runs many times in a statement, and all those runs use one copy of the right side. */
+  readonly shared?: boolean | undefined;
+}
+
+/** A recursive common table. Its first input runs once, and the others in rounds, over the rows of the round before. */
+export interface RecursiveNode {
+  readonly kind: 'recursive';
+  readonly id: number;
+  readonly name: string;
+  readonly names: readonly string[];
+  readonly columns: readonly Expr[];
+  readonly inputs: readonly PlanNode[];
+  /** The slots of each input but the first. Their values are stored into `columns`. */
+  readonly found: readonly (readonly Expr[])[];
+  readonly distinct: boolean;
+  /** A value that does not fit its column is an error. */
+  readonly strict: boolean;
+}
+
+export type NodeOf<Kind extends PlanNode['kind']> = Extract<PlanNode, { kind: Kind }>;
+
+/** Where a node has `columns`, they read its own slots. */
 export type PlanNode =
   | ScanNode
+  | JoinNode
+  | RecursiveNode
+  /** What the last round of the recursion with this id found. */
+  | {
+      readonly kind: 'workingTable';
+      readonly id: number;
+      readonly alias: string;
+      readonly block: Block;
+      readonly names: readonly string[];
+      readonly columns: readonly Expr[];
+    }
+  | { readonly kind: 'values'; readonly rows: readonly (readonly Expr[])[]; readonly columns: readonly Expr[] }
+  /** UNION ALL: the rows of each input in turn. */
+  | { readonly kind: 'union'; readonly inputs: readonly PlanNode[]; readonly columns: readonly Expr[] }
+  /** INTERSECT ALL or EXCEPT ALL. */
+  | {
+      readonly kind: 'setOperation';
+      readonly operator: 'intersect' | 'except';
+      readonly left: PlanNode;
+      readonly right: PlanNode;
+      readonly columns: readonly Expr[];
+    }
   | AggregateNode
   | ProjectNode
   | SortNode
@@ -105,12 +182,14 @@ export type PlanNode =
       readonly kind: 'virtual';
       readonly table: VirtualTable;
       readonly alias: string;
+      readonly block?: Block | undefined;
       readonly wanted?: ReadonlySet<number>;
     }
   | { readonly kind: 'filter'; readonly input: PlanNode; readonly condition: Expr }
   /** Keeps the first of the rows that agree on `keys`, which are its leading slots. */
   | { readonly kind: 'distinct'; readonly input: PlanNode; readonly keys: readonly Expr[] }
-  | { readonly kind: 'limit'; readonly input: PlanNode; readonly limit: RowLimit }
+  /** `implied`: it was not written, but a subquery's test needs no more rows. */
+  | { readonly kind: 'limit'; readonly input: PlanNode; readonly limit: RowLimit; readonly implied?: boolean }
   /** Reads all its input before it gives a row, so that a statement cannot meet its own writes. */
   | { readonly kind: 'buffer'; readonly input: PlanNode }
   /** The rows of all its inputs, which have the same layout, in no set order. */
@@ -127,23 +206,142 @@ export interface QueryPlan {
   readonly limited: boolean;
   /** Found while binding, and raised by each execution. */
   readonly warnings: readonly SqlError[];
+  /** All that its expressions hold, at any depth. Each comes after those inside it. */
+  readonly subqueries: readonly Subquery[];
 }
 
 export function inputsOf(node: PlanNode): readonly PlanNode[] {
-  if (node.kind === 'append') return node.inputs;
+  if ('inputs' in node) return node.inputs;
+  if ('left' in node) return [node.left, node.right];
   return 'input' in node ? [node.input] : [];
 }
 
 export function mapInputs(node: PlanNode, change: (input: PlanNode) => PlanNode): PlanNode {
-  if (node.kind === 'append') return { ...node, inputs: node.inputs.map(change) };
+  if ('inputs' in node) return { ...node, inputs: node.inputs.map(change) };
+  if ('left' in node) return { ...node, left: change(node.left), right: change(node.right) };
   return 'input' in node ? { ...node, input: change(node.input) } : node;
 }
 
 /** Every node of the tree, parents first. */
-export function nodesOf(node: PlanNode): PlanNode[] {
-  return [node, ...inputsOf(node).flatMap(nodesOf)];
+export function nodesOf(root: PlanNode): PlanNode[] {
+  const nodes: PlanNode[] = [];
+  const visit = (node: PlanNode): void => {
+    nodes.push(node);
+    inputsOf(node).forEach(visit);
+  };
+  visit(root);
+  return nodes;
 }
 
 export function scansOf(node: PlanNode): ScanNode[] {
   return nodesOf(node).filter((each) => each.kind === 'scan');
+}
+
+/** The expressions that the node itself evaluates. */
+export function exprsOf(node: PlanNode): readonly Expr[] {
+  switch (node.kind) {
+    case 'scan':
+      return [
+        ...(node.filter ? [node.filter] : []),
+        ...node.outputs,
+        ...(node.grouping ? groupingExprs(node.grouping) : []),
+      ];
+    case 'filter':
+      return [node.condition];
+    case 'project':
+      return node.outputs;
+    case 'aggregate':
+      return groupingExprs(node.grouping);
+    case 'join':
+      return [...node.keys.flatMap(({ left, right }) => [left, right]), ...termsOf(node)];
+    case 'values':
+      return node.rows.flat();
+    case 'singleRow':
+    case 'virtual':
+    case 'workingTable':
+    case 'recursive':
+    case 'union':
+    case 'setOperation':
+    case 'append':
+    case 'distinct':
+    case 'sort':
+    case 'limit':
+    case 'buffer':
+      return [];
+  }
+}
+
+/** What reads each slot of the node's rows. */
+export function columnsOf(node: PlanNode): Expr[] {
+  return slotsOf(node).map(({ type, nullable }, slot) => column(slot, type, nullable));
+}
+
+export function widthOf(node: PlanNode): number {
+  if (node.kind !== 'join') return slotsOf(node).length;
+  return node.leftWidth + (node.type === 'inner' || node.type === 'left' ? node.rightWidth : 0);
+}
+
+function slotsOf(node: PlanNode): readonly Pick<Expr, 'type' | 'nullable'>[] {
+  switch (node.kind) {
+    case 'singleRow':
+      return [];
+    case 'virtual':
+      return node.table.columns;
+    case 'scan':
+    case 'project':
+      return node.outputs;
+    case 'aggregate':
+      return [...node.grouping.keys, ...node.grouping.carried, ...node.grouping.calls];
+    case 'join': {
+      const right = slotsOf(node.right).map(({ type, nullable }) => ({
+        type,
+        nullable: nullable || node.type === 'left',
+      }));
+      return [...slotsOf(node.left), ...right].slice(0, widthOf(node));
+    }
+    case 'workingTable':
+    case 'recursive':
+    case 'values':
+    case 'union':
+    case 'setOperation':
+      return node.columns;
+    case 'append':
+      return slotsOf(node.inputs[0]!);
+    case 'filter':
+    case 'distinct':
+    case 'sort':
+    case 'limit':
+    case 'buffer':
+      return slotsOf(node.input);
+  }
+}
+
+const variations = new WeakMap<PlanNode, boolean>();
+
+/** Whether two runs in one statement may give different rows. */
+export function varies(node: PlanNode): boolean {
+  if (node.kind === 'workingTable' || node.kind === 'recursive') return node.kind === 'workingTable';
+  let known = variations.get(node);
+  if (known === undefined) {
+    known = exprsOf(node).some((expr) => isCorrelated(expr) || !isRepeatable(expr)) || inputsOf(node).some(varies);
+    variations.set(node, known);
+  }
+  return known;
+}
+
+export function filtered(input: PlanNode, terms: readonly Expr[]): PlanNode {
+  return terms.length > 0 ? { kind: 'filter', input, condition: conjunction(terms) } : input;
+}
+
+/** A join with no condition yet. */
+export function joinOf(type: JoinNode['type'], left: PlanNode, right: PlanNode): JoinNode {
+  return { kind: 'join', type, left, right, leftWidth: widthOf(left), rightWidth: widthOf(right), keys: [] };
+}
+
+export function termsOf({ condition }: JoinNode): Expr[] {
+  return condition ? conjuncts(condition) : [];
+}
+
+export function withTerms(join: JoinNode, terms: readonly Expr[]): JoinNode {
+  return { ...join, condition: terms.length > 0 ? conjunction(terms) : undefined };
 }

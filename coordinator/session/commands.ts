@@ -5,7 +5,6 @@ import { Pacer } from '../../shared/runtime/pacer.js';
 import { demandOf } from '../accounts/command-privileges.js';
 import { runDdl } from '../ddl/index.js';
 import type { DdlStatement, Expression, Show, Statement } from '../parser/index.js';
-import { bindExpression, constantScope } from '../planner/expression/index.js';
 import { planSelect } from '../planner/index.js';
 import { analyzeTables, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
 import { runAccountCommand } from './account-commands.js';
@@ -96,10 +95,9 @@ async function changeSchema(statement: DdlStatement, execution: Execution): Prom
 }
 
 async function evaluateAll(expressions: readonly Expression[], execution: Execution): Promise<void> {
-  const scope = constantScope(execution.planContext(), 'DO');
   const pacer = new Pacer();
   for (const expression of expressions) {
-    await evaluate(bindExpression(expression, scope), execution);
+    await evaluate(expression, 'DO', execution);
     if (pacer.due()) await pacer.rest();
   }
 }

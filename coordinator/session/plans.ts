@@ -3,7 +3,16 @@ import { errors } from '../../shared/errors/index.js';
 import { isInformationSchema } from '../catalog/index.js';
 import { planWrite, type WritePlan } from '../dml/index.js';
 import { explainQuery, runQuery } from '../executor/index.js';
-import type { Delete, Explain, Insert, Query, Statement, Update } from '../parser/index.js';
+import {
+  type Delete,
+  type Explain,
+  type Insert,
+  type Query,
+  type Statement,
+  type TableName,
+  tablesNamedIn,
+  type Update,
+} from '../parser/index.js';
 import { type PlanContext, planSelect, type QueryPlan } from '../planner/index.js';
 import type { Transaction } from '../transaction/api.js';
 import type { StatementContext } from './context.js';
@@ -28,8 +37,20 @@ export function isPlannable(statement: Statement): statement is Plannable {
 export function needsOf(statement: Plannable, database: string | undefined): 'nothing' | 'catalog' | 'transaction' {
   if (statement.kind === 'explain') return needsOf(statement.statement, database);
   if (statement.kind !== 'select') return 'transaction';
-  if (!statement.from) return 'nothing';
-  return isInformationSchema(statement.from.table.database ?? database ?? '') ? 'catalog' : 'transaction';
+  return needsOfQuery(statement, database);
+}
+
+const namedTables = new WeakMap<Query, readonly TableName[]>();
+
+export function needsOfQuery(query: Query, database: string | undefined): 'nothing' | 'catalog' | 'transaction' {
+  const isStored = (table: TableName) => !isInformationSchema(table.database ?? database ?? '');
+  if (query.from?.kind === 'table' && isStored(query.from.table)) return 'transaction';
+  let tables = namedTables.get(query);
+  if (!tables) {
+    tables = tablesNamedIn(query);
+    namedTables.set(query, tables);
+  }
+  return tables.some(isStored) ? 'transaction' : tables.length > 0 ? 'catalog' : 'nothing';
 }
 
 export async function planStatement(

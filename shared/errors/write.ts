@@ -21,5 +21,37 @@ export const writeErrors = {
     'HY000',
     () => 'Default/ignore value is not supported for such parameter usage',
   ),
+  notUpdatable: defineError(
+    1288,
+    'HY000',
+    (table: string, verb: string) => `The target table ${table} of the ${verb} is not updatable`,
+  ),
+  columnNotUpdatable: defineError(1348, 'HY000', (column: string) => `Column '${column}' is not updatable`),
+  checkOptionFailed: defineError(
+    1369,
+    '44000',
+    (database: string, view: string) => `CHECK OPTION failed \`${database}\`.\`${view}\``,
+  ),
+  updateOfJoinView: defineError(
+    1393,
+    'HY000',
+    (database: string, view: string) =>
+      `Can not modify more than one base table through a join view '${database}.${view}'`,
+  ),
+  insertIntoJoinView: defineError(
+    1394,
+    'HY000',
+    (database: string, view: string) => `Can not insert into join view '${database}.${view}' without fields list`,
+  ),
+  deleteFromJoinView: defineError(
+    1395,
+    'HY000',
+    (database: string, view: string) => `Can not delete from join view '${database}.${view}'`,
+  ),
+  notInsertable: defineError(
+    1471,
+    'HY000',
+    (table: string, verb: string) => `The target table ${table} of the ${verb} is not insertable-into`,
+  ),
   rowTooLarge: defineError(1118, '42000', (bytes: number) => `Row size too large (> ${bytes})`),
 };

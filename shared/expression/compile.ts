@@ -2,9 +2,10 @@
 import { assert } from '../runtime/assert.js';
 import type { Row, Value } from '../values/types.js';
 import type { SessionContext } from './context.js';
-import { oncePerExecution } from './definition.js';
+import { type FunctionDefinition, oncePerExecution } from './definition.js';
 import type { Call, EvalContext, Evaluator, Expr } from './expr.js';
 import { isTrue } from './functions/logic.js';
+import { subqueriesOf } from './functions/subquery.js';
 import { findFunction, findImplementation } from './registry.js';
 import { isAsynchronous, isFixedByParameters } from './traits.js';
 
@@ -47,13 +48,18 @@ export function compileCondition(condition: Expr): (row: Row, context: EvalConte
   return (row, context) => isTrue(evaluate(row, context));
 }
 
+function waitOf(call: Call): FunctionDefinition['wait'] {
+  if (call.name !== 'subquery') return findFunction(call.name)?.wait;
+  return async (args, context) => subqueriesOf(context).subqueryValue(call, args);
+}
+
 /** Takes any expression. Only the calls above an asynchronous one pay for it. */
 export function compileAsync(expr: Expr): AsyncEvaluator {
   if (expr.kind !== 'call' || !isAsynchronous(expr)) {
     const evaluate = compile(expr);
     return async (row, context) => evaluate(row, context);
   }
-  const wait = findFunction(expr.name)?.wait;
+  const wait = waitOf(expr);
   if (!wait) return compileResumable(expr);
   const args = expr.args.map(compileAsync);
   return async (row, context) => {

@@ -40,13 +40,16 @@ export type { Binding } from './definition.js';
 export type { Call, EvalContext, Evaluator, Expr } from './expr.js';
 export { isTrue } from './functions/logic.js';
 export { likePrefix } from './functions/matching.js';
+export type { SubqueryContext } from './functions/subquery.js';
 export { assignUserVariable, forUserVariable, readSystemVariable, readUserVariable } from './functions/variables.js';
-export { columnBounds } from './ordering.js';
+export { columnBounds, lookupKeys, orderOf } from './ordering.js';
 export { toSql } from './print.js';
 export { functionNames, isFunctionName } from './registry.js';
 export { hoist, isAsynchronous, isPortable, isRowIndependent, isVolatile } from './traits.js';
 export { columnsUsed, conjuncts, mapColumns, rewrite, sameExpr, someNode, walk } from './tree.js';
 export { BINARY, derivationOf, maxBytesOf, stringType, toCollation } from './typing/collation.js';
+export { unify } from './typing/common-type.js';
+export { comparable } from './typing/comparable.js';
 export {
   convert,
   fixedDouble,

@@ -21,6 +21,7 @@ import { roundingFunctions } from './functions/rounding.js';
 import { secretFunctions } from './functions/secrets.js';
 import { stringBuildingFunctions } from './functions/string-building.js';
 import { stringFunctions } from './functions/strings.js';
+import { subqueryAccess } from './functions/subquery.js';
 import { variableAccess } from './functions/variables.js';
 import { vectorFunctions } from './functions/vector.js';
 
@@ -61,7 +62,7 @@ const OPERATORS = merge([
 ]);
 
 /** Calls whose types are given by whoever builds them. */
-const PRIMITIVES = new Map(Object.entries({ ...conversions, ...variableAccess }));
+const PRIMITIVES = new Map(Object.entries({ ...conversions, ...subqueryAccess, ...variableAccess }));
 
 export function isFunctionName(name: string): boolean {
   return FUNCTIONS.has(name);

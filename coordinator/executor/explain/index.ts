@@ -1,8 +1,12 @@
-/** EXPLAIN. It evaluates a scan's parameters as an execution would, so it shows this statement's own pruning. */
+/**
+ * EXPLAIN. It evaluates a scan's parameters as an execution would, so it shows this statement's own pruning. For that it
+ * runs the subqueries that are not correlated.
+ */
 import type { Row } from '../../../shared/values/types.js';
 import type { QueryPlan } from '../../planner/plan.js';
 import type { ResultColumn } from '../../session/api.js';
-import { type Execution, Run } from '../operator.js';
+import type { Execution } from '../operator.js';
+import { settleSubqueries } from '../subqueries.js';
 import { explainTable, TABLE_COLUMNS } from './table.js';
 import { explainTree, TREE_COLUMNS } from './tree.js';
 
@@ -11,7 +15,7 @@ export async function explainQuery(
   format: 'traditional' | 'tree',
   execution: Execution,
 ): Promise<{ columns: readonly ResultColumn[]; rows: Row[] }> {
-  const run = new Run(execution);
+  const run = await settleSubqueries(plan.subqueries, execution);
   if (format === 'tree') return { columns: TREE_COLUMNS, rows: [[explainTree(plan.root, run)]] };
-  return { columns: TABLE_COLUMNS, rows: [await explainTable(plan.root, run)] };
+  return { columns: TABLE_COLUMNS, rows: await explainTable(plan.root, run) };
 }

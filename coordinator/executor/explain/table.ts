@@ -3,12 +3,14 @@ import type { Fragment } from '../../../shared/plan/fragment.js';
 import { integerType, varchar } from '../../../shared/values/type-facts.js';
 import type { Row } from '../../../shared/values/types.js';
 import { layoutOf } from '../../catalog/layout.js';
-import { inputsOf, nodesOf, type PlanNode, type ScanNode, scansOf } from '../../planner/plan.js';
+import { matchesPerRow } from '../../planner/access/row-estimate.js';
+import { inputsOf, type JoinNode, type PlanNode, type ScanNode, varies } from '../../planner/plan.js';
 import type { ResultColumn } from '../../session/api.js';
 import { compileCount, compileRowsNeeded } from '../limit.js';
 import type { Run } from '../operator.js';
 import { CompiledScan } from '../scan/index.js';
 import { NONE, type Portion } from '../scan/routing.js';
+import { type Reading, readingsOf } from './blocks.js';
 import { keyLength } from './key-length.js';
 
 function textColumn(label: string, length: number, nullable = true): ResultColumn {
@@ -40,22 +42,64 @@ interface Line {
   readonly extra: readonly string[];
 }
 
-export async function explainTable(root: PlanNode, run: Run): Promise<Row> {
-  const { table, type, possibleKeys, key, keyLength, ref, rows, extra } = await lineFor(root, run);
-  const texts = [table, type, possibleKeys, key, keyLength, ref, rows].map((value) => value?.toString() ?? null);
-  return [1, 'SIMPLE', ...texts, extra.join('; ')];
+export async function explainTable(root: PlanNode, run: Run): Promise<Row[]> {
+  const readings = readingsOf(root);
+  const isSimple = readings.every(({ block }) => block.id === 1);
+  const lines: Row[] = [];
+  for (const reading of readings) {
+    const { block, dependent, join } = reading;
+    const { table, type, possibleKeys, key, keyLength, ref, rows, extra } = await lineFor(reading, run);
+    const texts = [table, type, possibleKeys, key, keyLength, ref, rows].map((value) => value?.toString() ?? null);
+    const role = isSimple ? 'SIMPLE' : (dependent ? 'DEPENDENT ' : '') + block.role;
+    lines.push([block.id, role, ...texts, [...extra, ...(join ? joinWork(join) : [])].join('; ')]);
+  }
+  return lines;
 }
 
-async function lineFor(root: PlanNode, run: Run): Promise<Line> {
-  const nodes = nodesOf(root);
+function joinWork({ type, keys, right }: JoinNode): string[] {
+  const method = right.kind === 'scan' && right.lookups ? 'BKA' : keys.length > 0 ? 'BNLH' : 'BNL';
+  const early = type === 'semi' ? ['FirstMatch'] : type === 'anti' ? ['Not exists'] : [];
+  return [...early, `Using join buffer (flat, ${method} join)`];
+}
+
+/** A scan whose keys are not known until it runs. */
+function lookupLine({ leaf, join, steps }: Reading, scan: ScanNode): Line {
+  const { index, narrowedParts, fixedParts, candidates } = scan.access;
+  const common = { table: scan.alias, possibleKeys: candidates.join(',') || undefined, extra: extraWork(steps) };
+  if (scan.nearest) return { ...common, type: 'index', key: scan.nearest.index.name };
+  const isUnique = index.unique && fixedParts === index.parts.length;
+  const keys = scan.lookups ? join!.keys : [];
+  return {
+    ...common,
+    type: isUnique ? 'eq_ref' : fixedParts === narrowedParts ? 'ref' : 'range',
+    key: index.def.name,
+    keyLength: usedKeyLength(scan),
+    ref:
+      keys.map(({ left }) => (left.kind === 'column' && left.label?.replaceAll('`', '')) || 'func').join(',') ||
+      undefined,
+    rows: Math.ceil(matchesPerRow(leaf, keys)),
+  };
+}
+
+function usedKeyLength({ access, table }: ScanNode): number {
+  const parts = access.index.parts.slice(0, access.narrowedParts || undefined);
+  return parts.reduce(
+    (sum, part) => sum + keyLength(part.type, part.prefix, table.columns[part.position]!.nullable),
+    0,
+  );
+}
+
+async function lineFor(reading: Reading, run: Run): Promise<Line> {
+  const { leaf: scan, steps: nodes } = reading;
   if (nodes.some((node) => node.kind === 'limit' && compileCount(node.limit.count)(run.context) === 0)) {
     return { extra: ['Zero limit'] };
   }
-  const [scan] = scansOf(root);
-  if (!scan) {
-    const virtual = nodes.find((node) => node.kind === 'virtual');
-    return virtual ? { table: virtual.alias, type: 'ALL', extra: extraWork(nodes) } : { extra: ['No tables used'] };
+  if (scan.kind !== 'scan') {
+    return 'alias' in scan
+      ? { table: scan.alias, type: 'ALL', extra: extraWork(nodes) }
+      : { extra: ['No tables used'] };
   }
+  if (scan.lookups || varies(scan)) return lookupLine(reading, scan);
   const { portions } = new CompiledScan(scan).route(run);
   if (portions.length === 0) return { extra: ['Impossible WHERE'] };
   if (nodes.some(readsOnlyExtremes)) return { extra: ['Select tables optimized away'] };
@@ -77,10 +121,7 @@ async function lineFor(root: PlanNode, run: Run): Promise<Line> {
     ...common,
     type,
     key: access.index.def.name,
-    keyLength: parts.reduce(
-      (sum, part) => sum + keyLength(part.type, part.prefix, scan.table.columns[part.position]!.nullable),
-      0,
-    ),
+    keyLength: usedKeyLength(scan),
     ref: isLookup ? parts.map(() => 'const').join(',') : undefined,
     rows: type === 'const' ? 1 : type === 'index' && !scan.filter ? Math.min(rows, rowsNeeded) : rows,
     extra: type === 'const' ? [] : extraWork(nodes),
@@ -88,7 +129,11 @@ async function lineFor(root: PlanNode, run: Run): Promise<Line> {
 }
 
 function readsOnlyExtremes(node: PlanNode): boolean {
-  return node.kind === 'aggregate' && inputsOf(node).some(({ kind }) => kind === 'limit' || kind === 'append');
+  return (
+    node.kind === 'aggregate' &&
+    node.grouping.calls.every(({ name }) => name === 'min' || name === 'max') &&
+    inputsOf(node).some(({ kind }) => kind === 'limit' || kind === 'append')
+  );
 }
 
 /** A unique index may hold many rows for NULL. */
@@ -100,7 +145,7 @@ function accessType({ access: { index, narrowedParts, fixedParts, ordered } }: S
 
 function extraWork(nodes: readonly PlanNode[]): string[] {
   const notes: [string, (node: PlanNode) => unknown][] = [
-    ['Using where', (node) => node.kind === 'filter' || (node.kind === 'scan' && node.filter)],
+    ['Using where', (node) => ('condition' in node && node.condition) || (node.kind === 'scan' && node.filter)],
     ['Using buffer', (node) => node.kind === 'buffer'],
     ['Using temporary', (node) => node.kind === 'distinct' || (node.kind === 'aggregate' && node.grouping.keys.length)],
     ['Using filesort', (node) => node.kind === 'sort' || (node.kind === 'scan' && node.order && !node.nearest)],

@@ -1,10 +1,20 @@
 /** EXPLAIN FORMAT=TREE: the operators of the coordinator, and below each scan what its partitions do. */
-import { aggregateToSql, type Expr, rewrite, toSql } from '../../../shared/expression/index.js';
+import { aggregateToSql, column, type Expr, rewrite, toSql } from '../../../shared/expression/index.js';
 import type { Grouping } from '../../../shared/plan/grouping.js';
 import type { SortKey } from '../../../shared/plan/ordering.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
 import { LONGTEXT } from '../../../shared/values/type-facts.js';
-import type { PlanNode, RowLimit, ScanNode } from '../../planner/plan.js';
+import {
+  exprsOf,
+  inputsOf,
+  type JoinNode,
+  nodesOf,
+  type PlanNode,
+  type RowLimit,
+  type ScanNode,
+  varies,
+} from '../../planner/plan.js';
+import { isSubquery, type SubqueryCall, subqueriesIn, withArguments } from '../../planner/subquery.js';
 import type { ResultColumn } from '../../session/api.js';
 import { compileCount, compileRowsNeeded } from '../limit.js';
 import type { Run } from '../operator.js';
@@ -23,7 +33,13 @@ interface Branch {
 }
 
 export function explainTree(root: PlanNode, run: Run): string {
-  return new TreePrinter(run).branch(root).lines.join('\n');
+  return new TreePrinter(
+    run,
+    nodesOf(root).some(({ kind }) => kind === 'join'),
+    [],
+  )
+    .branch(root)
+    .lines.join('\n');
 }
 
 function step(text: string, names: readonly string[], ...inputs: Branch[]): Branch {
@@ -42,16 +58,101 @@ function orderText(order: readonly SortKey[], { names }: Branch): string {
   return order.map(({ slot, descending }) => names[slot] + (descending ? ' DESC' : '')).join(', ');
 }
 
-/** Gives each column the name of the slot that it reads. */
-function named(expr: Expr, { names }: Branch): Expr {
-  return rewrite(expr, (part) => (part.kind === 'column' ? { ...part, label: names[part.slot] } : undefined));
+const JOIN_NAMES = { inner: 'join', left: 'left join', semi: 'semi-join', anti: 'anti-join' };
+
+function labelled({ type, nullable }: Expr, label: string | undefined): Expr {
+  return column(0, type, nullable, label);
 }
 
 class TreePrinter {
-  constructor(private readonly run: Run) {}
+  /** How to print the arguments of each subquery that has been met. */
+  private readonly argumentsOf = new Map<number, Expr[]>();
 
+  /** With `qualifies`, columns are shown with their tables. `outer` are the arguments, if this is a subquery. */
+  constructor(
+    private readonly run: Run,
+    private readonly qualifies: boolean,
+    private readonly outer: readonly Expr[],
+  ) {}
+
+  /** The node with its inputs, and after those the subqueries that it evaluates. */
   branch(node: PlanNode): Branch {
+    const { lines, names } = this.operator(node);
+    const nested = subqueriesIn(exprsOf(node)).flatMap((call) => this.subquery(call).lines);
+    return { lines: [...lines, ...nested.map((line) => `    ${line}`)], names };
+  }
+
+  private subquery({ subquery: { id, root, correlated, repeatable } }: SubqueryCall): Branch {
+    const often = !repeatable ? 'for each row' : correlated ? 'for many rows at a time' : 'once';
+    return step(
+      `Subquery #${id}, run ${often}`,
+      [],
+      new TreePrinter(this.run, true, this.argumentsOf.get(id) ?? []).branch(root),
+    );
+  }
+
+  /** Gives each column the name of the slot that it reads. */
+  private named(expr: Expr, input: Pick<Branch, 'names'>): Expr {
+    const own = rewrite(expr, (part) => {
+      if (part.kind === 'column') return labelled(part, input.names[part.slot]);
+      if (!isSubquery(part)) return undefined;
+      const { id, test } = part.subquery;
+      const args = part.args.map((arg) => this.named(arg, input));
+      const subjects = args
+        .splice(0, test.kind === 'any' ? test.subjects.length : 0)
+        .map((arg) => toSql(arg, this.run.context.parameters));
+      this.argumentsOf.set(id, args);
+      const before =
+        test.kind === 'any' ? `(${subjects.join(',')}) ${test.operator} any ` : test.kind === 'exists' ? 'exists ' : '';
+      return labelled(part, `${before}(subquery #${id})`);
+    });
+    return withArguments(own, this.outer);
+  }
+
+  private join(node: JoinNode): Branch {
+    const { type, keys, condition, shared, leftWidth, rightWidth } = node;
+    const left = this.branch(node.left);
+    const right = this.branch(node.right);
+    const names = [...left.names.slice(0, leftWidth), ...right.names.slice(0, rightWidth)];
+    const terms = keys.map((key) => `${this.text(key.left, left)} = ${this.text(key.right, right)}`);
+    if (condition) terms.push(this.text(condition, { names }));
+    const looksUp = node.right.kind === 'scan' && node.right.lookups;
+    const method = looksUp ? 'Batched lookup' : keys.length > 0 ? 'Hash' : 'Nested loop';
+    const on = terms.length > 0 ? ` on ${terms.join(' and ')}` : '';
+    const text = `${method} ${JOIN_NAMES[type]}${on}${shared ? ', shared by all runs' : ''}`;
+    return step(text, type === 'semi' || type === 'anti' ? left.names : names, left, right);
+  }
+
+  private several(text: string, node: PlanNode): Branch {
+    const inputs = inputsOf(node).map((input) => this.branch(input));
+    return step(
+      text,
+      node.kind === 'recursive' ? node.names.map((name) => `${node.name}.${name}`) : inputs[0]!.names,
+      ...inputs,
+    );
+  }
+
+  private operator(node: PlanNode): Branch {
     switch (node.kind) {
+      case 'join':
+        return this.join(node);
+      case 'union':
+        return this.several('Union', node);
+      case 'setOperation':
+        return this.several(node.operator === 'except' ? 'Except' : 'Intersect', node);
+      case 'recursive':
+        return this.several(`Recursion ${node.name}${node.distinct ? ', without duplicates' : ''}`, node);
+      case 'workingTable':
+        return step(
+          `Rows of the last round, as ${node.alias}`,
+          node.names.map((name) => `${node.alias}.${name}`),
+        );
+      case 'values':
+        for (const expr of exprsOf(node)) this.named(expr, { names: [] });
+        return step(
+          `Values: ${counted(node.rows.length, 'row')}`,
+          node.columns.map((_, slot) => `column_${slot}`),
+        );
       case 'singleRow':
         return step('One row', []);
       case 'virtual':
@@ -61,10 +162,8 @@ class TreePrinter {
         );
       case 'scan':
         return this.scan(node);
-      case 'append': {
-        const inputs = node.inputs.map((input) => this.branch(input));
-        return step('Append', inputs[0]!.names, ...inputs);
-      }
+      case 'append':
+        return this.several('Append', node);
       default:
         return this.above(node, this.branch(node.input));
     }
@@ -103,11 +202,9 @@ class TreePrinter {
 
   private scan(scan: ScanNode): Branch {
     const { filter, outputs, grouping, order, limit } = scan;
-    const route = new CompiledScan(scan).route(this.run);
-    let branch = step(
-      accessText(scan, route),
-      scan.table.columns.map(({ name }) => name),
-    );
+    const route = scan.lookups || varies(scan) ? undefined : new CompiledScan(scan).route(this.run);
+    const names = scan.table.columns.map(({ name }) => (this.qualifies ? `${scan.alias}.${name}` : name));
+    let branch = step(accessText(scan, route), names);
     if (filter) branch = this.filter(filter, branch);
     branch = this.project(outputs, branch);
     if (grouping) branch = this.group('Partially group', grouping, branch);
@@ -115,6 +212,7 @@ class TreePrinter {
       const cut = order ? `${this.top(limit)} by ${orderText(order, branch)}` : `Stop after ${this.rowsNeeded(limit)}`;
       branch = step(cut, branch.names, branch);
     }
+    if (!route) return step('On the partitions that may hold them', branch.names, branch);
     const asked = route.claim ? 1 : route.portions.length;
     const partitions = `${asked} of ${counted(this.run.transaction.partitions.length, 'partition')}`;
     const finding = route.claim ? ', found through its unique key' : '';
@@ -135,7 +233,9 @@ class TreePrinter {
     const keyNames = keys.map((key) => this.text(key, input));
     const values = [
       ...carried.map((column) => this.text(column, input)),
-      ...calls.map((call) => shortened(aggregateToSql({ ...call, args: call.args.map((each) => named(each, input)) }))),
+      ...calls.map((call) =>
+        shortened(aggregateToSql({ ...call, args: call.args.map((each) => this.named(each, input)) })),
+      ),
     ];
     const by = keys.length > 0 ? ` by ${keyNames.join(', ')}` : '';
     return step(`${verb}${by}${values.length > 0 ? `: ${values.join(', ')}` : ''}`, [...keyNames, ...values], input);
@@ -149,12 +249,12 @@ class TreePrinter {
     return compileRowsNeeded(limit)(this.run.context);
   }
 
-  private text(expr: Expr, input: Branch): string {
-    return shortened(toSql(named(expr, input), this.run.context.parameters));
+  private text(expr: Expr, input: Pick<Branch, 'names'>): string {
+    return shortened(toSql(this.named(expr, input), this.run.context.parameters));
   }
 }
 
-function accessText(scan: ScanNode, route: Route): string {
+function accessText(scan: ScanNode, route: Route | undefined): string {
   const { nearest, whyNotNearest, locking } = scan;
   const read = readText(scan, route);
   if (nearest) {
@@ -165,7 +265,11 @@ function accessText(scan: ScanNode, route: Route): string {
   return read[0]!.toUpperCase() + read.slice(1) + locks + reason;
 }
 
-function readText({ alias, access }: ScanNode, { portions }: Route): string {
+/** There is no route where it depends on another table's rows. */
+function readText({ alias, access }: ScanNode, route: Route | undefined): string {
+  if (!route)
+    return access.narrowedParts > 0 ? `look up rows in ${alias}.${access.index.def.name}` : `scan all of ${alias}`;
+  const { portions } = route;
   const [first] = portions;
   if (!first) return `read nothing of ${alias}: no row can match`;
   const direction = access.backward ? ', backward' : '';

@@ -53,9 +53,9 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
  * The term that the keys being read leave nothing to test, if there is one. That is certain for a list of values of the
  * index's whole first part, when it is all that the filter says about the index. A long list then need not travel.
  */
-function answeredByKeys(terms: readonly Expr[], { access, nearest }: ScanNode): Expr | undefined {
+function answeredByKeys(terms: readonly Expr[], { access, nearest, lookups }: ScanNode): Expr | undefined {
   const { parts } = access.index;
-  if (access.narrowedParts === 0 || nearest || parts[0]!.prefix !== undefined) return undefined;
+  if (access.narrowedParts === 0 || nearest || lookups || parts[0]!.prefix !== undefined) return undefined;
   const positions = parts.map((part) => part.position);
   const [only, ...others] = terms.filter((term) => {
     const condition = keyConditionOf(term);

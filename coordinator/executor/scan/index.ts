@@ -3,7 +3,7 @@ import { type EvalContext, isTrue } from '../../../shared/expression/index.js';
 import type { Fragment } from '../../../shared/plan/fragment.js';
 import { type RowComparator, scanOrder, topOrder } from '../../../shared/plan/ordering.js';
 import type { TableRef } from '../../../shared/plan/page.js';
-import type { Value } from '../../../shared/values/types.js';
+import type { Row, Value } from '../../../shared/values/types.js';
 import { decodeClaim, layoutOf } from '../../catalog/layout.js';
 import type { ScanNode } from '../../planner/plan.js';
 import type { PlacedKey } from '../../transaction/api.js';
@@ -13,6 +13,7 @@ import { deferredSource, interleave, noRows, type Operator, type RowSource, type
 import { sortRows } from '../sort.js';
 import { lockFirstRows } from './first-rows.js';
 import { fragmentOf, preconditionsOf } from './fragment.js';
+import { joinPortions } from './lookups.js';
 import { readPages, type ScanRequest } from './pages.js';
 import { ScanParameters } from './parameters.js';
 import { compileRouter, NONE, type Portion, type Route, type Router } from './routing.js';
@@ -28,6 +29,8 @@ export class CompiledScan {
   private readonly parameters = new ScanParameters();
   private readonly table: TableRef;
   private readonly preconditions: readonly number[];
+  /** Where the keys of a lookup go among the parameters. */
+  private readonly lookups: readonly number[];
   private readonly router: Router;
   private readonly fragment: string;
   /** How many leading parameters the fragment takes. The rest only decide the route. */
@@ -40,6 +43,7 @@ export class CompiledScan {
     this.fragment = JSON.stringify(fragmentOf(node, this.parameters));
     this.shippedCount = this.parameters.count;
     this.preconditions = preconditionsOf(node).map((term) => this.parameters.lift(term));
+    this.lookups = (node.lookups ?? []).map((key) => this.parameters.lift(key));
     this.router = compileRouter(node, this.parameters);
     this.rowsNeeded = compileRowsNeeded(node.limit);
     this.compare = node.order ? topOrder(node.order) : scanOrder(node.access.backward);
@@ -51,29 +55,35 @@ export class CompiledScan {
     return this.router(values, run.transaction);
   }
 
+  /** For the right side of a lookup join: reads at least the rows that match any of these values of its keys. */
+  lookUp(run: Run, tuples: readonly Row[]): RowSource {
+    const values = this.parameters.evaluate(run.context);
+    const portions = tuples.flatMap((tuple) => {
+      for (const [key, index] of this.lookups.entries()) values[index] = tuple[key]!;
+      return this.route(run, values).portions;
+    });
+    return this.read(this.request(run, values), joinPortions(portions, run.transaction.partitions), run);
+  }
+
   open(run: Run): RowSource {
-    const { node, table, fragment } = this;
     const values = this.parameters.evaluate(run.context);
     const { portions, claim } = this.route(run, values);
-    const parameters = values.slice(0, this.shippedCount);
-    if (node.nearest) parameters.push(run.execution.efSearch);
-    const limit = this.rowsNeeded(run.context);
-    const { locking, access, order } = node;
-    const request = {
-      table,
-      locking,
-      fragment,
-      parameters,
-      backward: access.backward,
-      limit,
-      top: order !== undefined,
-    };
+    const request = this.request(run, values);
     if (!claim) return this.read(request, portions, run);
     return deferredSource(async () => {
       const holder = await this.holderOf(claim, run);
       const portion = portions.filter(({ partition }) => partition === holder);
       return this.read(request, portion, run);
     });
+  }
+
+  private request(run: Run, values: readonly Value[]): ScanRequest {
+    const { node, table, fragment } = this;
+    const parameters = values.slice(0, this.shippedCount);
+    if (node.nearest) parameters.push(run.execution.efSearch);
+    const limit = this.rowsNeeded(run.context);
+    const { locking, access, order } = node;
+    return { table, locking, fragment, parameters, backward: access.backward, limit, top: order !== undefined };
   }
 
   private read(request: ScanRequest, portions: readonly Portion[], run: Run): RowSource {

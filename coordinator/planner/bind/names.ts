@@ -8,8 +8,10 @@
  * | HAVING                                       | columns of GROUP BY   | the select list |
  * | ORDER BY, a name by itself                   | the select list       | columns of FROM |
  * | ORDER BY otherwise, arguments of aggregates  | columns of FROM       | the select list |
+ *
+ * A name that is in neither is looked for in the queries around it, from the nearest outwards.
  */
-import { errors, type SqlError } from '../../../shared/errors/index.js';
+import { errors } from '../../../shared/errors/index.js';
 import {
   type AggregateCall,
   call,
@@ -21,7 +23,13 @@ import {
 } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
 import { defaultOf } from '../../catalog/index.js';
-import type { Aggregate, ColumnReference, Expression, SelectItem } from '../../parser/index.js';
+import {
+  type Aggregate,
+  type ColumnReference,
+  type Expression,
+  type SelectItem,
+  subexpressions,
+} from '../../parser/index.js';
 import {
   type BindContext,
   bindAggregate,
@@ -31,31 +39,62 @@ import {
   type Scope,
 } from '../expression/index.js';
 import { ExprMap, sameValue } from './expr-map.js';
+import type { Nesting, OuterNames } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { bindSelectList, type Output } from './select-list.js';
 import type { Source, SourceColumn } from './source.js';
+import { Subqueries } from './subquery.js';
 
 type Resolver = (reference: ColumnReference) => Expr | undefined;
 
-/** A scope with the columns of FROM and nothing else. `place` names the clause in error messages. */
-export function sourceScope(source: Source, context: BindContext, place: string): Scope {
-  return scopeOf(source, context, place, (reference) => source.find(reference)?.expr);
+/**
+ * A scope with the columns of FROM, and those of any queries around it. `place` names the clause in error messages. With a
+ * bare context in place of a nesting, it allows no subqueries.
+ */
+export function sourceScope(source: Source, within: Nesting | BindContext, place: string): Scope {
+  return scopeOf(source, within, place, { column: (reference) => source.find(reference, place)?.expr });
 }
 
-function scopeOf(source: Source, context: BindContext, place: string, resolve: Resolver): Scope {
+/** What a clause finds in its own query. */
+interface OwnNames {
+  readonly column: Resolver;
+  /** Tried next, for a name in a subquery. */
+  readonly alias?: Resolver;
+  readonly aggregate?: (call: Aggregate) => Expr;
+}
+
+function scopeOf(source: Source, within: Nesting | BindContext, place: string, own: OwnNames): Scope {
+  const [context, nesting] = 'findings' in within ? [within.context, within] : [within, undefined];
+  const outer = nesting?.outer;
   const empty = constantScope(context, place);
+  const aggregate = (call: Aggregate) =>
+    (outer && readsOnlyOuterColumns(call, source) ? outer.aggregate(call) : undefined) ?? own.aggregate?.(call);
+  const forSubqueries: OuterNames = {
+    column: (reference) => own.column(reference) ?? own.alias?.(reference) ?? outer?.column(reference),
+    aggregate,
+  };
   const scope: Scope = {
     context,
-    column: (reference) => resolve(reference) ?? empty.column(reference),
+    column: (reference) => own.column(reference) ?? outer?.column(reference) ?? empty.column(reference),
+    aggregate,
+    subqueries: nesting && new Subqueries(nesting, forSubqueries),
     vectorMetric: (expr) => source.columnOf(expr)?.vectorMetric,
   };
   return {
     ...scope,
     defaultOf(reference) {
-      const column = source.find(reference);
+      const column = source.find(reference, place);
       return column ? bindDefault(column, scope) : empty.column(reference);
     },
   };
+}
+
+/** Such an aggregate belongs to a query further out, if one of those can have it. */
+function readsOnlyOuterColumns(call: Aggregate, source: Source): boolean {
+  const references = (node: Expression): ColumnReference[] =>
+    node.kind === 'column' ? [node] : subexpressions(node).flatMap(references);
+  const named = references(call);
+  return named.length > 0 && named.every((reference) => source.findAll(reference).length === 0);
 }
 
 /** `DEFAULT(column)`. */
@@ -75,7 +114,6 @@ export class SelectNames {
   readonly results: Expr[] = [];
   /** Outputs that a later clause named. */
   readonly reused = new Set<Expr>();
-  readonly warnings: SqlError[] = [];
   private readonly byLabel = new Map<string, Output | 'ambiguous'>();
   private readonly groupColumns = new Set<number>();
   private readonly resultsByCall = new ExprMap<Expr>();
@@ -84,13 +122,23 @@ export class SelectNames {
   /** `oneGroup`: there are aggregates and no GROUP BY, so the one row may come from no row, and any column be NULL. */
   constructor(
     private readonly source: Source,
-    private readonly context: BindContext,
+    private readonly nesting: Nesting,
     private readonly oneGroup: boolean,
   ) {}
 
   selectList(items: readonly SelectItem[]): void {
-    const scope = this.aggregatingScope('SELECT', (reference) => this.groupedColumn(reference));
-    this.outputs = bindSelectList(items, this.source, scope);
+    const place = 'SELECT';
+    const outputs: Output[] = [];
+    const alias: Resolver = ({ table, name }) => {
+      const isNamed = (label: string | undefined) => table === undefined && label?.toLowerCase() === name.toLowerCase();
+      const output = outputs.find(({ label }) => isNamed(label));
+      if (output && this.hasAggregate(output.expr)) throw errors.aggregateReference(name);
+      return output && this.reuse(output);
+    };
+    const scope = this.aggregatingScope(place, (reference) => this.groupedColumn(reference, place), alias);
+    this.outputs = bindSelectList(items, this.source, scope, outputs).map((output) =>
+      output.column && this.oneGroup ? { ...output, expr: { ...output.expr, nullable: true } } : output,
+    );
     for (const output of this.outputs) {
       const label = output.label.toLowerCase();
       const first = this.byLabel.get(label) ?? output;
@@ -101,11 +149,11 @@ export class SelectNames {
   groupKey(expression: Expression): Expr {
     const place = 'GROUP BY';
     const output = this.namedOutput(expression, place);
-    const column = expression.kind === 'column' ? this.source.find(expression) : undefined;
+    const column = expression.kind === 'column' ? this.groupingColumn(expression, output) : undefined;
     let key: Expr;
     if (column) {
       key = column.expr;
-      if (output && !sameValue(output.expr, key)) this.warnings.push(errors.ambiguousColumn(output.label, place));
+      if (output && !sameValue(output.expr, key)) this.warnOfAmbiguity(output.label, place);
     } else if (output) {
       if (this.hasAggregate(output.expr)) throw errors.cannotGroupOn(output.label);
       key = this.reuse(output);
@@ -120,15 +168,15 @@ export class SelectNames {
     const place = 'HAVING';
     const resolve: Resolver = (reference) => {
       const output = this.namedOutput(reference, place);
-      const column = this.source.find(reference);
-      if (column?.expr.kind === 'column' && this.groupColumns.has(column.expr.slot)) {
-        if (output && !sameValue(output.expr, column.expr)) {
-          this.warnings.push(errors.ambiguousColumn(reference.name, place));
-        }
-        return column.expr;
+      const columns = this.source.findAll(reference);
+      const [key, otherKey] = columns.filter(({ expr }) => expr.kind === 'column' && this.groupColumns.has(expr.slot));
+      if (otherKey) throw errors.ambiguousColumn(reference.name, place);
+      if (key) {
+        if (output && !sameValue(output.expr, key.expr)) this.warnOfAmbiguity(reference.name, place);
+        return key.expr;
       }
       if (output) return this.reuse(output);
-      return column && this.outputs.find(({ origin }) => origin === column.origin)?.expr;
+      return this.outputs.find(({ column }) => column && columns.includes(column))?.expr;
     };
     return bindCondition(expression, this.aggregatingScope(place, resolve));
   }
@@ -138,7 +186,7 @@ export class SelectNames {
     const output = this.namedOutput(expression, place);
     if (output) return this.reuse(output);
     const resolve: Resolver = (reference) => {
-      const column = this.groupedColumn(reference);
+      const column = this.groupedColumn(reference, place);
       if (column) return column;
       const named = this.namedOutput(reference, place);
       return named && this.reuse(named);
@@ -150,9 +198,18 @@ export class SelectNames {
     return someNode(expr, (part) => part.kind === 'column' && part.slot >= this.source.columns.length);
   }
 
+  /** Where several tables have a column of that name, the select list decides. */
+  private groupingColumn(reference: ColumnReference, output: Output | undefined): SourceColumn | undefined {
+    return output && this.source.findAll(reference).length > 1 ? undefined : this.source.find(reference, 'GROUP BY');
+  }
+
+  private warnOfAmbiguity(name: string, place: string): void {
+    this.nesting.findings.warnings.push(errors.ambiguousColumn(name, place));
+  }
+
   /** A column of FROM, as the steps after grouping see it. */
-  private groupedColumn(reference: ColumnReference): Expr | undefined {
-    const expr = this.source.find(reference)?.expr;
+  private groupedColumn(reference: ColumnReference, place: string): Expr | undefined {
+    const expr = this.source.find(reference, place)?.expr;
     return expr && this.oneGroup ? { ...expr, nullable: true } : expr;
   }
 
@@ -179,17 +236,22 @@ export class SelectNames {
 
   /** For what is evaluated on each row of FROM, before grouping. */
   private ungroupedScope(place: string): Scope {
-    return scopeOf(this.source, this.context, place, (reference) => {
-      const column = this.source.find(reference);
+    const resolve: Resolver = (reference) => {
+      const column = this.source.find(reference, place);
       if (column) return column.expr;
       const output = this.namedOutput(reference, place);
       if (output && this.hasAggregate(output.expr)) throw errors.aggregateReference(reference.name);
       return output && this.reuse(output);
-    });
+    };
+    return scopeOf(this.source, this.nesting, place, { column: resolve });
   }
 
-  private aggregatingScope(place: string, resolve: Resolver): Scope {
-    return { ...scopeOf(this.source, this.context, place, resolve), aggregate: (call) => this.aggregate(call, place) };
+  private aggregatingScope(place: string, column: Resolver, alias: Resolver = () => undefined): Scope {
+    return scopeOf(this.source, this.nesting, place, {
+      column,
+      alias,
+      aggregate: (call) => this.aggregate(call, place),
+    });
   }
 
   private aggregate(syntax: Aggregate, place: string): Expr {

@@ -5,32 +5,31 @@ import { limits } from '../../../shared/limits.js';
 import type { SelectItem } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
 import { bindExpression, type Scope } from '../expression/index.js';
-import type { Origin, Source } from './source.js';
+import type { Source, SourceColumn } from './source.js';
 
 export interface Output {
   readonly expr: Expr;
   readonly label: string;
   /** Set when the item is a column's bare name. */
-  readonly origin: Origin | undefined;
+  readonly column: SourceColumn | undefined;
 }
 
-export function bindSelectList(items: readonly SelectItem[], source: Source, scope: Scope): Output[] {
-  const outputs: Output[] = [];
+/** Adds to `outputs` as it goes, so that a subquery can name the items before it. */
+export function bindSelectList(
+  items: readonly SelectItem[],
+  source: Source,
+  scope: Scope,
+  outputs: Output[] = [],
+): Output[] {
   for (const item of items) {
     if (item.kind === 'star') {
-      for (const { origin } of source.expand(item.table, scope.context.database)) {
-        const expr = scope.column({
-          kind: 'column',
-          database: undefined,
-          table: origin.tableAlias,
-          name: origin.column,
-        });
-        outputs.push({ expr, label: origin.column, origin });
+      for (const column of source.expand(item.table, scope.context.database)) {
+        outputs.push({ expr: column.expr, label: column.origin.column, column });
       }
     } else {
       const expr = bindExpression(item.expression, scope);
-      const origin = item.expression.kind === 'column' ? source.columnOf(expr)?.origin : undefined;
-      outputs.push({ expr, label: item.label, origin });
+      const column = item.expression.kind === 'column' ? source.columnOf(expr) : undefined;
+      outputs.push({ expr, label: item.label, column });
     }
     if (outputs.length > limits.columnsPerResult) throw errors.tooManyColumns();
   }
@@ -38,6 +37,6 @@ export function bindSelectList(items: readonly SelectItem[], source: Source, sco
 }
 
 /** `value` is the output's expression as it is finally computed. */
-export function resultColumn({ label, origin }: Output, { type, nullable }: Expr): ResultColumn {
-  return origin ? { label, type, nullable, origin } : { label, type, nullable };
+export function resultColumn({ label, column }: Output, { type, nullable }: Expr): ResultColumn {
+  return column ? { label, type, nullable, origin: column.origin } : { label, type, nullable };
 }

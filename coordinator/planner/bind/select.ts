@@ -2,21 +2,25 @@
 import { errors } from '../../../shared/errors/index.js';
 import { constant, type Expr, forClient, isVolatile, parameter } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import type { Expression, Limit, LockClause, Select } from '../../parser/index.js';
+import type { TableDef } from '../../catalog/index.js';
+import type { Expression, Limit, LockClause, OrderItem, Select } from '../../parser/index.js';
 import { subexpressions } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
 import { type BindContext, bindCondition } from '../expression/index.js';
-import { type QueryPlan, type RowLimit, scansOf } from '../plan.js';
+import type { PlanNode, QueryPlan, RowLimit } from '../plan.js';
+import { withCommonTables } from './common-tables.js';
 import { ExprMap } from './expr-map.js';
+import { bindFrom } from './from.js';
 import { SelectNames, sourceScope } from './names.js';
+import { type Nesting, outermost } from './nesting.js';
 import { asKey, type Ordering, Pipeline } from './pipeline.js';
-import { resultColumn } from './select-list.js';
-import { bindSource, type Source, type SourceColumn } from './source.js';
+import { type Output, resultColumn } from './select-list.js';
+import type { Source, SourceColumn } from './source.js';
 
 export interface SelectOptions {
-  /** Read everything before giving the first row, because the statement writes to a table that it reads. */
-  readonly buffered?: boolean;
+  /** The statement writes to this table. If the query reads it too, it reads everything before it gives a row. */
+  readonly written?: TableDef;
   /** The rows go into a table, so a TIMESTAMP stays in UTC. */
   readonly stored?: boolean;
   /** For a SELECT with no locking clause of its own. */
@@ -31,15 +35,57 @@ interface Clauses {
   readonly orderBy: readonly Ordering[];
 }
 
+/** One query, at any depth. */
+export interface BoundQuery {
+  /** Its rows hold just `values`. */
+  readonly node: PlanNode;
+  readonly outputs: readonly Output[];
+  readonly values: readonly Expr[];
+  /** It only joins, filters and computes, so that each of its rows stands for a row of each of its tables. */
+  readonly mergeable: boolean;
+}
+
+export interface QueryOptions {
+  /** That of the query around it. It applies if this one is mergeable. */
+  readonly locking?: Locking | undefined;
+  /** ORDER BY counts even without a LIMIT. Inside another query it does not, as in MariaDB. */
+  readonly ordered?: boolean;
+  /** The values go to a client, so a TIMESTAMP is in the session's zone. */
+  readonly sent?: boolean;
+}
+
 export function bindSelect(select: Select, context: PlanContext, options: SelectOptions): QueryPlan {
+  const nesting = outermost(context, options.locking);
+  const { node, outputs, values } = bindQuery(select, nesting, { ordered: true, sent: !options.stored });
+  const { tables, warnings, subqueries } = nesting.findings;
+  return {
+    root: options.written && tables.has(options.written) ? { kind: 'buffer', input: node } : node,
+    columns: outputs.map((output, i) => resultColumn(output, values[i]!)),
+    tables: [...tables],
+    limited: select.limit !== undefined,
+    warnings,
+    subqueries,
+  };
+}
+
+export function bindQuery(select: Select, nesting: Nesting, options: QueryOptions = {}): BoundQuery {
+  if (!select.with) return bindClauses(select, nesting, options);
+  return withCommonTables(select.with, nesting, (inner) => bindClauses(select, inner, options));
+}
+
+function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): BoundQuery {
   if (select.groupBy.length + select.orderBy.length > limits.columnsPerResult) throw errors.tooManyColumns();
-  const source = bindSource(select.from, select.lock ? lockingOf(select.lock) : options.locking, context);
-  const oneGroup = select.groupBy.length === 0 && usesAggregates(select);
-  const names = new SelectNames(source, context, oneGroup);
+  const { context } = nesting;
+  const aggregated = usesAggregates(select);
+  const mergeable = isMergeable(select) && !aggregated;
+  const locking = select.lock ? lockingOf(select.lock) : (mergeable && options.locking) || nesting.locking;
+  if (select.from?.kind === 'compound') checkCompoundOrder(select.orderBy);
+  const source = bindFrom(select.from, nesting, { locking, straight: select.straight });
+  const names = new SelectNames(source, nesting, aggregated && select.groupBy.length === 0);
   const pipeline = new Pipeline(source);
 
   names.selectList(select.items);
-  if (select.where) pipeline.filter(bindCondition(select.where, sourceScope(source, context, 'WHERE')));
+  if (select.where) pipeline.filter(bindCondition(select.where, sourceScope(source, nesting, 'WHERE')));
   const clauses: Clauses = {
     values: names.outputs.map((output) => output.expr),
     groupBy: select.groupBy.map(({ expression, descending }) => ({ expr: names.groupKey(expression), descending })),
@@ -48,7 +94,15 @@ export function bindSelect(select: Select, context: PlanContext, options: Select
   };
   const { groupBy, having, orderBy } = clauses;
   const values = select.distinct ? clauses.values.map(asKey) : clauses.values;
-  const order = oneGroup ? [] : orderBy.length > 0 ? orderBy : groupBy;
+  // Only now is it known: an aggregate may be written in a subquery, and yet belong to this query.
+  const oneGroup = groupBy.length === 0 && names.calls.length > 0;
+  const order = oneGroup
+    ? []
+    : orderBy.length > 0 && !options.ordered && !select.limit
+      ? []
+      : orderBy.length > 0
+        ? orderBy
+        : groupBy;
 
   if (oneGroup || groupBy.length > 0) {
     if (context.settings.sqlMode.has('ONLY_FULL_GROUP_BY')) checkFullyGrouped(clauses, source);
@@ -62,16 +116,17 @@ export function bindSelect(select: Select, context: PlanContext, options: Select
   if (select.distinct) pipeline.distinct(values, order);
   pipeline.sort(order);
   pipeline.limit(bindLimit(select.limit, context));
-  const finals = options.stored ? values : values.map((value) => forClient(value));
+  const finals = options.sent ? values.map((value) => forClient(value)) : values;
   pipeline.project(finals);
 
-  return {
-    root: options.buffered ? { kind: 'buffer', input: pipeline.node } : pipeline.node,
-    columns: names.outputs.map((output, i) => resultColumn(output, finals[i]!)),
-    tables: scansOf(source.node).map((scan) => scan.table),
-    limited: select.limit !== undefined,
-    warnings: names.warnings,
-  };
+  return { node: pipeline.node, outputs: names.outputs, values: finals, mergeable: mergeable && !oneGroup };
+}
+
+/** The tables of a query's FROM, unless it groups its rows or removes duplicates. */
+export function ungroupedSource(select: Select, context: PlanContext): Source | undefined {
+  if (!isMergeable({ ...select, limit: undefined, having: undefined }) || usesAggregates(select)) return undefined;
+  const bind = (nesting: Nesting) => bindFrom(select.from, nesting, { locking: undefined });
+  return select.with ? withCommonTables(select.with, outermost(context), bind) : bind(outermost(context));
 }
 
 export function bindLimit(limit: Limit | undefined, context: BindContext): RowLimit | undefined {
@@ -86,9 +141,25 @@ function lockingOf({ mode, waitSeconds, skipLocked }: LockClause): Locking {
   return { mode, waitMs: waitSeconds === undefined ? undefined : waitSeconds * 1000, skipLocked };
 }
 
+/** As far as its clauses show: it must also have no aggregate. */
+function isMergeable({ from, distinct, groupBy, having, limit }: Select): boolean {
+  const readsTables = from !== undefined && from.kind !== 'compound' && from.kind !== 'values';
+  return readsTables && !distinct && groupBy.length === 0 && !having && !limit;
+}
+
+function checkCompoundOrder(orderBy: readonly OrderItem[]): void {
+  for (const [position, { expression }] of orderBy.entries()) {
+    if (aggregates(expression)) throw errors.aggregateOrdersUnion(position + 1);
+    const table = expression.kind === 'column' ? expression.table : undefined;
+    if (table !== undefined) throw errors.tableOrdersUnion(table);
+  }
+}
+
+function aggregates(expression: Expression): boolean {
+  return expression.kind === 'aggregate' || subexpressions(expression).some(aggregates);
+}
+
 function usesAggregates({ items, having, orderBy }: Select): boolean {
-  const aggregates = (expression: Expression): boolean =>
-    expression.kind === 'aggregate' || subexpressions(expression).some(aggregates);
   return (
     items.some((item) => item.kind === 'expression' && aggregates(item.expression)) ||
     (having !== undefined && aggregates(having)) ||

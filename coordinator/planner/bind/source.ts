@@ -1,42 +1,104 @@
 /** What FROM names: the plan that reads it, and the columns that it brings into scope. */
 import { errors } from '../../../shared/errors/index.js';
-import { column, type Expr } from '../../../shared/expression/index.js';
+import { column, type Expr, rewrite } from '../../../shared/expression/index.js';
 import type { ColumnDef, TableDef } from '../../catalog/index.js';
 import { layoutOf } from '../../catalog/layout.js';
-import type { ColumnReference, IndexHint, TableExpression, TableName } from '../../parser/index.js';
+import type { ColumnReference, IndexHint, TableName } from '../../parser/index.js';
 import { quoteIdentifier } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
 import type { Locking } from '../../transaction/api.js';
 import { wholeIndex } from '../access/choose.js';
-import type { PlanContext } from '../context.js';
-import type { IndexChoice, PlanNode } from '../plan.js';
+import type { Block, IndexChoice, PlanNode, ScanNode } from '../plan.js';
 import type { VirtualTable } from '../virtual-table.js';
 
 export type Origin = NonNullable<ResultColumn['origin']>;
 
 export interface SourceColumn {
-  /** Reads the column's slot. */
+  /** Reads the column's slot. Only in a view that is written through can it be any other expression. */
   readonly expr: Expr;
   readonly origin: Origin;
-  /** Undefined in a virtual table. */
+  /** Undefined unless it is a stored table's. */
   readonly definition: ColumnDef | undefined;
   readonly vectorMetric: 'euclidean' | 'cosine' | undefined;
 }
 
-export class Source {
-  private readonly byName = new Map<string, SourceColumn>();
+/** A table of FROM, under the name by which the query knows it. */
+export interface NamedTable {
+  readonly alias: string;
+  /** Empty for a derived or common table. */
+  readonly database: string;
+  /** Those that SQL can see. */
+  readonly columns: readonly SourceColumn[];
+  /** The rows that can be changed through it. Only a view that joins has several. */
+  readonly stored: readonly StoredRows[];
+  /** Set for a view that is written through. A row must pass its `checks` to be written. */
+  readonly view?: { readonly name: string; readonly joins: boolean; readonly checks: readonly Expr[] } | undefined;
+}
 
-  /** `columns` has one entry for each slot of the node's rows. */
+/** Whole rows of a stored table, which lie in a source's slots from `start` on. */
+export interface StoredRows {
+  readonly scan: ScanNode;
+  readonly start: number;
+  /** Throws unless the statement may change them so. */
+  authorize(privilege: 'INSERT' | 'UPDATE' | 'DELETE'): void;
+}
+
+const indexedColumns = new WeakMap<readonly SourceColumn[], Map<string, SourceColumn[]>>();
+
+function namesakes(columns: readonly SourceColumn[], name: string): readonly SourceColumn[] {
+  let byName = indexedColumns.get(columns);
+  if (!byName) {
+    byName = new Map();
+    for (const each of columns) {
+      const key = each.origin.column.toLowerCase();
+      if (!byName.get(key)?.push(each)) byName.set(key, [each]);
+    }
+    indexedColumns.set(columns, byName);
+  }
+  return byName.get(name.toLowerCase()) ?? [];
+}
+
+export class Source {
+  /**
+   * `columns` has one entry for each slot of the node's rows. `visible` are those that a name without a table can mean,
+   * in the order of `*`.
+   */
   constructor(
     readonly node: PlanNode,
     readonly columns: readonly SourceColumn[],
-  ) {
-    for (const each of columns) if (!each.definition?.hidden) this.byName.set(each.origin.column.toLowerCase(), each);
+    readonly visible: readonly SourceColumn[] = columns,
+    readonly tables: readonly NamedTable[] = [],
+  ) {}
+
+  static ofTable(
+    node: PlanNode,
+    columns: readonly SourceColumn[],
+    alias: string,
+    database = '',
+    stored: readonly StoredRows[] = [],
+  ): Source {
+    const visible = columns.filter((each) => !each.definition?.hidden);
+    return new Source(node, columns, visible, [{ alias, database, stored, columns: visible }]);
   }
 
-  find({ database, table, name }: ColumnReference): SourceColumn | undefined {
-    const found = this.byName.get(name.toLowerCase());
-    return found && (table === undefined || belongsTo(found.origin, { database, name: table })) ? found : undefined;
+  /** Throws if the name is ambiguous. `place` names the clause for that. */
+  find(reference: ColumnReference, place: string): SourceColumn | undefined {
+    const [found, other] = this.findAll(reference);
+    if (other) throw errors.ambiguousColumn([reference.table ?? [], reference.name].flat().join('.'), place);
+    return found;
+  }
+
+  findAll({ database, table, name }: ColumnReference): readonly SourceColumn[] {
+    if (table === undefined) return namesakes(this.visible, name);
+    return this.tablesNamed({ database, name: table }).flatMap(({ columns }) => namesakes(columns, name));
+  }
+
+  /** Names are case-sensitive, except in information_schema. */
+  tablesNamed({ database, name }: TableName): NamedTable[] {
+    return this.tables.filter((table) => {
+      const fold = (text: string) => (table.database === 'information_schema' ? text.toLowerCase() : text);
+      return fold(name) === fold(table.alias) && (database === undefined || fold(database) === table.database);
+    });
   }
 
   /** The column that `expr` is, if it is nothing more. */
@@ -45,32 +107,53 @@ export class Source {
   }
 
   /** The columns of `*` or `table.*`. */
-  expand(table: TableName | undefined, currentDatabase: string | undefined): SourceColumn[] {
-    const found = this.columns.filter((each) => !each.definition?.hidden && (!table || belongsTo(each.origin, table)));
+  expand(table: TableName | undefined, currentDatabase: string | undefined): readonly SourceColumn[] {
+    const found = table ? this.tablesNamed(table).flatMap(({ columns }) => columns) : this.visible;
     if (found.length > 0) return found;
     if (!table) throw errors.noTablesUsed();
     const database = table.database ?? currentDatabase;
     throw errors.unknownTable(database === undefined ? table.name : `${database}.${table.name}`);
   }
-}
 
-/** Names are case-sensitive, except in information_schema. */
-function belongsTo(origin: Origin, { database, name }: TableName): boolean {
-  const fold = (text: string) => (origin.database === 'information_schema' ? text.toLowerCase() : text);
-  return fold(name) === fold(origin.tableAlias) && (database === undefined || fold(database) === origin.database);
-}
+  /** The same columns, from another plan. */
+  readBy(node: PlanNode): Source {
+    return new Source(node, this.columns, this.visible, this.tables);
+  }
 
-export function bindSource(
-  from: TableExpression | undefined,
-  locking: Locking | undefined,
-  context: PlanContext,
-): Source {
-  if (!from) return new Source({ kind: 'singleRow' }, []);
-  const table = context.resolveTable(from.table);
-  const alias = from.alias ?? from.table.name;
-  if (!('kind' in table)) return tableSource(table, alias, from.hints, locking);
-  indexChoice([], from.hints, alias);
-  return virtualSource(table, alias);
+  /** As the right side of a join sees it: `offset` slots further on, and with `outer`, NULL for want of a match. */
+  shifted(offset: number, outer: boolean): Source {
+    return this.moved((slot) => offset + slot, outer);
+  }
+
+  /** As the assignments to one of its tables see it: that table's row as it is being changed, and then the whole row. */
+  afterOwnRow({ scan, start }: StoredRows): Source {
+    const width = scan.table.columns.length;
+    const { node, columns, visible, tables } = this.moved(
+      (slot) => (slot >= start && slot < start + width ? slot - start : width + slot),
+      false,
+    );
+    return new Source(node, [...columns.slice(start, start + width), ...columns], visible, tables);
+  }
+
+  private moved(newSlot: (slot: number) => number, outer: boolean): Source {
+    const moveExpr = (expr: Expr) =>
+      rewrite(expr, (part) =>
+        part.kind === 'column' ? { ...part, slot: newSlot(part.slot), nullable: outer || part.nullable } : undefined,
+      );
+    const copies = new Map<SourceColumn, SourceColumn>();
+    const move = (some: readonly SourceColumn[]) =>
+      some.map((each) => {
+        if (!copies.has(each)) copies.set(each, { ...each, expr: moveExpr(each.expr) });
+        return copies.get(each)!;
+      });
+    const tables = this.tables.map((table) => ({
+      ...table,
+      columns: move(table.columns),
+      stored: table.stored.map((rows) => ({ ...rows, start: newSlot(rows.start) })),
+      view: table.view && { ...table.view, checks: table.view.checks.map(moveExpr) },
+    }));
+    return new Source(this.node, move(this.columns), move(this.visible), tables);
+  }
 }
 
 export function tableSource(
@@ -78,6 +161,8 @@ export function tableSource(
   alias: string,
   hints: readonly IndexHint[],
   locking: Locking | undefined,
+  facts?: Pick<ScanNode, 'block' | 'tableRows'>,
+  authorize: StoredRows['authorize'] = () => {},
 ): Source {
   const layout = layoutOf(table);
   const columns = table.columns.map((definition, slot): SourceColumn => {
@@ -99,52 +184,52 @@ export function tableSource(
   });
   const named = [...(layout.hiddenKey < 0 ? [table.primary] : []), ...table.indexes, ...table.vectorIndexes];
   const names = named.map((index) => index.name.toLowerCase());
-  const scan: PlanNode = {
+  const scan: ScanNode = {
     kind: 'scan',
     table,
     alias,
+    ...facts,
     indexes: indexChoice(names, hints, alias),
     locking,
     access: wholeIndex(layout.primary),
     outputs: columns.map((each) => each.expr),
   };
-  return new Source(scan, columns);
+  return Source.ofTable(scan, columns, alias, table.database, [{ scan, start: 0, authorize }]);
 }
 
 function hasDefault({ nullable, defaultSql, autoIncrement }: ColumnDef): boolean {
   return nullable || defaultSql !== undefined || autoIncrement === true;
 }
 
-function virtualSource(table: VirtualTable, alias: string): Source {
-  const columns = table.columns.map(({ name, type, nullable }, slot): SourceColumn => {
-    const origin: Origin = {
-      database: table.database,
-      table: table.name,
-      tableAlias: alias,
-      column: name,
-      primaryKey: false,
-      uniqueKey: false,
-      multipleKey: false,
-      partOfKey: false,
-      autoIncrement: false,
-      hasDefault: nullable,
-    };
-    return {
-      expr: column(slot, type, nullable, labelOf(origin)),
-      origin,
-      definition: undefined,
-      vectorMetric: undefined,
-    };
-  });
-  return new Source({ kind: 'virtual', table, alias }, columns);
+export function virtualSource(table: VirtualTable, alias: string, block: Block): Source {
+  const place = { database: table.database, table: table.name, tableAlias: alias };
+  const columns = table.columns.map(({ name, type, nullable }, slot) =>
+    madeColumn(column(slot, type, nullable), name, place),
+  );
+  return Source.ofTable({ kind: 'virtual', table, alias, block }, columns, alias, table.database);
+}
+
+/** A column that is stored nowhere, and so is in no key. `expr` reads its slot. */
+export function madeColumn(
+  expr: Expr,
+  name: string,
+  place: Pick<Origin, 'database' | 'table' | 'tableAlias'>,
+): SourceColumn {
+  const keys = { primaryKey: false, uniqueKey: false, multipleKey: false, partOfKey: false };
+  const origin: Origin = { ...place, column: name, ...keys, autoIncrement: false, hasDefault: true };
+  const labelled = expr.kind === 'column' ? { ...expr, label: labelOf(origin) } : expr;
+  return { expr: labelled, origin, definition: undefined, vectorMetric: undefined };
 }
 
 function labelOf(origin: Origin): string {
-  return [origin.database, origin.tableAlias, origin.column].map((name) => quoteIdentifier(name)).join('.');
+  return [origin.database, origin.tableAlias, origin.column]
+    .filter(Boolean)
+    .map((name) => quoteIdentifier(name))
+    .join('.');
 }
 
 /** Applies the hints to a table that has these indexes. Throws if a hint names any other. */
-function indexChoice(names: readonly string[], hints: readonly IndexHint[], alias: string): IndexChoice {
+export function indexChoice(names: readonly string[], hints: readonly IndexHint[], alias: string): IndexChoice {
   const unknown = hints.flatMap((hint) => hint.indexes).find((name) => !names.includes(name.toLowerCase()));
   if (unknown !== undefined) throw errors.noSuchKey(unknown, alias);
   const forced = hints.some((hint) => hint.action === 'force');

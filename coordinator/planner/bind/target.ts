@@ -10,10 +10,11 @@ import type { Locking } from '../../transaction/api.js';
 import { type BindContext, bindCondition, bindExpression, type Scope } from '../expression/index.js';
 import { type PlanNode, type QueryPlan, scansOf } from '../plan.js';
 import { sourceScope } from './names.js';
+import type { Nesting } from './nesting.js';
 import { Pipeline } from './pipeline.js';
 import { bindLimit } from './select.js';
 import { bindSelectList, resultColumn } from './select-list.js';
-import { tableSource } from './source.js';
+import { Source, tableSource } from './source.js';
 
 export interface TargetQuery {
   readonly table: TableDef;
@@ -42,7 +43,7 @@ export function bindTarget(target: TargetQuery, context: BindContext): QueryPlan
 
 export function wholeRowPlan(table: TableDef, root: PlanNode): QueryPlan {
   const columns = table.columns.map(({ name, type, nullable }) => ({ label: name, type, nullable }));
-  return { root, columns, tables: [table], limited: false, warnings: [] };
+  return { root, columns, tables: [table], limited: false, warnings: [], subqueries: [] };
 }
 
 /** Whether changing these columns could move a row ahead of a scan that is still running, to be met again. */
@@ -57,15 +58,18 @@ export function tableScope(table: TableDef, alias: string | undefined, context: 
   return sourceScope(tableSource(table, alias ?? table.name, [], undefined), context, place);
 }
 
-/** Binds a RETURNING list against whole rows of the table. */
+/** A scope with no columns, in which subqueries may stand. */
+export function subqueryScope(nesting: Nesting, place: string): Scope {
+  return sourceScope(new Source({ kind: 'singleRow' }, []), nesting, place);
+}
+
+/** Binds a RETURNING list against whole rows of the table that is written. */
 export function bindReturning(
   items: readonly SelectItem[],
-  table: TableDef,
-  alias: string | undefined,
-  context: BindContext,
+  source: Source,
+  nesting: Nesting,
 ): { columns: ResultColumn[]; values: Expr[] } {
-  const source = tableSource(table, alias ?? table.name, [], undefined);
-  const outputs = bindSelectList(items, source, sourceScope(source, context, 'RETURNING'));
+  const outputs = bindSelectList(items, source, sourceScope(source, nesting, 'RETURNING'));
   const values = outputs.map(({ expr }) => forClient(expr));
   return { columns: outputs.map((output, i) => resultColumn(output, values[i]!)), values };
 }

@@ -22,7 +22,7 @@ import type { Call, Case, Expression } from '../../parser/ast.js';
 import { bindCast, bindCollate, bindConvertUsing } from './cast.js';
 import { isKnownButMissing } from './missing-functions.js';
 import { compareRows, type Operand, rowIn } from './rows.js';
-import type { BindContext, Scope } from './scope.js';
+import type { BindContext, Scope, SubqueryBinder } from './scope.js';
 
 type Syntax<Kind extends Expression['kind']> = Extract<Expression, { kind: Kind }>;
 
@@ -46,6 +46,11 @@ function negatedIf(negated: boolean, condition: Expr): Expr {
   return negated ? negation(condition) : condition;
 }
 
+function single(operand: Operand): Expr {
+  if (Array.isArray(operand)) throw errors.operandColumns(1);
+  return operand;
+}
+
 class Binder {
   private readonly context: BindContext;
   private readonly binding: Binding;
@@ -64,9 +69,17 @@ class Binder {
         return parameter(syntax.index, context.parameterType(syntax.index));
       case 'column':
         return scope.column(syntax);
-      case 'aggregate':
-        if (!scope.aggregate) throw errors.invalidGroupFunction();
-        return scope.aggregate(syntax);
+      case 'aggregate': {
+        const result = scope.aggregate?.(syntax);
+        if (!result) throw errors.invalidGroupFunction();
+        return result;
+      }
+      case 'subquery':
+        return single(this.operand(syntax));
+      case 'exists':
+        return this.subqueries.exists(syntax.query);
+      case 'quantified':
+        return this.subqueries.quantified([this.operand(syntax.operand)].flat().map(single), syntax);
       case 'insertedValue':
         return scope.insertedValue?.(syntax.column) ?? constant(null, scope.column(syntax.column).type);
       case 'defaultOf':
@@ -116,7 +129,16 @@ class Binder {
     return this.binding.call(name, bound, unit);
   }
 
+  private get subqueries(): SubqueryBinder {
+    if (!this.scope.subqueries) throw errors.notSupported('a subquery in this clause');
+    return this.scope.subqueries;
+  }
+
   private operand(syntax: Expression): Operand {
+    if (syntax.kind === 'subquery') {
+      const row = this.subqueries.row(syntax.query);
+      return row.length === 1 ? row[0]! : row;
+    }
     return syntax.kind === 'row' ? syntax.items.map((item) => this.operand(item)) : this.bind(syntax);
   }
 
@@ -144,8 +166,8 @@ class Binder {
   }
 
   private in({ operand, list }: Syntax<'in'>): Expr {
-    if (operand.kind !== 'row') return this.call('in', [operand, ...list]);
     const subject = this.operand(operand);
+    if (!Array.isArray(subject)) return this.binding.call('in', [subject, ...list.map((item) => this.bind(item))]);
     const candidates = list.map((item) => this.operand(item));
     return rowIn(subject, candidates, this.binding);
   }

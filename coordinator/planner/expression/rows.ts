@@ -1,14 +1,8 @@
 /** Comparisons of rows, such as `(a, b) < (1, 2)`. They become AND and OR of plain ones, which indexes can serve. */
 import { errors } from '../../../shared/errors/index.js';
-import {
-  type Binding,
-  conjunction,
-  disjunction,
-  type Expr,
-  isVolatile,
-  someNode,
-} from '../../../shared/expression/index.js';
+import { type Binding, conjunction, disjunction, type Expr, someNode } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
+import { isRepeatable } from '../subquery.js';
 
 /** An expression, or a row of operands. */
 export type Operand = Expr | Operand[];
@@ -32,7 +26,8 @@ function checkRepeatable(repeated: readonly Expr[], times: number): void {
   let nodes = 0;
   const isPastLimit = () => ++nodes * times > limits.rowComparisonNodes;
   if (repeated.some((expr) => someNode(expr, isPastLimit))) throw errors.expressionTooLarge('a comparison of rows');
-  if (times > 1 && repeated.some(isVolatile)) throw errors.notSupported('a volatile function in a comparison of rows');
+  if (times > 1 && !repeated.every(isRepeatable))
+    throw errors.notSupported('a volatile function in a comparison of rows');
 }
 
 /** `(a, b) < (x, y)` is `a < x OR (a = x AND b < y)`. */

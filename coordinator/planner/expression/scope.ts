@@ -2,7 +2,7 @@
 import { errors } from '../../../shared/errors/index.js';
 import type { BindSettings, Expr, VariableScope } from '../../../shared/expression/index.js';
 import type { SqlType, Value } from '../../../shared/values/types.js';
-import type { Aggregate, ColumnReference } from '../../parser/ast.js';
+import type { Aggregate, ColumnReference, Quantified, Query } from '../../parser/ast.js';
 
 /** One for each statement that is bound. Whatever it is asked becomes a condition for reusing the plan. */
 export interface BindContext {
@@ -19,13 +19,22 @@ export interface BindContext {
   systemVariableType(name: string, scope: VariableScope): SqlType;
 }
 
+export interface SubqueryBinder {
+  /** One expression for each of the query's columns. */
+  row(query: Query): Expr[];
+  exists(query: Query): Expr;
+  /** `operands` are the left side, bound. */
+  quantified(operands: readonly Expr[], syntax: Quantified): Expr;
+}
+
 /** One for each clause. A hook that is absent makes its construct an error there. */
 export interface Scope {
   readonly context: BindContext;
   /** Throws if the name is unknown or ambiguous. */
   column(reference: ColumnReference): Expr;
   /** Binds the call with `bindAggregate`, and returns what stands for its result. */
-  aggregate?(call: Aggregate): Expr;
+  aggregate?(call: Aggregate): Expr | undefined;
+  readonly subqueries?: SubqueryBinder | undefined;
   /** `VALUES(column)`. Without this hook it is NULL. */
   insertedValue?(reference: ColumnReference): Expr;
   /** `DEFAULT(column)`. */

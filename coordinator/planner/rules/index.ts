@@ -1,17 +1,44 @@
 /** The optimiser: each rule is tried once on every node, from the leaves up, in the order listed. */
-import { mapInputs, type PlanNode, type QueryPlan } from '../plan.js';
+import { mapInputs, nodesOf, type PlanNode, type QueryPlan, scansOf } from '../plan.js';
 import { chooseIndex, readExtremesFromIndex, sortByIndex } from './indexes.js';
+import { hashJoin, lookupJoin } from './join-methods.js';
+import { orderJoins } from './join-order.js';
 import { pushDistances, searchNearest } from './nearest.js';
 import { pruneColumns } from './prune-columns.js';
-import { pushAggregate, pushDistinct, pushFilter, pushLimit, pushProjection, pushTopK } from './pushdown.js';
+import {
+  mergeProjections,
+  pushAggregate,
+  pushDistinct,
+  pushFilter,
+  pushLimit,
+  pushProjection,
+  pushTopK,
+} from './pushdown.js';
+import { joinSubqueries, startFromSubquery } from './semi-joins.js';
+import { shareReads, shareRecursiveReads } from './share-reads.js';
+import { sinkFilters } from './sink-filters.js';
 
 /** Returns a node that gives the same rows, or undefined to leave this one. */
 export type Rule = (node: PlanNode) => PlanNode | undefined;
 
-export const rules: readonly Rule[] = [
+/** These decide what is joined to what, and where each condition is tested. */
+const arranging: readonly Rule[] = [
+  sinkFilters,
+  joinSubqueries,
+  sinkFilters,
   pushFilter,
   pushProjection,
   chooseIndex,
+  startFromSubquery,
+  orderJoins,
+  shareRecursiveReads,
+];
+
+/** These decide how each step is done. */
+const refining: readonly Rule[] = [
+  mergeProjections,
+  hashJoin,
+  lookupJoin,
   readExtremesFromIndex,
   sortByIndex,
   pushProjection,
@@ -23,12 +50,38 @@ export const rules: readonly Rule[] = [
   pushDistinct,
 ];
 
+export const rules: readonly Rule[] = [...arranging, ...refining];
+
 export function applyRule(rule: Rule, node: PlanNode): PlanNode {
   const visited = mapInputs(node, (input) => applyRule(rule, input));
   return rule(visited) ?? visited;
 }
 
+function applyRules(some: readonly Rule[], root: PlanNode): PlanNode {
+  return some.reduce((node, rule) => applyRule(rule, node), root);
+}
+
 export function optimize(plan: QueryPlan): QueryPlan {
-  const root = rules.reduce((node, rule) => applyRule(rule, node), plan.root);
-  return { ...plan, root: pruneColumns(root, plan.columns.length) };
+  return { ...plan, root: optimizeTree(plan.root, plan.columns.length) };
+}
+
+/** Only the first `width` slots of its rows are wanted. */
+export function optimizeTree(root: PlanNode, width: number): PlanNode {
+  return pruneColumns(applyRules(rules, root), width);
+}
+
+/** For a subquery that runs many times. Its reads are shared, unless each run can go straight to its few rows. */
+export function optimizeRepeated(root: PlanNode, width: number): PlanNode {
+  const arranged = applyRules(arranging, root);
+  const direct = applyRules(refining, arranged);
+  return pruneColumns(seeksFewRows(direct) ? direct : applyRules(refining, shareReads(arranged)), width);
+}
+
+/** Nearest neighbours, or the first rows of a range: no lookup by equal keys could stand in for these. */
+function seeksFewRows(root: PlanNode): boolean {
+  const scans = scansOf(root);
+  if (scans.length === 0 || nodesOf(root).some(({ kind }) => kind === 'join' || kind === 'virtual')) return false;
+  return scans.every(
+    ({ nearest, limit, access }) => nearest || (limit && access.ordered && access.narrowedParts > access.fixedParts),
+  );
 }

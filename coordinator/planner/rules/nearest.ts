@@ -40,6 +40,7 @@ export function pushDistances(node: PlanNode): PlanNode | undefined {
   if (node.kind !== 'project' || node.input.kind !== 'limit' || node.input.input.kind !== 'scan') return undefined;
   const { input: limit } = node;
   const scan = node.input.input;
+  if (scan.grouping) return undefined;
   const pushed = [...scan.outputs];
   const push = (part: Expr) =>
     isPlainDistance(part) ? slotFor(part, pushed.push(overTable(part, scan)) - 1) : undefined;
@@ -80,6 +81,6 @@ function holdsDistance(node: PlanNode, slot: number): boolean {
 }
 
 function noteOnScans(node: PlanNode, whyNotNearest: string): PlanNode {
-  if (node.kind === 'scan') return { ...node, whyNotNearest };
+  if (node.kind === 'scan') return node.nearest ? node : { ...node, whyNotNearest };
   return mapInputs(node, (input) => noteOnScans(input, whyNotNearest));
 }

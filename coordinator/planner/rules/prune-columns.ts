@@ -1,9 +1,18 @@
 /** The last step of optimising: no node computes, decodes or ships a value that nothing above it reads. */
-import { columnsUsed, type Expr, isVolatile, mapColumns } from '../../../shared/expression/index.js';
+import { columnsUsed, type Expr, mapColumns } from '../../../shared/expression/index.js';
 import { groupingExprs, mapGrouping } from '../../../shared/plan/grouping.js';
 import type { SortKey } from '../../../shared/plan/ordering.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
-import type { PlanNode, ProjectNode, ScanNode } from '../plan.js';
+import {
+  columnsOf,
+  type JoinNode,
+  mapInputs,
+  type PlanNode,
+  type ProjectNode,
+  type ScanNode,
+  termsOf,
+} from '../plan.js';
+import { isRepeatable } from '../subquery.js';
 
 interface Pruned {
   readonly node: PlanNode;
@@ -15,14 +24,34 @@ const unmoved = (slot: number) => slot;
 
 /** The first `width` slots of the root stay where they are. */
 export function pruneColumns(root: PlanNode, width: number): PlanNode {
-  return prune(root, leadingSlots(width)).node;
+  return arranged(root, leadingSlots(width));
+}
+
+/** The node, pruned, with the wanted slots first and in the order given. */
+function arranged(node: PlanNode, wanted: readonly number[]): PlanNode {
+  const { node: input, moved } = prune(node, wanted);
+  if (wanted.every((slot, position) => moved(slot) === position)) return input;
+  const columns = columnsOf(node);
+  return { kind: 'project', input, outputs: wanted.map((slot) => mapColumns(columns[slot]!, moved)) };
 }
 
 /** A node that chooses its own layout puts the wanted slots first, in the order given. */
 function prune(node: PlanNode, wanted: readonly number[]): Pruned {
   switch (node.kind) {
     case 'singleRow':
+    case 'values':
+    case 'workingTable':
       return { node, moved: unmoved };
+    case 'join':
+      return pruneJoin(node, wanted);
+    case 'union': {
+      const moved = positionsIn(wanted);
+      const columns = wanted.map((slot) => mapColumns(node.columns[slot]!, moved));
+      return { node: { ...node, columns, inputs: node.inputs.map((input) => arranged(input, wanted)) }, moved };
+    }
+    case 'setOperation':
+    case 'recursive':
+      return { node: mapInputs(node, (input) => pruneColumns(input, node.columns.length)), moved: unmoved };
     case 'virtual':
       return { node: { ...node, wanted: new Set(wanted) }, moved: unmoved };
     case 'scan':
@@ -38,7 +67,10 @@ function prune(node: PlanNode, wanted: readonly number[]): Pruned {
       return { node: { ...node, input, order: moveKeys(node.order, moved) }, moved };
     }
     case 'distinct': {
-      const { node: input, moved } = prune(node.input, including(leadingSlots(node.keys.length), wanted));
+      const kept = including(leadingSlots(node.keys.length), wanted);
+      if (node.input.kind !== 'scan')
+        return { node: { ...node, input: arranged(node.input, kept) }, moved: positionsIn(kept) };
+      const { node: input, moved } = pruneScan(node.input, kept);
       return { node: { ...node, input }, moved };
     }
     case 'aggregate': {
@@ -60,6 +92,29 @@ function prune(node: PlanNode, wanted: readonly number[]): Pruned {
   }
 }
 
+function pruneJoin(join: JoinNode, wanted: readonly number[]): Pruned {
+  const { keys, condition, leftWidth: boundary } = join;
+  const paired = including(wanted, slotsRead(termsOf(join)));
+  const fromLeft = paired.filter((slot) => slot < boundary);
+  const fromRight = paired.filter((slot) => slot >= boundary).map((slot) => slot - boundary);
+  const left = prune(join.left, including(fromLeft, slotsRead(keys.map((key) => key.left))));
+  const right = prune(join.right, including(fromRight, slotsRead(keys.map((key) => key.right))));
+  const widthFor = (slots: number[], { moved }: Pruned) =>
+    slots.reduce((width, slot) => Math.max(width, moved(slot) + 1), 0);
+  const leftWidth = widthFor(fromLeft, left);
+  const moved = (slot: number) => (slot < boundary ? left.moved(slot) : leftWidth + right.moved(slot - boundary));
+  const node: JoinNode = {
+    ...join,
+    left: left.node,
+    right: right.node,
+    leftWidth,
+    rightWidth: widthFor(fromRight, right),
+    keys: keys.map((key) => ({ left: mapColumns(key.left, left.moved), right: mapColumns(key.right, right.moved) })),
+    condition: condition && mapColumns(condition, moved),
+  };
+  return { node, moved };
+}
+
 function pruneScan(scan: ScanNode, wanted: readonly number[]): Pruned {
   const { grouping, order } = scan;
   const kept = grouping ? slotsRead(groupingExprs(grouping)) : including(wanted, sortSlots(order ?? []));
@@ -75,7 +130,7 @@ function pruneScan(scan: ScanNode, wanted: readonly number[]): Pruned {
 
 /** Volatile outputs are kept for their side effects. A projection that only repeats its input goes away. */
 function pruneProject(project: ProjectNode, wanted: readonly number[]): Pruned {
-  const hasEffects = project.outputs.some(isVolatile);
+  const hasEffects = !project.outputs.every(isRepeatable);
   const kept = hasEffects ? leadingSlots(project.outputs.length) : wanted;
   const exprs = kept.map((slot) => project.outputs[slot]!);
   const { node: input, moved } = prune(project.input, slotsRead(exprs));

@@ -1,8 +1,10 @@
 /** Rules that move work from the coordinator into a scan, and so onto data nodes. */
-import { conjunction, conjuncts, type Expr, isVolatile, rewrite } from '../../../shared/expression/index.js';
+import { conjunction, conjuncts, type Expr, isVolatile } from '../../../shared/expression/index.js';
 import { groupingExprs, hasPartialForm } from '../../../shared/plan/grouping.js';
 import { slotFor } from '../bind/pipeline.js';
 import type { PlanNode, ScanNode } from '../plan.js';
+import { isRepeatable, isSubquery } from '../subquery.js';
+import { canInline, inlined } from './inline.js';
 
 /** A scan that gives an output row for every row that passes its filter. */
 export function isPlainScan(node: PlanNode): node is ScanNode {
@@ -11,7 +13,7 @@ export function isPlainScan(node: PlanNode): node is ScanNode {
 
 /** Rewrites an expression over a scan's outputs into one over its table. */
 export function overTable(expr: Expr, scan: ScanNode): Expr {
-  return rewrite(expr, (part) => (part.kind === 'column' ? scan.outputs[part.slot] : undefined));
+  return inlined(expr, scan.outputs);
 }
 
 export function withFilter(scan: ScanNode, terms: readonly Expr[]): ScanNode {
@@ -23,10 +25,11 @@ export function pushFilter(node: PlanNode): PlanNode | undefined {
   if (node.kind !== 'filter' || !isPlainScan(node.input)) return undefined;
   const scan = node.input;
   const terms = conjuncts(node.condition);
-  const pushed = terms.filter((term) => !isVolatile(term)).map((term) => overTable(term, scan));
+  const stays = (term: Expr) => isVolatile(term) || !canInline([term], scan.outputs);
+  const pushed = terms.filter((term) => !stays(term)).map((term) => overTable(term, scan));
   if (pushed.length === 0) return undefined;
   const input = withFilter(scan, pushed);
-  const kept = terms.filter(isVolatile);
+  const kept = terms.filter(stays);
   return kept.length === 0 ? input : { kind: 'filter', input, condition: conjunction(kept) };
 }
 
@@ -34,7 +37,25 @@ export function pushFilter(node: PlanNode): PlanNode | undefined {
 export function pushProjection(node: PlanNode): PlanNode | undefined {
   if (node.kind !== 'project' || !isPlainScan(node.input) || node.outputs.some(isVolatile)) return undefined;
   const scan = node.input;
+  if (!canInline(node.outputs, scan.outputs) || node.outputs.some(mayLackValue)) return undefined;
   return { ...scan, outputs: node.outputs.map((output) => overTable(output, scan)) };
+}
+
+/**
+ * A scan works out its constants before it has a row, and a subquery with too many rows must not fail for none. The
+ * vector that a search starts from is worth that difference.
+ */
+function mayLackValue(expr: Expr): boolean {
+  if (expr.kind !== 'call' || expr.name.startsWith('vec_distance')) return false;
+  return isSubquery(expr) || expr.args.some(mayLackValue);
+}
+
+/** Derived tables and reordered joins leave one projection on top of another. */
+export function mergeProjections(node: PlanNode): PlanNode | undefined {
+  if (node.kind !== 'project' || node.input.kind !== 'project') return undefined;
+  const { input, outputs } = node.input;
+  if (!outputs.every(isRepeatable) || !canInline(node.outputs, outputs)) return undefined;
+  return { kind: 'project', input, outputs: node.outputs.map((output) => inlined(output, outputs)) };
 }
 
 /** No partition need read past the limit. */

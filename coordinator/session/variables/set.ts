@@ -8,7 +8,6 @@ import { Pacer } from '../../../shared/runtime/pacer.js';
 import type { Integer } from '../../../shared/values/numbers.js';
 import type { TypedValue } from '../../../shared/values/types.js';
 import type { Setting as SetItem, Statement, SystemSetting } from '../../parser/index.js';
-import { bindExpression, constantScope } from '../../planner/expression/index.js';
 import type { Isolation } from '../../transaction/api.js';
 import { evaluate } from '../evaluate.js';
 import type { Execution } from '../execution.js';
@@ -65,8 +64,7 @@ export async function statementChanges(items: readonly SystemSetting[], executio
 
 async function gather(item: SetItem, effects: Effects, execution: Execution): Promise<void> {
   if (item.kind === 'user') {
-    const bound = bindExpression(item.value, constantScope(execution.planContext(), 'SET'));
-    const value = await evaluate(forUserVariable(bound, execution.settings), execution);
+    const value = await evaluate(item.value, 'SET', execution, (bound) => forUserVariable(bound, execution.settings));
     effects.user.set(item.name.toLowerCase(), value);
     effects.userBytes += rowBytes([value.value]);
     if (effects.userBytes > limits.userVariableBytes) throw noRoomForUserVariables();
@@ -99,10 +97,7 @@ async function valueToKeep(variable: Variable, item: SystemSetting, execution: E
     if (variable.slot === 'last_insert_id') throw errors.variableWithoutDefault(name);
     return item.scope === 'global' ? variable.initial : execution.state.server.globals.values.get(variable.slot);
   }
-  const given =
-    value.kind === 'literal'
-      ? value
-      : await evaluate(bindExpression(value, constantScope(execution.planContext(), 'SET')), execution);
+  const given = value.kind === 'literal' ? value : await evaluate(value, 'SET', execution);
   const accepted = variable.domain.accept({
     name,
     type: given.type,

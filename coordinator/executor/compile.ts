@@ -1,0 +1,75 @@
+/** From plan nodes to operators. */
+import { rowComparator } from '../../shared/plan/ordering.js';
+import { rowBytes } from '../../shared/plan/row-size.js';
+import { unreachable } from '../../shared/runtime/assert.js';
+import type { Row } from '../../shared/values/types.js';
+import type { PlanNode } from '../planner/plan.js';
+import { aggregateOperator } from './aggregate.js';
+import { joinOperator } from './join.js';
+import { compileRowsNeeded, limitOperator } from './limit.js';
+import { deferredSource, interleave, type Operator, sourceOf } from './operator.js';
+import { recursiveOperator } from './recursion.js';
+import { distinctOperator, filterOperator, projectOperator } from './row-operators.js';
+import { scanOperator } from './scan/index.js';
+import { setOperator, unionOperator, valuesOperator } from './set-operations.js';
+import { sortRows } from './sort.js';
+
+export function compileNode(node: PlanNode): Operator {
+  switch (node.kind) {
+    case 'singleRow':
+      return () => sourceOf([[]]);
+    case 'virtual':
+      return () => deferredSource(async () => sourceOf(await node.table.rows(node.wanted)));
+    case 'scan':
+      return scanOperator(node);
+    case 'values':
+      return valuesOperator(node);
+    case 'workingTable':
+      return (run) => sourceOf(run.workingRows.slice());
+    case 'join':
+      return joinOperator(node, compileNode);
+    case 'union':
+      return unionOperator(node.inputs.map(compileNode));
+    case 'setOperation':
+      return setOperator(compileNode(node.left), compileNode(node.right), node);
+    case 'recursive':
+      return recursiveOperator(node.inputs.map(compileNode), node);
+    case 'filter':
+      return filterOperator(compileNode(node.input), node.condition);
+    case 'project':
+      return projectOperator(compileNode(node.input), node.outputs);
+    case 'aggregate':
+      return aggregateOperator(compileNode(node.input), node);
+    case 'distinct':
+      return distinctOperator(compileNode(node.input), node.keys);
+    case 'sort': {
+      const input = compileNode(node.input);
+      const compare = rowComparator(node.order);
+      const rowsNeeded = compileRowsNeeded(node.limit);
+      return (run) => sortRows(input(run), compare, rowsNeeded(run.context), run);
+    }
+    case 'limit':
+      return limitOperator(compileNode(node.input), node.limit);
+    case 'buffer':
+      return bufferOperator(compileNode(node.input));
+    case 'append': {
+      const inputs = node.inputs.map(compileNode);
+      return (run) => interleave(inputs.map((input) => input(run)));
+    }
+    default:
+      return unreachable(node);
+  }
+}
+
+function bufferOperator(input: Operator): Operator {
+  return (run) =>
+    deferredSource(async () => {
+      const source = input(run);
+      const batches: Row[][] = [];
+      for (let rows = await source(); rows; rows = await source()) {
+        run.hold(rows.reduce((bytes, row) => bytes + rowBytes(row), 0));
+        batches.push(rows);
+      }
+      return async () => batches.shift();
+    });
+}
