@@ -77,8 +77,9 @@ export const limits = {
 
   /** What one statement may hold on a coordinator in order to sort, group, join or remove duplicates. */
   queryMemoryBytes: 512 * MiB,
-  /** What one transaction may write to, and lock on, one partition. */
+  /** What one transaction may write to one partition. */
   transactionBytes: 4096 * MiB,
+  /** Its locks on single keys of one partition that are in memory, which those of spilled writes are not. */
   transactionKeys: 4_000_000,
   savepointsPerTransaction: 65_536,
   /** Each of an xid's gtrid and bqual. */

@@ -93,6 +93,6 @@ async function run(options: Options): Promise<void> {
 export const largeSoak = new Command('large')
   .description('commit one large transaction, and report peak memory and the longest stall')
   .addOption(shapeOption())
-  .option('--megabytes <count>', 'the size of the transaction', wholeNumber(1, 4000), 1000)
+  .option('--megabytes <count>', 'the size of the transaction', wholeNumber(1, 16_000), 1000)
   .option('--row-bytes <count>', 'the size of a row', wholeNumber(16, 16_000_000), 250)
   .action(run);

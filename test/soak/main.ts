@@ -3,8 +3,12 @@ import { Command } from 'commander';
 import { StartupError } from '../../shared/runtime/startup-error.js';
 import { historySoak } from './history.js';
 import { largeSoak } from './large.js';
+import { steadySoak } from './steady.js';
 
-const program = new Command('npm run soak --').addCommand(historySoak, { isDefault: true }).addCommand(largeSoak);
+const program = new Command('npm run soak --')
+  .addCommand(historySoak, { isDefault: true })
+  .addCommand(largeSoak)
+  .addCommand(steadySoak);
 
 try {
   await program.parseAsync();
