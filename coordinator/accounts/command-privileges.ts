@@ -28,6 +28,9 @@ export function demandOf(command: Command, current: string | undefined): Demand 
       return command.subject === 'conditions' ? undefined : (authority) => new Checks(authority, current).show(command);
     case 'analyzeTables':
       return (authority) => new Checks(authority, current).tables(command.tables, ['SELECT', 'INSERT']);
+    case 'lockTables':
+      return (authority) => new Checks(authority, current).locks(command.tables.map(({ table }) => table));
+    case 'lockEverything':
     case 'flushTables':
     case 'flushDesKeyFile':
       return globally(['RELOAD']);
@@ -47,6 +50,10 @@ export function demandOf(command: Command, current: string | undefined): Demand 
     case 'rollbackToSavepoint':
     case 'releaseSavepoint':
     case 'xa':
+    case 'prepare':
+    case 'deallocate':
+    case 'kill':
+    case 'unlockTables':
     case 'do':
     case 'empty':
       return undefined;
@@ -92,7 +99,9 @@ class Checks {
         authority.requireOnDatabase(action.name, ['DROP']);
         break;
       case 'createTable':
-        this.tables([action.table], creating('CREATE', action.onExisting === 'replace'));
+        if (action.temporary)
+          authority.requireOnDatabase(this.database(action.table.database), ['CREATE TEMPORARY TABLES']);
+        else this.tables([action.table], creating('CREATE', action.onExisting === 'replace'));
         this.tables(action.body.kind === 'like' ? [action.body.source] : [], ['SELECT']);
         break;
       case 'alterTable':
@@ -127,6 +136,7 @@ class Checks {
         this.visible(show.table, 'SHOW');
         break;
       case 'databases':
+      case 'processes':
       case 'collations':
       case 'charsets':
       case 'engines':
@@ -141,6 +151,10 @@ class Checks {
 
   tables(tables: readonly TableName[], privileges: Privileges): void {
     for (const table of tables) this.authority.requireOnTable(this.qualified(table), privileges);
+  }
+
+  locks(tables: readonly TableName[]): void {
+    for (const { database } of tables) this.authority.requireOnDatabase(this.database(database), ['LOCK TABLES']);
   }
 
   private alteration({ table, alterations, isIndexStatement }: AlterTable): void {

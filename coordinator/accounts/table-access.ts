@@ -12,6 +12,9 @@ export interface TableAccess {
   readonly readColumn?: string | undefined;
   /** Inside a view, the account that needs them instead of the user. */
   readonly definer?: AccountName;
+  /** For LOCK TABLES: what the statement calls the table, and whether it reads it FOR UPDATE. */
+  readonly alias?: string | undefined;
+  readonly exclusive?: boolean;
 }
 
 export function actingAs(authority: Authority, { definer }: TableAccess): Authority {

@@ -36,7 +36,7 @@ export function qualify(table: TableName, currentDatabase: string | undefined): 
 
 /** The databases and tables at one moment. Names are case-sensitive. */
 export class Catalog {
-  constructor(private readonly records: Records) {}
+  constructor(readonly records: Records) {}
 
   findDatabase(name: string): DatabaseDef | undefined {
     if (isInformationSchema(name)) return INFORMATION_SCHEMA;
@@ -59,8 +59,15 @@ export class Catalog {
 
   /** The tables of system databases are not stored, and so are not found here. */
   findTable(database: string, name: string): TableDef | undefined {
+    const temporary = this.findTemporary(database, name);
+    if (temporary) return temporary;
     const record = this.records.get(tableRecordName({ database, name }));
     return record && decodeTable(record);
+  }
+
+  /** Only a session's own view of the catalog has any. */
+  findTemporary(_database: string, _name: string): TableDef | undefined {
+    return undefined;
   }
 
   table(database: string, name: string): TableDef {

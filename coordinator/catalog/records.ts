@@ -4,6 +4,8 @@ import type { DatabaseDef, TableDef } from './schema.js';
 
 export const DATABASE_PREFIX = 'database/';
 const TABLE_PREFIX = 'table/';
+/** Then the identity of the coordinator whose session has the table, a slash, and a number. */
+export const TEMPORARY_PREFIX = 'temporary/';
 
 /** A new cluster has no records, and this database. Dropping it leaves a record that says so. */
 export const INITIAL_DATABASE: DatabaseDef = { name: 'test', collation: DEFAULT_COLLATION };
@@ -21,6 +23,10 @@ export function databaseRecordName(name: string): string {
 /** The separator is a character that no name can hold. */
 export function tableRecordName({ database, name }: QualifiedName): string {
   return `${TABLE_PREFIX}${database}\0${name}`;
+}
+
+export function isTableRecordName(name: string): boolean {
+  return name.startsWith(TABLE_PREFIX);
 }
 
 /** Null means that the record is to be deleted. */

@@ -1,7 +1,7 @@
 import { FIRST_USER_SPACE } from '../../shared/codec/keys.js';
 import { assert } from '../../shared/runtime/assert.js';
 import type { TableDef } from '../catalog/index.js';
-import type { Transaction } from '../transaction/api.js';
+import type { TableState, Transaction } from '../transaction/api.js';
 
 /** The other counters are named by their tables' ids, which start at `FIRST_USER_SPACE`. */
 const SPACE_COUNTER = 0;
@@ -38,4 +38,9 @@ export function spacesOf({ id, indexes, vectorIndexes }: TableDef): number[] {
     ...indexes.flatMap(({ space, claimSpace }) => (claimSpace ? [space, claimSpace] : space)),
     ...vectorIndexes.map((index) => index.id),
   ];
+}
+
+/** What the partitions are told of a table that is no more. */
+export function discardedState(table: TableDef): TableState {
+  return { version: table.version + 1, vectorIndexes: [], droppedSpaces: spacesOf(table) };
 }

@@ -1,4 +1,5 @@
 /** From plan nodes to operators. */
+
 import { rowComparator } from '../../shared/plan/ordering.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
 import { unreachable } from '../../shared/runtime/assert.js';
@@ -13,13 +14,14 @@ import { distinctOperator, filterOperator, projectOperator } from './row-operato
 import { scanOperator } from './scan/index.js';
 import { setOperator, unionOperator, valuesOperator } from './set-operations.js';
 import { sortRows } from './sort.js';
+import { virtualOperator } from './virtual.js';
 
 export function compileNode(node: PlanNode): Operator {
   switch (node.kind) {
     case 'singleRow':
       return () => sourceOf([[]]);
     case 'virtual':
-      return () => deferredSource(async () => sourceOf(await node.table.rows(node.wanted)));
+      return virtualOperator(node.table, node.wanted);
     case 'scan':
       return scanOperator(node);
     case 'values':

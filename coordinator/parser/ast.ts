@@ -9,10 +9,12 @@ import type { TypedValue } from '../../shared/values/types.js';
 import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
 import type { LoadData } from './load-data.js';
+import type { SessionStatement } from './session-statements.js';
 import type { XaStatement } from './xa.js';
 
 export type * from './account-ast.js';
 export type * from './ddl-ast.js';
+export type { Execute, ExecuteArgument, Kill, LockTables } from './session-statements.js';
 
 export interface TableName {
   readonly database: string | undefined;
@@ -426,6 +428,7 @@ export type ShowFilter =
 export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undefined } & (
   | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' }
   | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
+  | { readonly subject: 'processes'; readonly full: boolean }
   | { readonly subject: 'tableStatus'; readonly database: string | undefined }
   | { readonly subject: 'columns'; readonly table: TableName; readonly full: boolean }
   | { readonly subject: 'indexes' | 'createTable'; readonly table: TableName }
@@ -448,6 +451,7 @@ export type Statement =
   | Delete
   | Explain
   | TransactionStatement
+  | SessionStatement
   | DdlStatement
   | AccountStatement
   | Show

@@ -118,6 +118,7 @@ export interface TableDefinition {
 
 export interface CreateTable {
   readonly kind: 'createTable';
+  readonly temporary?: true;
   readonly table: TableName;
   readonly onExisting: OnExisting;
   readonly body: TableDefinition | { readonly kind: 'like'; readonly source: TableName };
@@ -141,6 +142,7 @@ export interface AlterTable {
 
 export interface DropTables {
   readonly kind: 'dropTables';
+  readonly temporary?: true;
   readonly tables: readonly TableName[];
   readonly ifExists: boolean;
 }

@@ -1,6 +1,14 @@
 /** CREATE, ALTER, DROP, RENAME and TRUNCATE. */
 import { errors } from '../../shared/errors/index.js';
-import type { Alteration, ColumnDefinition, CreateTable, DdlStatement, IndexDefinition, OnExisting } from './ast.js';
+import type {
+  Alteration,
+  ColumnDefinition,
+  CreateTable,
+  DdlStatement,
+  DropTables,
+  IndexDefinition,
+  OnExisting,
+} from './ast.js';
 import { waitClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { words } from './keywords.js';
@@ -18,10 +26,9 @@ import { Token } from './tokens.js';
 
 type Action = DdlStatement['action'];
 
-const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PREPARE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER VIEW');
+const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER VIEW');
 /** Words that come before the kind of object. */
 const OTHER_PREFIXES = new Map([
-  ['TEMPORARY', 'temporary tables'],
   ['FULLTEXT', 'FULLTEXT indexes'],
   ['SPATIAL', 'SPATIAL indexes'],
   ['AGGREGATE', 'stored functions'],
@@ -44,8 +51,13 @@ function action(cursor: Cursor): Action {
   const verb = cursor.advance();
   if (verb === 'TRUNCATE') return truncate(cursor);
   const replace = verb === 'CREATE' && cursor.acceptPhrase('OR', 'REPLACE');
+  const temporary = (verb === 'CREATE' || verb === 'DROP') && cursor.accept('TEMPORARY');
   if (OTHER_OBJECTS.has(cursor.word)) throw errors.notSupported(`${verb} ${cursor.word}`);
   cursor.refuse(OTHER_PREFIXES);
+  if (temporary) {
+    if (!cursor.is('TABLE') && !cursor.is('TABLES')) throw cursor.error();
+    return { ...((verb === 'CREATE' ? create(cursor, replace) : drop(cursor)) as CreateTable | DropTables), temporary };
+  }
   if (verb === 'CREATE') return create(cursor, replace);
   if (verb === 'ALTER') return alter(cursor);
   return verb === 'DROP' ? drop(cursor) : rename(cursor);

@@ -12,7 +12,7 @@ import { Token } from './tokens.js';
 
 const OTHER_SUBJECTS = words(`
   ALL ANALYZE AUTHORS BINARY BINLOG CLIENT_STATISTICS CONTRIBUTORS ENGINE EVENTS EXPLAIN FUNCTION
-  INDEX_STATISTICS LOCALES MASTER OPEN PACKAGE PLUGINS PRIVILEGES PROCEDURE PROCESSLIST PROFILE PROFILES RELAYLOG REPLICA
+  INDEX_STATISTICS LOCALES MASTER OPEN PACKAGE PLUGINS PRIVILEGES PROCEDURE PROFILE PROFILES RELAYLOG REPLICA
   SLAVE TABLE_STATISTICS TRIGGERS USER_STATISTICS USER_VARIABLES WSREP_MEMBERSHIP WSREP_STATUS
 `);
 const OTHER_DEFINITIONS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TRIGGER VIEW');
@@ -22,6 +22,7 @@ export function show(cursor: Cursor): Show | Select {
   const kind = 'show';
   const full = cursor.accept('FULL');
   if (OTHER_SUBJECTS.has(cursor.word)) throw errors.notSupported(`SHOW ${cursor.word}`);
+  if (cursor.accept('PROCESSLIST')) return { kind, subject: 'processes', full };
   if (cursor.accept('TABLES'))
     return { kind, subject: 'tables', full, database: fromDatabase(cursor), filter: filter(cursor) };
   if (cursor.acceptAny('COLUMNS', 'FIELDS')) {

@@ -10,6 +10,7 @@ import { expression } from './expressions.js';
 import { words } from './keywords.js';
 import { loadData } from './load-data.js';
 import { query } from './queries.js';
+import { deallocate, execute, kill, lockTables, prepare, unlockTables } from './session-statements.js';
 import { set } from './settings.js';
 import { describeTable, show } from './show.js';
 import { Token } from './tokens.js';
@@ -19,13 +20,11 @@ import { xa } from './xa.js';
 const UNSUPPORTED = new Map([
   ...[
     ...words(`
-      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM DEALLOCATE EXECUTE GET HANDLER HELP INSTALL KILL OPTIMIZE
-      PREPARE PURGE REPAIR RESET RESIGNAL SHUTDOWN SIGNAL STOP UNINSTALL
+      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM GET HANDLER HELP INSTALL OPTIMIZE
+      PURGE REPAIR RESET RESIGNAL SHUTDOWN SIGNAL STOP UNINSTALL
     `),
   ].map((word) => [word, word] as const),
   ...[...words('CASE FOR IF LOOP REPEAT WHILE')].map((word) => [word, 'compound statements'] as const),
-  ['LOCK', 'LOCK TABLES'],
-  ['UNLOCK', 'UNLOCK TABLES'],
 ]);
 
 const EXPLAINABLE = new Map<string, (cursor: Cursor) => Explain['statement']>([
@@ -48,6 +47,12 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
   ['SAVEPOINT', savepoint],
   ['RELEASE', savepoint],
   ['XA', xa],
+  ['PREPARE', prepare],
+  ['EXECUTE', execute],
+  ['DEALLOCATE', deallocate],
+  ['KILL', kill],
+  ['LOCK', lockTables],
+  ['UNLOCK', unlockTables],
   ['SET', set],
   ['DO', doStatement],
   ['USE', use],
@@ -69,7 +74,7 @@ export function statement(cursor: Cursor): Statement {
   const aboutAccounts = accountStatement(cursor);
   if (aboutAccounts) return aboutAccounts;
   cursor.refuse(UNSUPPORTED);
-  const read = STATEMENTS.get(cursor.word);
+  const read = cursor.is('DROP') && cursor.peek() === 'PREPARE' ? deallocate : STATEMENTS.get(cursor.word);
   if (!read) throw cursor.error();
   const outer = cursor.descend();
   const result = read(cursor);
@@ -114,7 +119,11 @@ function flush(cursor: Cursor): Statement {
     throw cursor.kind === Token.word ? errors.notSupported(`FLUSH ${cursor.word}`) : cursor.error();
   }
   const tables = cursor.atIdentifier() ? cursor.list(() => cursor.tableName()) : [];
-  if (cursor.acceptPhrase('WITH', 'READ', 'LOCK')) throw errors.notSupported('FLUSH TABLES WITH READ LOCK');
+  if (cursor.acceptPhrase('WITH', 'READ', 'LOCK')) {
+    if (tables.length === 0) return { kind: 'lockEverything' };
+    const locks = tables.map((table) => ({ table, alias: table.name, writes: false }));
+    return { kind: 'lockTables', tables: locks, waitSeconds: undefined };
+  }
   if (cursor.acceptPhrase('FOR', 'EXPORT')) throw errors.notSupported('FLUSH TABLES FOR EXPORT');
   return { kind: 'flushTables', tables };
 }

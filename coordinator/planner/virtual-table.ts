@@ -8,7 +8,7 @@ export interface VirtualTable {
   readonly columns: readonly { readonly name: string; readonly type: SqlType; readonly nullable: boolean }[];
   /**
    * Called at each execution of a plan, which may be long after it was made. Columns whose positions are not among
-   * `wanted` will not be read, and may be left NULL.
+   * `wanted` will not be read, and may be left NULL. A generator gives the rows in batches, as they are needed.
    */
-  rows(wanted?: ReadonlySet<number>): Row[] | Promise<Row[]>;
+  rows(wanted?: ReadonlySet<number>): Row[] | Promise<Row[]> | Generator<Row[]>;
 }

@@ -71,7 +71,7 @@ export interface PreparedStatement {
 export interface SessionStatus {
   readonly inTransaction: boolean;
   readonly readOnlyTransaction: boolean;
-  /** COMMIT RELEASE has asked for the connection to be closed. */
+  /** COMMIT RELEASE or KILL has asked for the connection to be closed. */
   readonly released: boolean;
   readonly autocommit: boolean;
   readonly noBackslashEscapes: boolean;
@@ -141,6 +141,10 @@ export interface Login extends Origin, Pick<Admitted, 'account' | 'isProvisional
   readonly collationId: number;
   /** CLIENT_FOUND_ROWS: UPDATE counts the rows matched, not those changed. */
   readonly foundRows: boolean;
+  /** The client's. */
+  readonly port?: number | undefined;
+  /** For KILL: drops the connection, which closes the session. */
+  disconnect?(): void;
 }
 
 export interface Engine {

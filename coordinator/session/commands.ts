@@ -3,34 +3,38 @@
 import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import { demandOf } from '../accounts/command-privileges.js';
-import { runDdl } from '../ddl/index.js';
-import type { DdlStatement, Expression, Show, Statement } from '../parser/index.js';
+import { qualify } from '../catalog/index.js';
+import type { Expression, Show, Statement } from '../parser/index.js';
 import { planSelect } from '../planner/index.js';
 import { analyzeTables, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
 import { runAccountCommand } from './account-commands.js';
 import type { Completion } from './api.js';
+import { runDefinition } from './definition-commands.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import { evaluate } from './evaluate.js';
 import type { Execution } from './execution.js';
+import { runKill } from './kill.js';
 import { loadData } from './load-data.js';
+import { lockEverything, lockTables, unlockTables } from './lock-commands.js';
 import { type Plannable, runRead } from './plans.js';
 import { runTransactionCommand, runXa } from './transaction-commands.js';
 import { runSet, runSetTransaction } from './variables/set.js';
 
-export type Command = Exclude<Statement, Plannable | { kind: 'setStatement' }>;
+export type Command = Exclude<Statement, Plannable | { kind: 'setStatement' | 'execute' }>;
 type Report = Show | Extract<Command, { kind: 'analyzeTables' }>;
 
 /** Returns a completion only where there is more to say than that it is done. */
 export async function runCommand(command: Command, execution: Execution): Promise<Completion | undefined> {
   const { state } = execution;
-  const demand = demandOf(command, execution.database);
+  const isPrivate = state.temporaryTables.cover(command, execution.cluster.catalog, execution.database);
+  const demand = isPrivate ? undefined : demandOf(command, execution.database);
   if (demand) {
     await execution.cluster.refreshCatalog();
     demand(execution.authority);
   }
   switch (command.kind) {
     case 'ddl':
-      return changeSchema(command, execution);
+      return runDefinition(command, execution);
     case 'begin':
     case 'commit':
     case 'rollback':
@@ -59,7 +63,27 @@ export async function runCommand(command: Command, execution: Execution): Promis
       await state.useDatabase(command.database);
       break;
     case 'loadData':
+      if (!isPrivate) {
+        const use = { ...qualify(command.table, execution.database), writes: true };
+        await state.tables.use([use], state.settings.tableWaitMs, execution.cancellation);
+      }
       return loadData(command, execution);
+    case 'prepare':
+      return state.namedStatements.prepare(command.name, command.text, execution);
+    case 'deallocate':
+      state.namedStatements.deallocate(command.name);
+      break;
+    case 'kill':
+      return runKill(command, execution);
+    case 'lockTables':
+      await lockTables(command, execution);
+      break;
+    case 'unlockTables':
+      await unlockTables(execution);
+      break;
+    case 'lockEverything':
+      await lockEverything(execution);
+      break;
     case 'flushDesKeyFile':
       await state.control.finish('commit');
       await state.server.desKeys.load();
@@ -80,18 +104,6 @@ export async function runCommand(command: Command, execution: Execution): Promis
       unreachable(command);
   }
   return undefined;
-}
-
-async function changeSchema(statement: DdlStatement, execution: Execution): Promise<Completion> {
-  const { state } = execution;
-  state.diagnostics = NO_DIAGNOSTICS;
-  await state.control.finish('commit');
-  state.control.admit(state.settings, true);
-  const completion = await runDdl(statement, execution);
-  // A write that starts on the old catalog would be run again, and waste the ids that it took. The change has been
-  // committed, so it must not be reported as failed if this does.
-  await Promise.allSettled([execution.cluster.refreshCatalog()]);
-  return completion;
 }
 
 async function evaluateAll(expressions: readonly Expression[], execution: Execution): Promise<void> {

@@ -11,6 +11,7 @@ import type { PlanContext } from '../planner/index.js';
 import type { Cluster, Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultColumn } from './api.js';
 import type { Condition } from './diagnostics.js';
+import type { Processes } from './peers/processes.js';
 
 /** The system variables that the layers act on, in their own terms. A new object after each change. */
 export interface Settings extends BindSettings, Dialect {
@@ -30,6 +31,8 @@ export interface Settings extends BindSettings, Dialect {
   readonly readOnly: boolean;
   readonly snapshotIsolation: boolean;
   readonly lockWaitMs: number;
+  /** `lock_wait_timeout`. */
+  readonly tableWaitMs: number;
   /** 0 for no limit. */
   readonly statementTimeMs: number;
   readonly idleTimeoutMs: number;
@@ -48,6 +51,16 @@ export interface Settings extends BindSettings, Dialect {
 
 export type NamedText = [name: string, text: string];
 
+/** How far a long statement has come, for the process list. */
+export interface Progress {
+  /** From 1. */
+  readonly stage: number;
+  readonly maxStage: number;
+  readonly state: string;
+  /** Of this stage, from 0 to 1. */
+  readonly fraction: number;
+}
+
 /** Where a statement's rows go. */
 export interface RowOutput {
   begin(columns: readonly ResultColumn[]): void;
@@ -62,6 +75,7 @@ export interface StatementContext extends SessionContext {
   readonly transactions: SessionTransactions;
   readonly options: StatementOptions;
   readonly login: Login;
+  readonly processes: Processes;
   /** As of `catalog`. */
   readonly authority: Authority;
   readonly settings: Settings;
@@ -83,6 +97,7 @@ export interface StatementContext extends SessionContext {
   noteGeneratedId(id: Integer): void;
   /** Forgets the conditions raised and the user variables set so far, for a statement that starts over. */
   restart(): void;
+  reportProgress(progress: Progress): void;
   /** For a plan that is used once. */
   planContext(): PlanContext;
   /** In order of name, as SHOW VARIABLES and SHOW STATUS print them. */

@@ -1,18 +1,18 @@
 import type { DesKeys } from '../../shared/crypto/des.js';
 import type { Diagnostics, Level, SqlError } from '../../shared/errors/index.js';
-import type { VariableScope } from '../../shared/expression/index.js';
+import type { NamedLocks, VariableScope } from '../../shared/expression/index.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import { dateTimeFromEpoch, MICROS_PER_SECOND } from '../../shared/values/temporal.js';
 import type { TypedValue, Value } from '../../shared/values/types.js';
 import { type Authority, plainName } from '../accounts/index.js';
-import { type Catalog, catalogOf } from '../catalog/index.js';
-import type { PlanContext } from '../planner/index.js';
+import type { Catalog } from '../catalog/index.js';
 import type { Cluster, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultSink } from './api.js';
-import type { NamedText, Settings, StatementContext } from './context.js';
+import type { NamedText, Progress, Settings, StatementContext } from './context.js';
 import { type Condition, DiagnosticsArea } from './diagnostics.js';
 import { Output } from './output.js';
+import type { Processes } from './peers/processes.js';
 import { Planning } from './planning.js';
 import type { SessionState } from './state.js';
 import type { StatementTemplate } from './template.js';
@@ -20,6 +20,8 @@ import { findVariable } from './variables/definitions.js';
 
 /** One statement, as a client asked for it. */
 export interface Request {
+  /** Its text, for the process list. */
+  readonly source: Buffer;
   readonly arguments: readonly TypedValue[];
   /** For a prepared statement, the database that was current when it was prepared. */
   readonly database: string | undefined;
@@ -41,6 +43,9 @@ export class Execution implements StatementContext {
   diagnostics: Diagnostics;
   announcedInsertId: Integer | undefined;
   generatedId: Integer | undefined;
+  /** Set for a change to temporary tables. */
+  recordNames: StatementOptions['recordNames'];
+  private ownTransactions: SessionTransactions | undefined;
   private formerUserVariables: Map<string, TypedValue | undefined> | undefined;
   private readonly startedAtMs = Date.now();
   private startedAtText: string | undefined;
@@ -62,11 +67,28 @@ export class Execution implements StatementContext {
   }
 
   get catalog(): Catalog {
-    return catalogOf(this.cluster.catalog);
+    return this.state.temporaryTables.catalogOver(this.cluster.catalog);
   }
 
   get transactions(): SessionTransactions {
-    return this.state.control.transactions;
+    return this.ownTransactions ?? this.state.control.transactions;
+  }
+
+  /** From here on, the statement leaves the session's transaction as it is, and makes its own. */
+  stepAside(): void {
+    this.ownTransactions = this.cluster.openSession();
+  }
+
+  get processes(): Processes {
+    return this.state.server.processes;
+  }
+
+  get namedLocks(): NamedLocks {
+    return this.state.namedLocks;
+  }
+
+  reportProgress(progress: Progress): void {
+    this.state.process.progress = progress;
   }
 
   get options(): StatementOptions {
@@ -74,10 +96,10 @@ export class Execution implements StatementContext {
   }
 
   optionsFor(canRetry: () => boolean, optimistic: boolean): StatementOptions {
-    const { settings, cancellation } = this;
+    const { settings, cancellation, recordNames } = this;
     const { autocommit, snapshotIsolation, lockWaitMs } = settings;
     const { isolation } = this.state.control.current(settings);
-    return { autocommit, isolation, snapshotIsolation, lockWaitMs, cancellation, canRetry, optimistic };
+    return { autocommit, isolation, snapshotIsolation, lockWaitMs, cancellation, canRetry, optimistic, recordNames };
   }
 
   get login(): Login {
@@ -208,7 +230,7 @@ export class Execution implements StatementContext {
     this.state.database = undefined;
   }
 
-  planContext(): PlanContext {
+  planContext(): Planning {
     return new Planning(this, this.request.template.assignsUserVariables);
   }
 }

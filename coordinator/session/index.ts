@@ -21,9 +21,12 @@ import { Doorkeeper } from './admission.js';
 import type { Engine } from './api.js';
 import { Counters } from './counters.js';
 import { DesKeyFile } from './des-key-file.js';
+import { Processes } from './peers/processes.js';
+import { TableLocks } from './peers/table-locks.js';
 import { ClientSession } from './session.js';
 import type { Server } from './state.js';
 import { StatementCache } from './statement-cache.js';
+import { TemporarySweeper } from './temporary-sweeper.js';
 import { type Changes, GlobalVariables } from './variables/values.js';
 
 export type * from './api.js';
@@ -63,6 +66,9 @@ export function createEngine({
     accounts: new AccountDirectory(cluster, rootPassword),
     statements: new StatementCache(),
     counters: new Counters(),
+    processes: new Processes(cluster.board),
+    tableLocks: new TableLocks(cluster.board),
+    temporarySweeper: new TemporarySweeper(cluster, logger),
     desKeys,
   };
   let issued = 0;

@@ -9,9 +9,11 @@ import { type Authority, actingAs, type Demand, type TableAccess, tableDemand } 
 import { type Catalog, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import type { TableName } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
+import { findSequenceTable } from '../planner/sequence-table.js';
 import { findSystemTable } from '../show/index.js';
 import { fits, isIndicator, widen } from './arguments.js';
 import type { Settings, StatementContext } from './context.js';
+import type { TableUse } from './peers/table-locks.js';
 import { findVariable } from './variables/definitions.js';
 
 /** All that the planner asked for while it made a plan, with the answers. */
@@ -24,6 +26,8 @@ export class Assumptions {
   /** Set if the plan reads system tables, which were made up for this user alone. */
   viewer: Authority | undefined;
   readonly demands: Demand[] = [];
+  /** The stored tables that other sessions can lock. */
+  readonly tableUses: TableUse[] = [];
   /** Those that are known to meet `demands`. */
   readonly approved = new WeakSet<Authority>();
 
@@ -79,15 +83,24 @@ export class Planning implements PlanContext {
 
   resolveTable(table: TableName, access: TableAccess = {}): TableDef | VirtualTable {
     const { database, name } = qualify(table, this.database);
+    const { catalog, tableUses } = this.assumptions;
+    const own =
+      catalog.findTemporary(database, name) ??
+      (catalog.findTable(database, name) ? undefined : findSequenceTable(database, name));
+    if (own) return own;
     const demand = tableDemand({ database, name }, access);
     demand(this.authority);
     this.assumptions.demands.push(demand);
     if (isSystemDatabase(database)) {
       this.assumptions.viewer = this.authority;
-      const viewer = { cluster: this.context.cluster, authority: actingAs(this.authority, access) };
+      const { cluster, processes } = this.context;
+      const viewer = { cluster, processes, authority: actingAs(this.authority, access) };
       return findSystemTable(viewer, { database, name });
     }
-    return this.assumptions.catalog.table(database, name);
+    const writes =
+      access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
+    tableUses.push({ database, name, writes, alias: access.alias });
+    return catalog.table(database, name);
   }
 
   parameterType(index: number): SqlType {

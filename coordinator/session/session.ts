@@ -40,8 +40,8 @@ export class ClientSession implements Session {
 
   reset(): Promise<void> {
     return this.command(async () => {
-      const { control, database, login, identity } = this.status;
-      await control.abandon();
+      const { database, login, identity } = this.status;
+      await this.status.close();
       this.status = new SessionState(this.server, login, identity);
       const current =
         database === undefined ? undefined : catalogOf(this.server.cluster.catalog).findDatabase(database);
@@ -88,7 +88,8 @@ export class ClientSession implements Session {
       const { next, literals } = scanned;
       const template = this.server.statements.parse(scanned, settings, sql.length);
       if (next !== undefined && !multiStatements) throw scanned.trailingError();
-      const request = { template, arguments: literals, database, cancellation: this.nextCancellation(), sink };
+      const source = offset === 0 && next === undefined ? sql : sql.subarray(offset, next);
+      const request = { source, template, arguments: literals, database, cancellation: this.nextCancellation(), sink };
       await new StatementRun(state, request).run(next !== undefined);
       if (next === undefined) return;
       offset = next;
@@ -102,6 +103,6 @@ export class ClientSession implements Session {
     this.cancellation?.cancel(errors.interrupted());
     await Promise.allSettled([this.running]);
     this.statementQuota.close();
-    await this.status.control.abandon();
+    await this.status.close();
   }
 }

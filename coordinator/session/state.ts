@@ -11,7 +11,14 @@ import type { Counters } from './counters.js';
 import type { DesKeyFile } from './des-key-file.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import { Identity } from './identity.js';
+import { NamedStatements } from './named-statements.js';
+import { SessionNamedLocks } from './peers/named-locks.js';
+import { Process } from './peers/process.js';
+import type { Processes } from './peers/processes.js';
+import { SessionTables, type TableLocks } from './peers/table-locks.js';
 import type { StatementCache } from './statement-cache.js';
+import type { TemporarySweeper } from './temporary-sweeper.js';
+import { TemporaryTables } from './temporary-tables.js';
 import { TransactionControl } from './transaction-control.js';
 import { UserVariables } from './user-variables.js';
 import { findVariable, VARIABLES, type Variable } from './variables/definitions.js';
@@ -27,6 +34,9 @@ export interface Server {
   readonly accounts: AccountDirectory;
   readonly statements: StatementCache;
   readonly counters: Counters;
+  readonly processes: Processes;
+  readonly tableLocks: TableLocks;
+  readonly temporarySweeper: TemporarySweeper;
   readonly desKeys: DesKeyFile;
 }
 
@@ -34,6 +44,11 @@ export interface Server {
 export class SessionState implements SessionStatus {
   readonly control: TransactionControl;
   readonly userVariables = new UserVariables();
+  readonly process: Process;
+  readonly tables: SessionTables;
+  readonly namedLocks: SessionNamedLocks;
+  readonly namedStatements: NamedStatements;
+  readonly temporaryTables: TemporaryTables;
   values: VariableValues;
   database: string | undefined;
   /** Of the latest statement that used a table or raised a condition. */
@@ -55,6 +70,21 @@ export class SessionState implements SessionStatus {
   ) {
     this.control = new TransactionControl(server.cluster.openSession());
     this.values = this.initialValues();
+    this.process = new Process(login, this);
+    this.tables = new SessionTables(server.tableLocks, this.process);
+    this.namedLocks = new SessionNamedLocks(server.cluster.board, this.process);
+    this.namedStatements = new NamedStatements(server);
+    this.temporaryTables = new TemporaryTables(server.temporarySweeper);
+    server.processes.add(this.process);
+  }
+
+  /** Gives up all that others could notice. Never fails. */
+  async close(): Promise<void> {
+    await this.control.abandon();
+    this.namedStatements.close();
+    this.temporaryTables.dropAll();
+    await Promise.all([this.tables.close(), this.namedLocks.releaseAll()]);
+    this.server.processes.remove(this.process);
   }
 
   private initialValues(): VariableValues {

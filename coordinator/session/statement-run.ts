@@ -1,7 +1,8 @@
 import { errors, SqlError } from '../../shared/errors/index.js';
 import { assert } from '../../shared/runtime/assert.js';
-import { systemRuntime } from '../../shared/runtime/runtime.js';
+import { MAX_TIMER_MS, systemRuntime } from '../../shared/runtime/runtime.js';
 import { type Bulk, runWrite, type WritePlan } from '../dml/index.js';
+import type { Execute } from '../parser/index.js';
 import type { Isolation, Transaction } from '../transaction/api.js';
 import type { Completion } from './api.js';
 import { runCommand } from './commands.js';
@@ -13,8 +14,6 @@ import type { Planned } from './template.js';
 import { statementChanges } from './variables/set.js';
 
 const DONE: Completion = { affectedRows: 0, insertId: 0, info: '' };
-/** A timer set for longer fires at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** One statement from start to end: its temporary settings, its attempts, and what it leaves in the session. */
 export class StatementRun {
@@ -24,7 +23,7 @@ export class StatementRun {
 
   constructor(
     private readonly state: SessionState,
-    private readonly request: Request,
+    private request: Request,
     private readonly bulk?: Bulk,
   ) {
     this.execution = new Execution(state, request);
@@ -34,19 +33,34 @@ export class StatementRun {
   async run(more: boolean): Promise<void> {
     const { state } = this;
     state.questions++;
-    state.server.counters.questions++;
+    state.process.begin(this.request, ++state.server.counters.questions);
     state.warningCount = 0;
     let completion: Completion;
     try {
-      completion =
-        (await (this.request.template.overrides.length > 0 ? this.runOverridden() : this.runTimed())) ?? DONE;
+      completion = (await this.runRequest()) ?? DONE;
     } catch (error) {
       state.lastInsertId = this.execution.announcedInsertId ?? state.lastInsertId;
       throw recordFailure(state, error, this.execution.area);
+    } finally {
+      state.process.end();
+      if (!state.inTransaction) state.tables.endTransaction();
     }
     this.recordSuccess(completion);
     const behind = this.execution.output.end(completion, more);
     if (behind) await behind;
+  }
+
+  private runRequest(): Promise<Completion | undefined> {
+    return this.request.template.overrides.length > 0 ? this.runOverridden() : this.runTimed();
+  }
+
+  /** The prepared statement takes the place of the EXECUTE. */
+  private async runPrepared(statement: Execute): Promise<Completion | undefined> {
+    const { state } = this;
+    this.request = await state.namedStatements.requestFor(statement, this.execution);
+    this.execution = new Execution(state, this.request);
+    state.process.begin(this.request, state.server.counters.questions);
+    return this.runRequest();
   }
 
   /** SET STATEMENT … FOR. */
@@ -74,6 +88,7 @@ export class StatementRun {
 
   private dispatch(): Promise<Completion | undefined> {
     const { statement } = this.request.template;
+    if (statement.kind === 'execute') return this.runPrepared(statement);
     if (!isPlannable(statement)) return runCommand(statement, this.execution);
     const needs = needsOf(statement, this.request.database);
     if (needs !== 'nothing') this.state.diagnostics = NO_DIAGNOSTICS;
@@ -90,13 +105,18 @@ export class StatementRun {
   }
 
   private async runInTransaction(statement: Plannable): Promise<Completion | undefined> {
-    const { control, settings } = this.state;
+    const { control, settings, tables } = this.state;
     const options = this.execution.optionsFor(() => !this.execution.output.streaming, isWrite(statement));
     control.admit(
       settings,
       isWrite(statement) || (statement.kind === 'select' && statement.lock?.mode === 'exclusive'),
     );
-    return await control.transactions.run(options, (transaction) => this.attempt(transaction, options.isolation));
+    const attempt = (transaction: Transaction) => this.attempt(transaction, options.isolation);
+    return await tables.whenFree(
+      () => control.transactions.run(options, attempt),
+      settings.tableWaitMs,
+      options.cancellation,
+    );
   }
 
   private async attempt(transaction: Transaction, isolation: Isolation): Promise<Completion | undefined> {
@@ -107,7 +127,8 @@ export class StatementRun {
     const { execution, bulk } = this;
     const { template } = this.request;
     const planned = template.planFor(execution);
-    const { plan } = planned instanceof Promise ? await planned : planned;
+    const { plan, assumptions } = planned instanceof Promise ? await planned : planned;
+    this.state.tables.admit(assumptions.tableUses);
     if (plan.kind === 'select' || plan.kind === 'explain') {
       await runRead(plan, execution, transaction);
       return undefined;

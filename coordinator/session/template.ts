@@ -41,7 +41,7 @@ export class StatementTemplate {
     const planning = new Planning(context, this.assignsUserVariables);
     const { assumptions } = planning;
     const planned = { plan: await planStatement(this.statement, planning, context), assumptions };
-    const current = this.plans.filter((each) => each.assumptions.catalog === assumptions.catalog);
+    const current = this.plans.filter((each) => each.assumptions.catalog.records === assumptions.catalog.records);
     this.plans = [planned, ...current.slice(0, PLANS_KEPT - 1)];
     return planned;
   }

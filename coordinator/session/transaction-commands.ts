@@ -14,6 +14,10 @@ export async function runTransactionCommand(command: Command, execution: Executi
     case 'begin': {
       const { isolation, readOnly } = control.upcoming(settings);
       const characteristics = { isolation, readOnly: command.readOnly ?? readOnly };
+      const { tables } = execution.state;
+      await control.finish('commit');
+      tables.endTransaction();
+      if (tables.isRestricted) await tables.unlock();
       return control.begin(characteristics, execution.options, command.consistentSnapshot);
     }
     case 'commit':
@@ -42,6 +46,7 @@ async function finish(
   const { control, settings, values } = state;
   const characteristics = control.current(settings);
   await control.finish(kind);
+  state.tables.endTransaction();
   const completion = values.get('completion_type');
   if (release ?? completion === 'RELEASE') state.released = true;
   else if (chain ?? completion === 'CHAIN') await control.begin(characteristics, execution.options, false);

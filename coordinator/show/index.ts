@@ -9,6 +9,7 @@
  * `SELECT * FROM <the tables of this database> WHERE <first column> LIKE 'a%'`, so LIKE, WHERE and LIMIT are the
  * planner's, with nothing written twice.
  */
+
 import { allCharsets, allCollations, DEFAULT_COLLATION } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
@@ -22,6 +23,7 @@ import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
 import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
 import { findSystemTable, tablesIn } from './information-schema.js';
+import { processReport } from './process-facts.js';
 import { type Field, field, NAME, optionalField, report, text } from './report.js';
 import { CHARSET_FIELDS, COLLATION_FIELDS, CONDITION_FIELDS, ENGINE_FIELDS, VARIABLE_FIELDS } from './server-facts.js';
 import { ENGINE, TABLE_STATUS_FIELDS, tableItems, tableType } from './table-facts.js';
@@ -120,9 +122,10 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
     case 'createTable': {
       const table = tableNamed(show.table, context);
       if ('kind' in table) throw errors.notSupported('SHOW CREATE TABLE of a system table');
-      return definition('Table', table.name, async () =>
-        createTableText(table, (await readCounters(cluster, [table])).get(table), settings),
-      );
+      return definition('Table', table.name, async () => {
+        const text = createTableText(table, (await readCounters(cluster, [table])).get(table), settings);
+        return catalog.findTemporary(table.database, table.name) ? text.replace('CREATE', 'CREATE TEMPORARY') : text;
+      });
     }
     case 'createDatabase': {
       const database = catalog.database(show.database);
@@ -130,6 +133,8 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
         createDatabaseText(database, show.ifNotExists, settings),
       );
     }
+    case 'processes':
+      return processReport(show.full, context);
     case 'variables':
       return report('VARIABLES', VARIABLE_FIELDS, () => context.variables(show.scope));
     case 'status':

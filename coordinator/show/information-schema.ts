@@ -12,11 +12,13 @@ import {
   type TableDef,
 } from '../catalog/index.js';
 import type { VirtualTable } from '../planner/index.js';
+import type { Processes } from '../session/peers/processes.js';
 import type { Cluster } from '../transaction/api.js';
 import { accountTables, findAccountTable } from './account-tables.js';
 import { COLUMN_FIELDS, columnItems } from './column-facts.js';
 import { PART_FIELDS, partItems } from './index-facts.js';
 import { privilegeTables } from './privilege-facts.js';
+import { PROCESS_FIELDS, visibleProcesses } from './process-facts.js';
 import { report } from './report.js';
 import { DATABASE_FIELDS, NODE_FIELDS, REPLICA_FIELDS } from './server-facts.js';
 import { TABLE_FIELDS, tableItems } from './table-facts.js';
@@ -25,6 +27,7 @@ import { NO_USAGE, readUsage } from './usage.js';
 /** Who is looking. Only what they have some privilege on is listed. */
 export interface Viewer {
   readonly cluster: Cluster;
+  readonly processes: Processes;
   readonly authority: Authority;
 }
 
@@ -42,6 +45,7 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     report('COLUMNS', COLUMN_FIELDS, async () =>
       (await allTables()).flatMap((table) => columnItems(table, 'SYSTEM', authority)),
     ),
+    report('PROCESSLIST', PROCESS_FIELDS, () => visibleProcesses(viewer)),
     report('SCHEMATA', DATABASE_FIELDS, allDatabases),
     report('STATISTICS', PART_FIELDS, async (needsRemote) => {
       const [tables, usage] = await Promise.all([allTables(), needsRemote ? readUsage(cluster) : NO_USAGE]);

@@ -1,8 +1,10 @@
 /** What the SQL layers know of the cluster: partitions, ids and transactions over keys. */
+
 import type { VectorIndexSpec, Xid } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
+import type { Board } from './board.js';
 
 export type Isolation = 'READ-UNCOMMITTED' | 'READ-COMMITTED' | 'REPEATABLE-READ' | 'SERIALIZABLE';
 
@@ -105,6 +107,8 @@ export interface StatementOptions {
    * If the catalog proves outdated, the body runs again, also when it threw.
    */
   readonly optimistic?: boolean | undefined;
+  /** Gives the name under which a catalog record is really kept. */
+  readonly recordNames?: ((name: string) => string) | undefined;
   /** False once the statement has sent rows to its client, and so cannot be run again. */
   canRetry(): boolean;
 }
@@ -163,6 +167,7 @@ export interface ReplicaReport {
 }
 
 export interface Cluster {
+  readonly board: Board;
   /** Unique among the coordinators that are running, from 1 to 1023. */
   readonly coordinatorId: number;
   /** Every catalog record, as of the latest `run` or `refreshCatalog`. A new map after each change, never mutated. */

@@ -150,11 +150,15 @@ export class Statement implements Transaction {
   }
 
   lockCatalog(names: readonly string[]): Promise<(Buffer | undefined)[]> {
-    return this.lockOn(META_PARTITION, undefined, names.map(catalogKey));
+    return this.lockOn(
+      META_PARTITION,
+      undefined,
+      names.map((name) => this.keyOfRecord(name)),
+    );
   }
 
   async writeCatalog(records: readonly { readonly name: string; readonly value: Buffer | null }[]): Promise<void> {
-    const writes = records.map(({ name, value }) => ({ key: catalogKey(name), hash: 0, value, insert: false }));
+    const writes = records.map(({ name, value }) => ({ key: this.keyOfRecord(name), hash: 0, value, insert: false }));
     await this.writeOn(META_PARTITION, undefined, writes);
   }
 
@@ -174,6 +178,10 @@ export class Statement implements Transaction {
     // The two share a request, so when this fails so does `stamping`.
     result.catch(ignore);
     return stamping.then(() => result);
+  }
+
+  private keyOfRecord(name: string): Key {
+    return catalogKey(this.options.recordNames?.(name) ?? name);
   }
 
   private accept({ ts }: Stamp): void {

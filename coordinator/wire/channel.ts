@@ -125,6 +125,10 @@ export class Channel {
     this.wake?.();
   }
 
+  get remotePort(): number | undefined {
+    return this.socket.remotePort;
+  }
+
   destroy(): void {
     this.socket.destroy();
   }

@@ -105,7 +105,11 @@ export class Connection {
     const { account, method, isProvisional } = this.admitted;
     const foundRows = (capabilities.basic & Capability.foundRows) !== 0;
     const login = { ...this.origin, connectionId: this.id, user, account, isProvisional, collationId, foundRows };
-    const session = engine.openSession(login);
+    const session = engine.openSession({
+      ...login,
+      port: this.channel.remotePort,
+      disconnect: () => this.channel.destroy(),
+    });
     this.session = session;
     if (database) await session.useDatabase(database);
     const responder = new Responder(this.channel, session, capabilities);

@@ -1,4 +1,5 @@
 /** The error catalogue: every number, SQLSTATE and message shape is declared once, in the file for its topic. */
+
 import { accountErrors } from './account.js';
 import { connectionErrors } from './connection.js';
 import { expressionErrors } from './expression.js';
@@ -10,6 +11,7 @@ import { syntaxErrors } from './syntax.js';
 import { transactionErrors } from './transaction.js';
 import { transferErrors } from './transfer.js';
 import { valueErrors } from './value.js';
+import { windowErrors } from './window.js';
 import { writeErrors } from './write.js';
 
 export { type Diagnostics, type Level, SqlError } from './sql-error.js';
@@ -22,6 +24,7 @@ export const errors = {
   ...valueErrors,
   ...expressionErrors,
   ...queryErrors,
+  ...windowErrors,
   ...writeErrors,
   ...schemaErrors,
   ...sessionErrors,

@@ -83,5 +83,10 @@ export const sessionErrors = {
   ),
   severalRowsInto: defineError(1172, '42000', () => 'Result consisted of more than one row'),
   noRowInto: defineError(1329, '02000', () => 'No data - zero rows fetched, selected, or processed'),
+  noSubqueriesIn: defineError(
+    1970,
+    '42000',
+    (command: string) => `${command} does not support subqueries or stored functions`,
+  ),
   notInBulk: defineError(1295, 'HY000', () => 'This command is not supported in the prepared statement protocol yet'),
 };

@@ -21,6 +21,18 @@ export interface BindSettings {
 /** Undefined stands for a plain `@@name`: the session's value if there is one, else the global one. */
 export type VariableScope = 'global' | 'session' | undefined;
 
+/** One session's hold on the locks of GET_LOCK, which the whole cluster shares. */
+export interface NamedLocks {
+  /** False if the time ran out. */
+  acquire(name: string, timeoutMs: number, cancellation: Cancellation): Promise<boolean>;
+  /** False if this session does not hold it. */
+  release(name: string): Promise<boolean>;
+  /** Returns how many times the locks had been taken. */
+  releaseAll(): Promise<number>;
+  /** The id of the connection that holds it. */
+  holder(name: string, cancellation: Cancellation): Promise<number | undefined>;
+}
+
 /** The context of expressions that run on a coordinator. Each execution of a statement has an object of its own. */
 export interface SessionContext extends EvalContext {
   readonly cancellation: Cancellation;
@@ -33,6 +45,7 @@ export interface SessionContext extends EvalContext {
   readonly currentUser: string;
   readonly currentRole: string | undefined;
   readonly connectionId: number;
+  readonly namedLocks: NamedLocks;
   readonly serverVersion: string;
   readonly desKeys: DesKeys;
   /** Anyone may encrypt with `desKeys`, but decrypting takes a privilege. */

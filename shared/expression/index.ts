@@ -35,7 +35,7 @@ export {
   parameter,
 } from './build.js';
 export { type AsyncEvaluator, compile, compileAsync, compileCondition } from './compile.js';
-export type { BindSettings, SessionContext, VariableScope } from './context.js';
+export type { BindSettings, NamedLocks, SessionContext, VariableScope } from './context.js';
 export type { Binding } from './definition.js';
 export type { Call, EvalContext, Evaluator, Expr } from './expr.js';
 export { isTrue } from './functions/logic.js';

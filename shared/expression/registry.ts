@@ -1,4 +1,5 @@
 /** Every operator and function, by its name in lower case. */
+
 import type { Family, FunctionDefinition, Implementation } from './definition.js';
 import { arithmeticOperators } from './functions/arithmetic.js';
 import { bitFunctions, bitOperators } from './functions/bits.js';
@@ -17,6 +18,7 @@ import { intervalFunctions } from './functions/interval.js';
 import { logicOperators } from './functions/logic.js';
 import { matchingFunctions, matchingOperators } from './functions/matching.js';
 import { mathFunctions } from './functions/math.js';
+import { namedLocks } from './functions/named-locks.js';
 import { roundingFunctions } from './functions/rounding.js';
 import { secretFunctions } from './functions/secrets.js';
 import { stringBuildingFunctions } from './functions/string-building.js';
@@ -44,6 +46,7 @@ const FUNCTIONS = merge([
   intervalFunctions,
   matchingFunctions,
   mathFunctions,
+  namedLocks,
   roundingFunctions,
   secretFunctions,
   stringBuildingFunctions,

@@ -42,11 +42,11 @@ function namedSource(from: TableSource, nesting: Nesting, locking: Locking | und
   const { database, name } = from.table;
   const alias = from.alias ?? name;
   const common = database === undefined ? nesting.commonTables.get(name.toLowerCase()) : undefined;
-  const table = common ?? nesting.resolveTable(from.table);
+  const table = common ?? nesting.resolveTable(from.table, { alias, exclusive: locking?.mode === 'exclusive' });
   if (!('kind' in table)) {
     nesting.findings.tables.add(table);
     return tableSource(table, alias, from.hints, locking, { block: nesting.block }, (privilege) => {
-      nesting.resolveTable(from.table, { privileges: [privilege] });
+      nesting.resolveTable(from.table, { alias, privileges: [privilege] });
     });
   }
   indexChoice([], from.hints, alias);

@@ -3,7 +3,7 @@ const PREFIXES = ['json_', 'st_', 'mbr', 'column_', 'wsrep_', 'master_', 'inet6_
 
 const NAMES = new Set(
   `regexp regexp_instr regexp_replace regexp_substr
-  get_lock release_lock release_all_locks is_free_lock is_used_lock benchmark name_const load_file
+  benchmark name_const load_file
   nextval lastval setval uuid_short rownum last_value binlog_gtid_pos decode_histogram
   extractvalue updatexml natural_sort_key sformat to_char weight_string format_bytes format_pico_time
   point linestring polygon multipoint multilinestring multipolygon geometrycollection geomfromtext astext`.split(/\s+/),

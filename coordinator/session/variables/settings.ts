@@ -37,6 +37,7 @@ export function deriveSettings(read: (name: VariableName) => Setting): Settings 
     isolation: text('transaction_isolation') as Isolation,
     readOnly: on('transaction_read_only'),
     snapshotIsolation: on('innodb_snapshot_isolation'),
+    tableWaitMs: number('lock_wait_timeout') * 1000,
     lockWaitMs: number('innodb_lock_wait_timeout') * 1000,
     statementTimeMs: number('max_statement_time') * 1000,
     idleTimeoutMs: number('wait_timeout') * 1000,
