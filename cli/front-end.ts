@@ -36,7 +36,8 @@ export async function startFrontEnd(
   openBackEnd: () => Promise<BackEnd>,
 ): Promise<Listening> {
   const { host, port, httpPort, desKeyFile, rootPassword, ...tlsOptions } = options;
-  const variables = startupVariables(options, logger);
+  const variables = new Map(startupVariables(options, logger));
+  if (options.ssl === 'off') variables.set('have_ssl', 'DISABLED');
   if (!isLoopback(host) && !rootPassword) {
     throw new StartupError(`Set ROOKERY_ROOT_PASSWORD to listen on ${host}, which other machines may reach`);
   }

@@ -133,10 +133,16 @@ export interface Admission {
   admit(applicant: Applicant): Promise<Admitted | undefined>;
 }
 
+export interface Encryption {
+  readonly cipher: string;
+  readonly version: string;
+}
+
 export interface Login extends Origin, Pick<Admitted, 'account' | 'isProvisional'> {
   readonly connectionId: number;
   /** The name that the client gave. */
   readonly user: string;
+  readonly encryption: Encryption | undefined;
   /** The id in the client's handshake. */
   readonly collationId: number;
   /** CLIENT_FOUND_ROWS: UPDATE counts the rows matched, not those changed. */

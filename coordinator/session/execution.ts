@@ -223,7 +223,10 @@ export class Execution implements StatementContext {
 
   status(scope: 'session' | 'global'): NamedText[] {
     const { counters } = this.state.server;
-    return counters.list(scope === 'session' ? this.state.questions : counters.questions);
+    const { cipher = '', version = '' } = this.login.encryption ?? {};
+    const counts = counters.list(scope === 'session' ? this.state.questions : counters.questions);
+    const all: NamedText[] = [...counts, ['Ssl_cipher', cipher], ['Ssl_version', version]];
+    return all.sort(([a], [b]) => (a < b ? -1 : 1));
   }
 
   leaveDatabase(): void {

@@ -4,6 +4,7 @@ import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
+import type { Encryption } from '../session/api.js';
 import { PacketSplitter } from './packet-splitter.js';
 import { PacketWriter } from './packet-writer.js';
 
@@ -70,6 +71,12 @@ export class Channel {
       this.closed.cancel(new Disconnected());
       this.wake?.();
     });
+  }
+
+  get encryption(): Encryption | undefined {
+    const { socket } = this;
+    if (!(socket instanceof TLSSocket)) return undefined;
+    return { cipher: socket.getCipher()?.name ?? '', version: socket.getProtocol() ?? '' };
   }
 
   /** Whether input has arrived that has not been received. */

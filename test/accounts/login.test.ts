@@ -45,6 +45,7 @@ test('a client that checks certificates trusts the generated one through its pas
   for (const user of ['native', 'signed']) {
     await assert.rejects(as(user, 'pw'), { errno: 1045 });
     const connection = await as(user, 'pw', { ssl: true });
+    assert.deepEqual(await connection.query("SHOW STATUS LIKE 'Ssl_version'"), [['Ssl_version', 'TLSv1.3']]);
     const long = 'x'.repeat(3_000_000);
     assert.deepEqual(await connection.query('SELECT ?', [long]), [[long]]);
   }
