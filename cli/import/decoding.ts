@@ -40,7 +40,9 @@ export async function* decode(
 
   const encoding = known(UNICODE_FORMS) ?? declared;
   const isUtf8OrUnknown = encoding === undefined || /^utf-?8$/i.test(encoding);
-  const decoder = isUtf8OrUnknown ? new Utf8OrWestern(encoding === undefined, notify) : strictDecoder(encoding);
+  const decoder: Decoder = isUtf8OrUnknown
+    ? new Utf8OrWestern(encoding === undefined, notify)
+    : strictDecoder(encoding);
   let line = 1;
   let isFirst = true;
   for await (const chunk of isUtf8OrUnknown ? wholeCharacters(all) : all) {
@@ -107,7 +109,10 @@ class Utf8OrWestern implements Decoder {
     if (this.isMixed(raw)) {
       const text = chunk.toString();
       const where = lineAt(text, text.search(this.found === WESTERN ? /[^\p{ASCII}\ufffd]/u : /\ufffd/));
-      throw new ImportError('the file mixes UTF-8 with another encoding; retype the line, or give --encoding', where);
+      throw new ImportError(
+        'the file is only in part UTF-8; retype the line, or name its encoding with --encoding',
+        where,
+      );
     }
     const foreign = raw.search(NOT_WESTERN);
     if (foreign >= 0) {

@@ -17,7 +17,7 @@ import { Destination, type SpeltRow } from './destination.js';
 import { looksLikeJson, readJson } from './json.js';
 import { Progress, rowCount } from './progress.js';
 import { RowSpeller } from './rows.js';
-import { ImportError, type ImportOptions, lookAhead } from './source.js';
+import { ImportError, type ImportOptions, lookAhead, type Notify } from './source.js';
 import type { Table } from './table.js';
 
 /** Enough to hold a title and the header. */
@@ -32,7 +32,9 @@ export async function runImport(tableName: string, file: string, options: Import
   let outcome = 'Nothing was imported.';
   try {
     destination = await Destination.open(tableName, options, progress.notify);
-    await copy(readRows(file, destination.table, options, progress), destination, progress);
+    const format = options.format ?? (/\.(nd)?jsonl?$/i.test(file) ? 'json' : undefined);
+    const rows = readRows(readBytes(file, progress), destination.table, { ...options, format }, progress.notify);
+    await copy(rows, destination, progress);
     outcome = 'The commit was not confirmed: look in the table before you try again.';
     await destination.commit();
     progress.stop();
@@ -56,17 +58,16 @@ async function* readBytes(file: string, progress: Progress): AsyncGenerator<Buff
   }
 }
 
-async function* readRows(
-  file: string,
+export async function* readRows(
+  bytes: AsyncIterable<Buffer>,
   table: Table,
   options: ImportOptions,
-  progress: Progress,
+  notify: Notify,
 ): AsyncGenerator<SpeltRow> {
-  const { notify } = progress;
-  const { head, all } = await lookAhead(decode(readBytes(file, progress), options.encoding, notify), SAMPLE_CHARS);
+  const { head, all } = await lookAhead(decode(bytes, options.encoding, notify), SAMPLE_CHARS);
   const sample = head.join('');
   if (sample.trim() === '') throw new ImportError('the file is empty');
-  const isJson = options.format ? options.format === 'json' : /\.(nd)?jsonl?$/i.test(file) || looksLikeJson(sample);
+  const isJson = options.format ? options.format === 'json' : looksLikeJson(sample);
   const layout = isJson ? undefined : findLayout(sample, table, options, notify);
   const speller = new RowSpeller(table, layout?.delimiter, options, notify);
   for await (const record of layout ? readCsv(all, layout, options) : readJson(all, options)) {

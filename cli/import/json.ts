@@ -78,10 +78,7 @@ class ObjectScanner {
     try {
       JSON.parse(text);
     } catch (error) {
-      throw new ImportError(
-        `it is not valid JSON: ${(error as Error).message.replace(/\p{Cc}/gu, ' ')}`,
-        this.startLine,
-      );
+      throw new ImportError(`bad JSON: ${(error as Error).message.replace(/\p{Cc}/gu, ' ')}`, this.startLine);
     }
     const part = (index: number) => text.slice(edges[index]! + 1, edges[index + 1]).trim();
     const names: string[] = [];

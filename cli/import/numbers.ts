@@ -35,7 +35,9 @@ export class NumberReader {
     const digits = inBrackets ?? afterMinus ?? beforeMinus ?? positive!;
     const fitting = (['point', 'comma'] as const).filter((mark) => FORMS[mark].test(digits));
     if (fitting.length === 0 || !/^[.,]?\d/.test(digits)) {
-      throw new BadValue(`${quoted(text)} is not a number; correct it, or give --null if it means no value`);
+      throw new BadValue(
+        `${quoted(text)} is not a number; correct it, or use --null, --skip-lines or --ignore-columns`,
+      );
     }
     let mark = fitting[0]!;
     if (fitting.length === 1) this.mark.show(mark, text);

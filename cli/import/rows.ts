@@ -28,7 +28,8 @@ function spellVector(text: string, dimensions: number): string {
   if (parts.length !== dimensions) throw new BadValue(`the vector has ${parts.length} numbers, not ${dimensions}`);
   const bytes = Buffer.allocUnsafe(4 * dimensions);
   for (let index = 0; index < dimensions; index++) {
-    const part = parts[index]!.trim();
+    const written = parts[index]!.trim();
+    const part = written.startsWith('"') ? written.replaceAll('"', '') : written;
     const value = FLOAT.test(part) ? Math.fround(Number(part)) : Number.NaN;
     if (!Number.isFinite(value)) throw new BadValue(`${quoted(part)} in the vector is not a 32-bit number`);
     bytes.writeFloatLE(value, 4 * index);
@@ -108,7 +109,9 @@ export class RowSpeller {
     const missing = (): string => {
       if (column.nullable) return 'NULL';
       if (column.hasDefault || column.isAutomatic) return 'DEFAULT';
-      throw new BadValue('it has no value, and the column is NOT NULL with no default');
+      throw new BadValue(
+        'it has no value, and the column is NOT NULL with no default; fill it in, or use --skip-lines',
+      );
     };
     return (field) => {
       if (field === null) return missing();

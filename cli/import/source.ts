@@ -7,7 +7,7 @@ export interface ImportOptions {
   readonly password: string | undefined;
   readonly sslCa?: string;
   readonly database: string;
-  readonly format?: 'csv' | 'json';
+  readonly format?: 'csv' | 'json' | undefined;
   readonly encoding?: string;
   readonly delimiter?: string;
   readonly columns?: readonly string[];

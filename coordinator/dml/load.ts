@@ -2,6 +2,7 @@
 import { getCharset } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import { BINARY } from '../../shared/expression/index.js';
+import { printsAsBytes } from '../../shared/values/reading.js';
 import { storer } from '../../shared/values/store.js';
 import { implicitDefault, LONGBLOB, lobText } from '../../shared/values/type-facts.js';
 import type { SqlType, Value } from '../../shared/values/types.js';
@@ -155,7 +156,7 @@ class FileRows {
       const field = this.record.fields[position];
       if (!field) return field === null ? this.insteadOfNull(column) : this.insteadOfMissing(column);
       // '[10, 20, 30]' has the length of three floats only by chance.
-      const isBytes = type.kind === 'vector' ? !PRINTABLE.test(field.toString('latin1')) : takesBytes(type);
+      const isBytes = type.kind === 'vector' ? !PRINTABLE.test(field.toString('latin1')) : printsAsBytes(type);
       return isBytes ? storeBytes(field, write) : storeText(decode(), write);
     };
     const finish = (value: Value): Value => {
@@ -182,8 +183,4 @@ class FileRows {
     const staysNull = blank === null || autoIncrement || (type.kind === 'timestamp' && !nullable);
     return staysNull ? null : implicitDefault(type);
   }
-}
-
-function takesBytes({ kind }: SqlType): boolean {
-  return kind === 'binary';
 }
