@@ -1,0 +1,59 @@
+-- PMP, predicate-many-preceders: B adds a row that meets the condition which A reads twice.
+CREATE TABLE shelf (id INT PRIMARY KEY, stock INT NOT NULL);
+
+-- READ UNCOMMITTED. Happens: the second read finds the new row.
+INSERT INTO shelf VALUES (1, 50), (2, 80);
+SET TRANSACTION ISOLATION LEVEL READ UNCOMMITTED;
+BEGIN;
+/* B */ SET TRANSACTION ISOLATION LEVEL READ UNCOMMITTED;
+/* B */ BEGIN;
+SELECT id FROM shelf WHERE stock < 10;
+/* B */ INSERT INTO shelf VALUES (3, 5);
+/* B */ COMMIT;
+SELECT id FROM shelf WHERE stock < 10;
+COMMIT;
+SELECT * FROM shelf ORDER BY id;
+
+-- READ COMMITTED. Happens in the same way.
+DELETE FROM shelf;
+INSERT INTO shelf VALUES (1, 50), (2, 80);
+SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+BEGIN;
+/* B */ SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+/* B */ BEGIN;
+SELECT id FROM shelf WHERE stock < 10;
+/* B */ INSERT INTO shelf VALUES (3, 5);
+/* B */ COMMIT;
+SELECT id FROM shelf WHERE stock < 10;
+COMMIT;
+SELECT * FROM shelf ORDER BY id;
+
+-- REPEATABLE READ. Prevented: both reads see the snapshot.
+DELETE FROM shelf;
+INSERT INTO shelf VALUES (1, 50), (2, 80);
+SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;
+BEGIN;
+/* B */ SET TRANSACTION ISOLATION LEVEL REPEATABLE READ;
+/* B */ BEGIN;
+SELECT id FROM shelf WHERE stock < 10;
+/* B */ INSERT INTO shelf VALUES (3, 5);
+/* B */ COMMIT;
+SELECT id FROM shelf WHERE stock < 10;
+COMMIT;
+SELECT * FROM shelf ORDER BY id;
+
+-- SERIALIZABLE. Prevented: B waits until A has ended.
+DELETE FROM shelf;
+INSERT INTO shelf VALUES (1, 50), (2, 80);
+SET TRANSACTION ISOLATION LEVEL SERIALIZABLE;
+BEGIN;
+/* B */ SET TRANSACTION ISOLATION LEVEL SERIALIZABLE;
+/* B */ BEGIN;
+SELECT id FROM shelf WHERE stock < 10;
+-- @waits
+/* B */ INSERT INTO shelf VALUES (3, 5);
+SELECT id FROM shelf WHERE stock < 10;
+COMMIT;
+-- @resume B
+/* B */ COMMIT;
+SELECT * FROM shelf ORDER BY id;
