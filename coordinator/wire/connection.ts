@@ -107,6 +107,7 @@ export class Connection {
     const login = { ...this.origin, connectionId: this.id, user, account, isProvisional, collationId, foundRows };
     const session = engine.openSession({
       ...login,
+      encryption: this.channel.encryption,
       port: this.channel.remotePort,
       disconnect: () => this.channel.destroy(),
     });
