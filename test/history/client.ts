@@ -15,8 +15,9 @@ export function isRefusal(error: unknown): boolean {
   return error instanceof SqlError && REFUSALS.includes(error.errno);
 }
 
-function isExpected(error: unknown): boolean {
-  return isRefusal(error) || (error instanceof SqlError && (error.fatal || error.errno === OUTCOME_UNKNOWN));
+/** The driver marks the loss of its connection as `fatal`. */
+function isExpected(error: SqlError): boolean {
+  return isRefusal(error) || error.fatal === true || error.errno === OUTCOME_UNKNOWN;
 }
 
 let ticks = 0;
