@@ -1,6 +1,14 @@
 /** What a plan needs of the tables that it names. */
 import type { QualifiedName } from '../catalog/index.js';
-import { type Delete, type Expression, type Insert, subexpressions, type Update } from '../parser/index.js';
+import {
+  type Delete,
+  type Expression,
+  type Insert,
+  queriesIn,
+  type SelectItem,
+  subexpressions,
+  type Update,
+} from '../parser/index.js';
 import type { AccountName } from './account.js';
 import type { Authority, Demand } from './authority.js';
 import type { Privileges } from './privileges.js';
@@ -32,7 +40,7 @@ export function tableDemand(table: QualifiedName, access: TableAccess): Demand {
 /** For the one table that the statement changes. */
 export function writeAccess(statement: Insert | Update | Delete): TableAccess {
   const returned = statement.kind === 'update' ? [] : (statement.returning ?? []);
-  const shown = returned.map((item) => (item.kind === 'star' ? '*' : firstColumn([item.expression]))).find(Boolean);
+  const shown = returned.map(columnReturned).find(Boolean);
   if (statement.kind === 'insert') {
     const privileges: Privileges = statement.replace ? ['INSERT', 'DELETE'] : ['INSERT'];
     const [updated] = statement.onDuplicate ?? [];
@@ -46,6 +54,11 @@ export function writeAccess(statement: Insert | Update | Delete): TableAccess {
     privileges: [statement.kind === 'update' ? 'UPDATE' : 'DELETE'],
     readColumn: firstColumn(expressions) ?? shown,
   };
+}
+
+/** A subquery may read any. */
+function columnReturned(item: SelectItem): string | undefined {
+  return item.kind === 'star' || queriesIn(item.expression).length > 0 ? '*' : firstColumn([item.expression]);
 }
 
 function firstColumn(expressions: readonly Expression[]): string | undefined {

@@ -1,6 +1,6 @@
 /** Who may log in, and how much of a coordinator clients may take up. Each coordinator counts for itself. */
+
 import { errors } from '../../shared/errors/index.js';
-import { systemRuntime } from '../../shared/runtime/runtime.js';
 import {
   type Account,
   type AccountDirectory,
@@ -11,10 +11,8 @@ import {
 } from '../accounts/index.js';
 import type { Cluster } from '../transaction/api.js';
 import type { Admission, Admitted, Applicant } from './api.js';
+import { succeedsPromptly } from './promptly.js';
 import type { GlobalVariables } from './variables/values.js';
-
-/** Drivers give up on a login after as little as a second, and an election can take longer. */
-const CATALOG_WAIT_MS = 500;
 
 export class Doorkeeper implements Admission {
   private connections = 0;
@@ -36,7 +34,7 @@ export class Doorkeeper implements Admission {
 
   async admit(applicant: Applicant): Promise<Admitted | undefined> {
     const refreshed = this.cluster.refreshCatalog();
-    if (await succeedsWithin(refreshed, CATALOG_WAIT_MS)) return this.examine(applicant);
+    if (await succeedsPromptly(refreshed)) return this.examine(applicant);
     const admitted = await this.examine(applicant);
     if (!admitted) return refreshed.then(() => this.examine(applicant));
     let isProvisional = true;
@@ -87,16 +85,4 @@ export class Doorkeeper implements Admission {
   private setting(name: string): number {
     return this.globals.values.get(name) as number;
   }
-}
-
-function succeedsWithin(work: Promise<void>, ms: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const stopTimer = systemRuntime.after(ms, () => resolve(false));
-    void work
-      .then(
-        () => resolve(true),
-        () => resolve(false),
-      )
-      .finally(stopTimer);
-  });
 }

@@ -1,10 +1,12 @@
 /** The statements that have no plan to keep: transaction control, SET, SHOW, DDL and the like. */
 
+import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import { demandOf } from '../accounts/command-privileges.js';
 import { qualify } from '../catalog/index.js';
 import type { Expression, Show, Statement } from '../parser/index.js';
+import { tablesNamedIn } from '../parser/index.js';
 import { planSelect } from '../planner/index.js';
 import { analyzeTables, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
 import { runAccountCommand } from './account-commands.js';
@@ -124,6 +126,7 @@ async function runReport(report: Report, execution: Execution): Promise<void> {
 
 /** A report is a query over a table that is made up for it. */
 function sendReport({ select, table }: ReportQuery, execution: Execution): Promise<void> {
+  if (tablesNamedIn(select).length > 1) throw errors.notSupported('a subquery of a table in SHOW');
   const query = planSelect(select, Object.assign(execution.planContext(), { resolveTable: () => table }));
   return runRead({ kind: 'select', query }, execution);
 }

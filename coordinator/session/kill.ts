@@ -6,8 +6,10 @@ import type { Completion } from './api.js';
 import { evaluateAlone } from './evaluate.js';
 import type { Execution } from './execution.js';
 import type { KillTarget } from './peers/processes.js';
+import { succeedsPromptly } from './promptly.js';
 
 export async function runKill({ scope, target }: Kill, execution: Execution): Promise<Completion> {
+  await succeedsPromptly(execution.cluster.refreshCatalog());
   const { state, login, authority, cancellation } = execution;
   const owner = authority.has('CONNECTION ADMIN') ? undefined : login.user;
   const resolved = await resolve(target, execution);

@@ -1,12 +1,15 @@
 /** An account that is changed on one coordinator, and used on another. */
+
 import assert from 'node:assert/strict';
+import { Readable } from 'node:stream';
 import { test } from 'node:test';
 import { eventually, startCluster } from '../support/servers.js';
 import { serverForFile } from '../support/suite.js';
 
 const cluster = await serverForFile(startCluster({ nodes: 1, coordinators: 2 }));
 const root = await cluster.connect({ multipleStatements: true });
-const elsewhere = (user: string, options = {}) => cluster.connect({ user, rowsAsArray: true, ...options }, 1);
+const elsewhere = (user: string, options = {}) =>
+  cluster.connect({ user, rowsAsArray: true, permitLocalInfile: true, ...options }, 1);
 await root.query('CREATE TABLE t (id INT PRIMARY KEY, n INT); INSERT INTO t VALUES (1, 0)');
 
 test('a REVOKE stops cached plans, prepared statements and bulk executions at once', async () => {
@@ -21,6 +24,8 @@ test('a REVOKE stops cached plans, prepared statements and bulk executions at on
     (client) => client.batch('INSERT INTO t VALUES (?, 0)', [[++id], [++id]]),
     (client) => client.execute('UPDATE t SET n = 1 WHERE id = ?', [1]),
     (client) => client.query('DELETE FROM t WHERE id = 0'),
+    (client) =>
+      client.query({ sql: "LOAD DATA LOCAL INFILE 'none' INTO TABLE t", infileStreamFactory: () => Readable.from([]) }),
     (client) => client.query('CREATE TABLE IF NOT EXISTS t (id INT)'),
   ];
   for (const opening of ['COMMIT', 'BEGIN']) {
@@ -64,6 +69,25 @@ test('PUBLIC, roles and SUPER reach sessions that are open', async () => {
   await assert.rejects(tune(), { errno: 1227 });
   await root.query('DROP USER cy');
   await assert.rejects(cy.query('SELECT * FROM test.t'), { errno: 1142 });
+});
+
+test("others' connections take PROCESS to see, which shows no password, and CONNECTION ADMIN to kill", async () => {
+  await root.query('CREATE USER flo');
+  const flo = await elsewhere('flo', { database: undefined });
+  const victim = await cluster.connect();
+  const killed = assert.rejects(victim.query("SELECT SLEEP(600), PASSWORD('hunter2')"), { errno: 1317 });
+  const look = () => flo.query('SELECT INFO FROM information_schema.PROCESSLIST WHERE ID = ?', [victim.threadId]);
+  const kill = () => flo.query(`KILL QUERY ${victim.threadId}`);
+  assert.deepEqual(await look(), []);
+  await root.query('GRANT PROCESS ON *.* TO flo');
+  await eventually(
+    async () => assert.deepEqual(await look(), [['SELECT SLEEP(600), PASSWORD( <hidden>']]),
+    'the query',
+  );
+  await assert.rejects(kill(), { errno: 1095 });
+  await root.query('GRANT CONNECTION ADMIN ON *.* TO flo');
+  await kill();
+  await killed;
 });
 
 test('grants made at once on both coordinators are all kept', async () => {
