@@ -51,6 +51,10 @@ export const limits = {
   aliasedNodes: 200_000,
   /** Characters that one LIKE may match and then give up, in search of another place for a `%` to end. */
   likeRetracedSteps: 20_000_000,
+  /** Arrays and objects nest less deep than this, and a path has fewer steps. */
+  jsonDepth: 32,
+  /** The work of one JSON function on one row. Taking in a value costs ten steps, and looking at one, one. */
+  jsonSteps: 20_000_000,
   /** The format of DATE_FORMAT, TIME_FORMAT or STR_TO_DATE. */
   dateFormatChars: 65_535,
   /** Quoted strings in a row, which make one. */

@@ -102,6 +102,8 @@ export type AggregateName =
   | 'min'
   | 'max'
   | 'group_concat'
+  | 'json_arrayagg'
+  | 'json_objectagg'
   | 'bit_and'
   | 'bit_or'
   | 'bit_xor'

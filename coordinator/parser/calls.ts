@@ -56,6 +56,8 @@ const AGGREGATES = new Map(
     MIN: 'min',
     MAX: 'max',
     GROUP_CONCAT: 'group_concat',
+    JSON_ARRAYAGG: 'json_arrayagg',
+    JSON_OBJECTAGG: 'json_objectagg',
     BIT_AND: 'bit_and',
     BIT_OR: 'bit_or',
     BIT_XOR: 'bit_xor',
@@ -68,16 +70,14 @@ const AGGREGATES = new Map(
     VAR_SAMP: 'var_samp',
   }),
 );
-const TAKE_DISTINCT = words('count sum avg min max group_concat');
+const TAKE_DISTINCT = words('count sum avg min max group_concat json_arrayagg');
 
 /** Functions with a syntax of their own that we do not run. */
 const UNSUPPORTED = new Map([
   ['MATCH', 'MATCH … AGAINST'],
   ...[...words('ROW_NUMBER PERCENTILE_CONT PERCENTILE_DISC')].map((name) => [name, 'window functions'] as const),
   ...[...words('NEXTVAL LASTVAL SETVAL')].map((name) => [name, 'sequences'] as const),
-  ...[...words('JSON_ARRAYAGG JSON_OBJECTAGG WEIGHT_STRING COLUMN_CREATE COLUMN_ADD COLUMN_GET')].map(
-    (name) => [name, name] as const,
-  ),
+  ...[...words('WEIGHT_STRING COLUMN_CREATE COLUMN_ADD COLUMN_GET')].map((name) => [name, name] as const),
 ]);
 
 /** Each reads what stands between the parentheses. */
@@ -145,10 +145,11 @@ function restOfArguments(cursor: Cursor): Expression[] {
 
 function aggregate(cursor: Cursor, name: AggregateName): Aggregate {
   const distinct = TAKE_DISTINCT.has(name) && cursor.acceptAny('DISTINCT', 'DISTINCTROW') !== undefined;
-  if (name === 'group_concat') {
-    const args = cursor.list(expression);
+  if (name === 'json_objectagg') return { kind: 'aggregate', name, distinct, args: callArguments(cursor, 2) };
+  if (name === 'group_concat' || name === 'json_arrayagg') {
+    const args = name === 'group_concat' ? cursor.list(expression) : [expression(cursor)];
     const orderBy = orderByClause(cursor);
-    const separator = cursor.accept('SEPARATOR') ? separatorText(cursor) : undefined;
+    const separator = name === 'group_concat' && cursor.accept('SEPARATOR') ? separatorText(cursor) : undefined;
     return {
       kind: 'aggregate',
       name,

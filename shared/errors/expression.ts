@@ -65,17 +65,6 @@ export const expressionErrors = {
   ),
   temporalOverflow: defineError(1441, '22008', (field: string) => `Datetime function: ${field} field overflow`),
 
-  jsonEndsEarly: defineError(
-    4037,
-    'HY000',
-    (argument: number, name: string) => `Unexpected end of JSON text in argument ${argument} to function '${name}'`,
-  ),
-  jsonSyntax: defineError(
-    4038,
-    'HY000',
-    (argument: number, name: string, position: number) =>
-      `Syntax error in JSON text in argument ${argument} to function '${name}' at position ${position}`,
-  ),
   invalidVectorBytes: defineError(
     4203,
     'HY000',

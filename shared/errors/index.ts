@@ -4,6 +4,7 @@ import { accountErrors } from './account.js';
 import { connectionErrors } from './connection.js';
 import { expressionErrors } from './expression.js';
 import { generalErrors } from './general.js';
+import { jsonErrors } from './json.js';
 import { queryErrors } from './query.js';
 import { schemaErrors } from './schema.js';
 import { sessionErrors } from './session.js';
@@ -23,6 +24,7 @@ export const errors = {
   ...syntaxErrors,
   ...valueErrors,
   ...expressionErrors,
+  ...jsonErrors,
   ...queryErrors,
   ...windowErrors,
   ...writeErrors,

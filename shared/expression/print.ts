@@ -19,6 +19,9 @@ const IMPLICIT = new Set([
   'bits_of',
   'moment_digits',
   'full_year',
+  'json_text',
+  'json_numeral',
+  'json_unquoted',
 ]);
 
 /** Infix operators, from the loosest to the tightest. */

@@ -15,6 +15,9 @@ import { dateReadingFunctions } from './functions/date-reading.js';
 import { encodingFunctions } from './functions/encoding.js';
 import { informationFunctions } from './functions/information.js';
 import { intervalFunctions } from './functions/interval.js';
+import { jsonBuildingFunctions } from './functions/json/building.js';
+import { jsonConversions } from './functions/json/operands.js';
+import { jsonReadingFunctions } from './functions/json/reading.js';
 import { logicOperators } from './functions/logic.js';
 import { matchingFunctions, matchingOperators } from './functions/matching.js';
 import { mathFunctions } from './functions/math.js';
@@ -44,6 +47,8 @@ const FUNCTIONS = merge([
   encodingFunctions,
   informationFunctions,
   intervalFunctions,
+  jsonBuildingFunctions,
+  jsonReadingFunctions,
   matchingFunctions,
   mathFunctions,
   namedLocks,
@@ -65,7 +70,9 @@ const OPERATORS = merge([
 ]);
 
 /** Calls whose types are given by whoever builds them. */
-const PRIMITIVES = new Map(Object.entries({ ...conversions, ...subqueryAccess, ...variableAccess }));
+const PRIMITIVES = new Map(
+  Object.entries({ ...conversions, ...jsonConversions, ...subqueryAccess, ...variableAccess }),
+);
 
 export function isFunctionName(name: string): boolean {
   return FUNCTIONS.has(name);

@@ -8,7 +8,7 @@ import { getCollation } from '../collation/index.js';
 import { Decimal } from './decimal.js';
 import { formatter } from './format.js';
 import { type Integer, normalizeInteger } from './numbers.js';
-import { dateTimeFromEpoch, dateTimeParts, MIDNIGHT, makeTime, timeOnDate, ZERO_DATE } from './temporal.js';
+import { dateTimeFromEpoch, dateTimeParts, MIDNIGHT, makeTime, timeOnDate } from './temporal.js';
 import {
   numberToDateTime,
   numberToTime,
@@ -80,7 +80,7 @@ export function doubleReader(from: SqlType): Reader<number> {
 
 /** A TIME counts from the start of today in `zone`. */
 export function dateTimeReader(from: SqlType): (value: Present, zone: string) => ParsedDateTime | undefined {
-  if (variantOf(from) === 'year') return (value) => parseDateTime(value === 0 ? ZERO_DATE : `${value}-01-01`);
+  if (variantOf(from) === 'year') return (value) => parseDateTime(`${String(value).padStart(4, '0')}-00-00`);
   if (isNumeric(from)) {
     const decimal = decimalReader(from);
     return (value) => numberToDateTime(decimal(value));

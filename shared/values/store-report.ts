@@ -3,7 +3,10 @@ import type { ColumnName } from '../errors/value.js';
 import type { Present } from './reading.js';
 import type { Value } from './types.js';
 
-export type StoreTarget = ColumnName;
+export interface StoreTarget extends ColumnName {
+  /** A bad UUID is then stored as NULL. */
+  readonly nullable?: boolean;
+}
 
 /** What an assignment needs to know of its statement. */
 export interface StoreContext extends Diagnostics {
@@ -23,7 +26,7 @@ export type Assignment<Result = Value> = (value: Present, context: StoreContext)
 
 /** Tells of values that do not fit one column. All but `note` throw in strict mode; otherwise they warn and return. */
 export class StoreReport {
-  constructor(private readonly target: StoreTarget) {}
+  constructor(readonly target: StoreTarget) {}
 
   /** Something was dropped that does not matter, such as trailing spaces. */
   note(context: StoreContext): void {

@@ -11,7 +11,7 @@ import {
   uuidReader,
 } from './reading.js';
 import { integerReader, storeInteger } from './store-number.js';
-import type { Assignment, StoreReport } from './store-report.js';
+import type { Assignment, StoreContext, StoreReport } from './store-report.js';
 import { BIGINT, integerRange, isNumeric, isString, isTemporal, typeName } from './type-facts.js';
 import type { IntegerType, SetType, SqlType } from './types.js';
 import { NIL_UUID } from './uuid.js';
@@ -66,21 +66,20 @@ export function storeYear(from: SqlType, report: StoreReport): Assignment {
 /** A number is a mask of members. So is a string of digits that names none. */
 export function storeSet(from: SqlType, to: SetType, report: StoreReport): Assignment {
   const all = (1n << BigInt(to.members.length)) - 1n;
+  const fit = (mask: bigint, context: StoreContext): Integer => {
+    if ((mask & all) !== mask) report.truncated(context);
+    return normalizeInteger(mask & all);
+  };
   if (isNumeric(from)) {
     const decimal = decimalReader(from);
-    return (value, context) => {
-      const mask = decimal(value).truncate(0).unscaled;
-      if ((mask & all) !== mask) report.truncated(context);
-      return normalizeInteger(mask & all);
-    };
+    return (value, context) => fit(decimal(value).truncate(0).unscaled, context);
   }
   const read = setReader(from, to);
   const text = textReader(from);
   return (value, context) => {
     const { mask, isWhole } = read(value);
     if (isWhole) return mask;
-    if (mask === 0 && MASK.test(text(value)) && BigInt(text(value)) <= all)
-      return normalizeInteger(BigInt(text(value)));
+    if (mask === 0 && MASK.test(text(value))) return fit(BigInt(text(value)), context);
     report.truncated(context);
     return mask;
   };
@@ -94,6 +93,6 @@ export function storeUuid(from: SqlType, report: StoreReport): Assignment {
     if (uuid !== undefined) return uuid;
     if (!isCastable) report.cannotCast(context, typeName(from), 'uuid');
     report.wrongValue(context, 'uuid', printable(value, from));
-    return NIL_UUID;
+    return report.target.nullable ? null : NIL_UUID;
   };
 }

@@ -1,6 +1,13 @@
 /** Binds the call of an aggregate function. */
 import { errors } from '../../../shared/errors/index.js';
-import { type AggregateCall, aggregateCall, type Expr, groupConcatCall } from '../../../shared/expression/index.js';
+import {
+  type AggregateCall,
+  aggregateCall,
+  createBinding,
+  type Expr,
+  groupConcatCall,
+  jsonAggregateCall,
+} from '../../../shared/expression/index.js';
 import type { Aggregate, Expression, Limit } from '../../parser/ast.js';
 import { bindExpression } from './bind.js';
 import type { Scope } from './scope.js';
@@ -25,7 +32,8 @@ export function bindAggregate(syntax: Aggregate, scope: Scope): AggregateCall {
   const { name, distinct, orderBy = [], separator = ',', limit } = syntax;
   const { settings } = scope.context;
   const args = syntax.args.map((arg) => bindExpression(arg, scope));
-  if (name !== 'group_concat') return aggregateCall(name, args, distinct, settings);
+  if (name !== 'group_concat' && name !== 'json_arrayagg' && name !== 'json_objectagg')
+    return aggregateCall(name, args, distinct, settings);
   const keys = orderBy.map((item) => sortKey(item.expression, args, scope));
   const concatenation = {
     descending: orderBy.map((item) => item.descending),
@@ -33,5 +41,7 @@ export function bindAggregate(syntax: Aggregate, scope: Scope): AggregateCall {
     offset: limitValue(limit?.offset, scope) ?? 0,
     limit: limitValue(limit?.count, scope) ?? Number.MAX_SAFE_INTEGER,
   };
-  return groupConcatCall(args, keys, distinct, concatenation, settings);
+  if (name === 'group_concat') return groupConcatCall(args, keys, distinct, concatenation, settings);
+  const binding = createBinding(settings, (index) => scope.context.pin(index));
+  return jsonAggregateCall(args, keys, distinct, concatenation, binding);
 }

@@ -1,10 +1,10 @@
 /** Functions that MariaDB has and Rookery does not, so that calling one is "not supported" rather than "unknown". */
-const PREFIXES = ['json_', 'st_', 'mbr', 'column_', 'wsrep_', 'master_', 'inet6_', 'is_ipv'];
+const PREFIXES = ['st_', 'mbr', 'column_', 'wsrep_', 'master_', 'inet6_', 'is_ipv'];
 
 const NAMES = new Set(
-  `regexp regexp_instr regexp_replace regexp_substr
+  `json_schema_valid regexp regexp_instr regexp_replace regexp_substr
   benchmark name_const load_file
-  nextval lastval setval uuid_short rownum last_value binlog_gtid_pos decode_histogram
+  nextval lastval setval rownum last_value binlog_gtid_pos decode_histogram
   extractvalue updatexml natural_sort_key sformat to_char weight_string format_bytes format_pico_time
   point linestring polygon multipoint multilinestring multipolygon geometrycollection geomfromtext astext`.split(/\s+/),
 );

@@ -24,6 +24,8 @@ export interface Concatenation {
   readonly separator: string;
   readonly offset: number;
   readonly limit: number;
+  /** The two characters around the result of JSON_ARRAYAGG or JSON_OBJECTAGG. */
+  readonly brackets?: '[]' | '{}';
 }
 
 /** Plain data, as an `Expr` is. */

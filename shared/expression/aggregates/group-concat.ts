@@ -1,4 +1,4 @@
-/** GROUP_CONCAT. */
+/** GROUP_CONCAT, and the JSON aggregates that are made of it. */
 import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { comparator, nullsFirst } from '../../values/compare.js';
@@ -16,7 +16,7 @@ export interface Collector {
 }
 
 export function concatenator(call: AggregateCall): () => Collector {
-  const { descending, separator, offset, limit } = call.concatenation!;
+  const { descending, separator, offset, limit, brackets } = call.concatenation!;
   const partCount = call.args.length - descending.length;
   const maxBytes = call.option!;
   const { charset } = getCollation(collationOf(call.type) ?? BINARY);
@@ -47,7 +47,9 @@ export function concatenator(call: AggregateCall): () => Collector {
       break;
     }
     const bytes = Buffer.concat(pieces, Math.min(length, maxBytes));
-    return isBinary ? bytes : charset.decode(bytes.subarray(0, charset.validBytes(bytes)));
+    if (isBinary) return bytes;
+    const text = charset.decode(bytes.subarray(0, charset.validBytes(bytes)));
+    return brackets ? brackets[0] + text + brackets[1] : text;
   };
 
   return () => {

@@ -15,7 +15,7 @@ import { FOLDS, type Fold } from './folds.js';
 import { type Collector, concatenator } from './group-concat.js';
 
 export type { Accumulator, AggregateCall, AggregateName, Concatenation } from './call.js';
-export { aggregateCall, groupConcatCall } from './typing.js';
+export { aggregateCall, groupConcatCall, jsonAggregateCall } from './typing.js';
 
 /** What the engine spends on keeping one more thing, besides its content. */
 const ENTRY_BYTES = 48;

@@ -2,13 +2,16 @@
 
 import { constants } from 'node:buffer';
 import { MAX_SCALE } from '../../values/decimal.js';
-import { decimalType, hasMembers, integerType, scaleOf } from '../../values/type-facts.js';
+import { decimalType, hasMembers, integerType, lobText, scaleOf, varchar } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
+import { constant } from '../build.js';
 import type { BindSettings } from '../context.js';
+import type { Binding } from '../definition.js';
 import type { Expr } from '../expr.js';
 import { doubleOfScale } from '../functions/arithmetic.js';
 import { BITS, toBits } from '../functions/bits.js';
-import { conform, resultDerivation, stringType, toOwnString } from '../typing/collation.js';
+import { JSON_COLLATION, toJsonText, toText } from '../functions/json/operands.js';
+import { conform, resultDerivation, stringType, toCollation, toOwnString } from '../typing/collation.js';
 import {
   integerDigitsOf,
   integerOfWidth,
@@ -98,4 +101,21 @@ export function groupConcatCall(
     option: maxBytes,
     concatenation,
   };
+}
+
+/** JSON_ARRAYAGG of one value, or JSON_OBJECTAGG of a key and a value. A row whose key is NULL is left out. */
+export function jsonAggregateCall(
+  written: readonly Expr[],
+  sortKeys: readonly Expr[],
+  distinct: boolean,
+  concatenation: Concatenation,
+  binding: Binding,
+): AggregateCall {
+  const { settings } = binding;
+  const isObject = written.length > 1;
+  const key = isObject ? [binding.call('json_quote', [toText(written[0]!, settings)]), constant(':', varchar(1))] : [];
+  const parts = [...key, toJsonText(written.at(-1)!, settings)].map((part) => toCollation(part, JSON_COLLATION));
+  const punctuation = isObject ? ({ separator: ', ', brackets: '{}' } as const) : ({ brackets: '[]' } as const);
+  const joined = groupConcatCall(parts, sortKeys, distinct, { ...concatenation, ...punctuation }, settings);
+  return { ...joined, type: { ...lobText('medium', JSON_COLLATION), json: true } };
 }

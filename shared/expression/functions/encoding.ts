@@ -4,7 +4,7 @@ import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { Decimal, MAX_SCALE } from '../../values/decimal.js';
 import { clamp, formatFixed, type Integer, roundDouble } from '../../values/numbers.js';
-import { binaryOfLength, collationOf, INT_UNSIGNED, isNumeric } from '../../values/type-facts.js';
+import { binaryOfLength, collationOf, INT_UNSIGNED, isNumeric, variantOf } from '../../values/type-facts.js';
 import { constant } from '../build.js';
 import { type Family, type FunctionDefinition, shorthand } from '../definition.js';
 import { arg, many, optional, orNull, type Parameter } from '../parameters.js';
@@ -86,8 +86,11 @@ function convertBase(text: string, from: number, to: number): string | null {
 
 const digitsOfNumber: Parameter<string> = {
   ...arg.characters,
-  accept: (operand, site) =>
-    arg.characters.accept(operand.type.kind === 'binary' && operand.type.hexNumber ? toNumber(operand) : operand, site),
+  accept: (operand, site) => {
+    const { type } = operand;
+    const isBits = variantOf(type) === 'bit' || (type.kind === 'binary' && type.hexNumber);
+    return arg.characters.accept(isBits ? toNumber(operand) : operand, site);
+  },
 };
 
 function inBase(base: number): FunctionDefinition {

@@ -1,9 +1,11 @@
 /** Finding one string in another, character by character under a collation: LIKE, LOCATE and their kin. */
+
 import { charCount } from '../../collation/characters.js';
 import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { limits } from '../../limits.js';
 import { BOOLEAN, collationOf, INT } from '../../values/type-facts.js';
+import { isCall } from '../build.js';
 import { type Family, shorthand } from '../definition.js';
 import type { Call } from '../expr.js';
 import { arg, optional } from '../parameters.js';
@@ -41,7 +43,10 @@ function collationOfOperands(call: Call): string {
 }
 
 function classifierFor(call: Call): Classifier {
-  const name = collationOfOperands(call);
+  return classifierOf(collationOfOperands(call));
+}
+
+function classifierOf(name: string): Classifier {
   if (!classifiers.has(name)) classifiers.set(name, makeClassifier(name));
   return classifiers.get(name)!;
 }
@@ -68,12 +73,11 @@ function parsePattern(pattern: string, escapeCharacter: string, classify: Classi
  * On a mismatch only the latest `%` takes one more character, which is enough, so no pattern costs more than the
  * product of the two lengths. Even that is refused past a limit, as it would hold up every other client.
  */
-function matchesPattern(text: string, tokens: Int32Array, classify: Classifier): boolean {
+function matchesPattern(text: string, tokens: Int32Array, classify: Classifier, spent = { steps: 0 }): boolean {
   let at = 0;
   let next = 0;
   let afterRun = -1;
   let runEnd = 0;
-  let retracedSteps = 0;
   while (at < text.length) {
     const token = next < tokens.length ? tokens[next] : undefined;
     const codePoint = text.codePointAt(at)!;
@@ -86,9 +90,8 @@ function matchesPattern(text: string, tokens: Int32Array, classify: Classifier):
       at += unitsOf(codePoint);
     } else {
       if (afterRun < 0) return false;
-      retracedSteps += next - afterRun;
-      if (retracedSteps > limits.likeRetracedSteps)
-        throw errors.expressionTooLarge('a LIKE pattern backtracks too much');
+      spent.steps += next - afterRun;
+      if (spent.steps > limits.likeRetracedSteps) throw errors.expressionTooLarge('a LIKE pattern backtracks too much');
       runEnd += unitsOf(text.codePointAt(runEnd)!);
       at = runEnd;
       next = afterRun;
@@ -96,6 +99,14 @@ function matchesPattern(text: string, tokens: Int32Array, classify: Classifier):
   }
   while (next < tokens.length && tokens[next] === ANY_RUN) next++;
   return next === tokens.length;
+}
+
+/** For trying one pattern on many strings, which share one limit on retraced steps. */
+export function likeMatcher(collation: string, pattern: string, escapeCharacter: string): (text: string) => boolean {
+  const classify = classifierOf(collation);
+  const tokens = parsePattern(pattern, escapeCharacter, classify);
+  const spent = { steps: 0 };
+  return (text) => matchesPattern(text, tokens, classify, spent);
 }
 
 /** What every match of a LIKE pattern starts with. */
@@ -173,7 +184,9 @@ export const matchingFunctions: Family = {
     returns: integerOfWidth(3),
     prepare(call) {
       const compare = comparerFor(call);
-      return (_context, member, list) => {
+      const source = call.args[1]!;
+      const set = isCall(source, 'convert') ? source.args[0]!.type : source.type;
+      const positionOf = (member: string, list: string): number => {
         // A comma at the end keeps trailing spaces from being taken for padding.
         const wanted = `${member},`;
         for (let start = 0, position = 1; list !== '' && start <= list.length; position++) {
@@ -183,6 +196,12 @@ export const matchingFunctions: Family = {
           start = end + 1;
         }
         return 0;
+      };
+      // In a SET it gives the member's position in the type, not in the value.
+      const declared = set.kind === 'set' ? set.members.join(',') : undefined;
+      return (_context, member, list) => {
+        const position = positionOf(member, list);
+        return position > 0 && declared !== undefined ? positionOf(member, declared) : position;
       };
     },
   }),

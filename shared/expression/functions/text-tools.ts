@@ -2,10 +2,10 @@
  * Searching and building strings in linear time and flat memory. A value may have 64 million characters, on which
  * the engine's own searches can be quadratic, and its replacements make an object for every match.
  */
+import { TextBuilder } from '../../runtime/text-builder.js';
 
 /** The engine's search is linear for needles of up to this length. */
 const MAX_NATIVE_NEEDLE = 250;
-const PIECES_PER_CHUNK = 4096;
 
 /** Finds a sequence in numbers that are fed to it one at a time, by the method of Knuth, Morris and Pratt. */
 export class SequenceMatcher {
@@ -50,22 +50,6 @@ export function occurrences(text: string, needle: string): () => number {
     while (at < text.length) if (matcher.feed(text.charCodeAt(at++))) return at - needle.length;
     return -1;
   };
-}
-
-/** Joins any number of pieces while holding on to few of them. */
-export class TextBuilder {
-  private text = '';
-  private pieces: string[] = [];
-
-  add(piece: string): void {
-    if (piece === '' || this.pieces.push(piece) < PIECES_PER_CHUNK) return;
-    this.text += this.pieces.join('');
-    this.pieces = [];
-  }
-
-  toString(): string {
-    return this.text + this.pieces.join('');
-  }
 }
 
 /** Replaces each character for which `replacement` gives a string. */

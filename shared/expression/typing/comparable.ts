@@ -5,7 +5,7 @@
 
 import { DOUBLE, isNumeric, isString, isTemporal, UUID, variantOf } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
-import { call } from '../build.js';
+import { call, isCall } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
 import { isRowIndependent } from '../traits.js';
@@ -79,6 +79,14 @@ function inReals(operands: readonly Expr[]): Expr[] {
   });
 }
 
+/** These compare the string that JSON_EXTRACT finds without its quotes. IN, BETWEEN and LIKE do not. */
+const UNQUOTING = new Set(['=', '<=>', '<>', '<', '<=', '>', '>=']);
+
+function unquotedIfExtracted(operand: Expr): Expr {
+  if (!isCall(operand, 'json_extract')) return operand;
+  return call('json_unquoted', [operand], operand.type, { coercibility: operand.coercibility });
+}
+
 function inExact(operand: Expr): Expr {
   if (isNumeric(operand.type)) return operand;
   return isNumeral(operand.type) || operand.type.kind === 'null' ? toDecimal(operand) : toNumber(operand);
@@ -96,7 +104,8 @@ function inDomain(domain: Domain, operands: readonly Expr[], operation: string, 
   switch (domain) {
     case 'string': {
       const winner = comparisonDerivation(operands, operation, settings);
-      return operands.map((operand) => conform(operand, winner, operation, settings));
+      const compared = UNQUOTING.has(operation) ? operands.map(unquotedIfExtracted) : operands;
+      return compared.map((operand) => conform(operand, winner, operation, settings));
     }
     case 'exact':
       return withFullYears(operands.map(inExact));

@@ -19,7 +19,7 @@ import {
   variantOf,
 } from '../../values/type-facts.js';
 import type { DecimalType, FloatType, IntegerType, SqlType } from '../../values/types.js';
-import { call } from '../build.js';
+import { call, isCall } from '../build.js';
 import type { Expr } from '../expr.js';
 
 /** The widest result that MariaDB reports as INT rather than BIGINT. */
@@ -89,6 +89,7 @@ export function prepareConversion(expr: Expr, to: SqlType): Expr {
   if (type.kind === 'text' && isNumeric(to) && expr.kind === 'call' && MOMENT_TEXT_CALLS.has(expr.name)) {
     return call('moment_digits', [expr], type);
   }
+  if (isCall(expr, 'json_extract') && isNumeric(to) && to.kind !== 'integer') return call('json_numeral', [expr], type);
   if (type.kind !== 'time' || !hasDate(to)) return to.kind === 'timestamp' ? expr : toLocal(expr);
   const today = convert(call('now', [], temporalType('timestamp'), { trait: 'session' }), DATE);
   return call('on_date', [expr, today], temporalType('datetime', type.fraction));

@@ -1,11 +1,10 @@
-/** A UUID mixes with strings, and is true unless it is nil. It is not a number or a date. */
+/** A UUID mixes with strings. It is not a number or a date. */
 import { errors } from '../../errors/index.js';
 import { isNumeric, isTemporal, typeName } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
 import { isCall } from '../build.js';
 import type { Expr } from '../expr.js';
 
-const TESTS = new Set(['and', 'or', 'xor', 'not', 'if', 'case', 'is_true', 'is_false']);
 const ARITHMETIC = new Set(['+', '-', '*', '/', '%']);
 
 function isUuid({ type }: Expr): boolean {
@@ -26,7 +25,7 @@ export function checkUuidMix(operands: readonly Expr[], operation: string): void
 
 /** Refuses a call that has made a number or a date of a UUID. */
 export function checkUuidUse(operation: string, written: readonly Expr[], converted: readonly Expr[]): void {
-  if (!written.some(isUuid) || TESTS.has(operation)) return;
+  if (!written.some(isUuid)) return;
   if (!converted.some((arg) => isCall(arg, 'convert') && isQuantity(arg.type) && isUuid(arg.args[0]!))) return;
   if (ARITHMETIC.has(operation)) checkUuidMix(written, operation);
   throw errors.illegalArgumentType('uuid', operation);
