@@ -28,8 +28,8 @@ export interface Locking {
   readonly skipLocked?: boolean | undefined;
   /** For UPDATE. Below REPEATABLE READ, it passes a locked row whose committed version does not match. */
   readonly semiConsistent?: boolean | undefined;
-  /** Takes no row locks and waits for none: only guesses which rows the read would give. */
-  readonly peek?: boolean | undefined;
+  /** Takes no row locks and waits for none. It only guesses which rows the read would give, or at which key it would first wait. */
+  readonly peek?: 'rows' | 'firstTaken' | undefined;
 }
 
 /**
@@ -66,6 +66,8 @@ export interface Transaction {
   /** Every data partition, in the order of their hash ranges. */
   readonly partitions: readonly number[];
   partitionOf(hash: number): number;
+  /** How a read locks if it does not ask to: shared, inside a SERIALIZABLE transaction. */
+  readonly implicitLocking: Locking | undefined;
   /** It may update a row whose index entries differ from those in its snapshot, and so must write them all. */
   readonly mayWriteOverSnapshot: boolean;
 

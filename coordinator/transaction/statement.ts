@@ -68,6 +68,11 @@ export class Statement implements Transaction {
     return this.link.router.partitionOf(hash);
   }
 
+  get implicitLocking(): Locking | undefined {
+    const { isolation, isAutocommit } = this.transaction;
+    return isolation === 'SERIALIZABLE' && !isAutocommit ? SHARED : undefined;
+  }
+
   get mayWriteOverSnapshot(): boolean {
     return !this.options.snapshotIsolation && this.transaction.snapshotTs > 0;
   }
@@ -201,9 +206,8 @@ export class Statement implements Transaction {
 
   private readNow(partition: number, table: TableRef, page: PageRequest, asked: Locking | undefined): Promise<Page> {
     const { transaction } = this;
-    const locking =
-      asked ?? (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit ? SHARED : undefined);
-    if (locking && (!locking.peek || locking.skipLocked)) {
+    const locking = asked ?? this.implicitLocking;
+    if (locking && (locking.peek !== 'rows' || locking.skipLocked)) {
       const mode = this.lockingMode(locking);
       const exclusive = locking.mode === 'exclusive';
       const call = (header: TransactionHeader) => ({
@@ -239,6 +243,7 @@ export class Statement implements Transaction {
   }
 
   private lockingMode({ skipLocked, semiConsistent, peek }: Locking): ReadMode {
+    if (peek === 'firstTaken') return ReadMode.FIRST_TAKEN;
     if (skipLocked) return peek ? ReadMode.PEEK_FREE : ReadMode.SKIP_LOCKED;
     if (this.locksGaps) return ReadMode.LOCK_RANGES;
     return semiConsistent ? ReadMode.LOCK_MATCHES : ReadMode.LOCK_ROWS;

@@ -13,6 +13,7 @@ import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import { runPage } from '../query/index.js';
 import { Branches } from './branches.js';
 import { Committer } from './committer.js';
+import { firstTakenPage } from './first-taken.js';
 import { resolveInDoubt } from './in-doubt.js';
 import { Keeper } from './keeper.js';
 import type { Leadership, Surroundings } from './leadership.js';
@@ -57,6 +58,7 @@ export class Leader {
     const lockMode = call.exclusive ? 'exclusive' : 'shared';
     let attempts = 0;
     const page = await this.withLocks(call.transaction!, call, cancellation, (locker) => {
+      if (call.mode === ReadMode.FIRST_TAKEN) return firstTakenPage(locker, call.page, lockMode);
       const fencesGaps = call.mode === ReadMode.LOCK_RANGES && attempts++ >= WAITS_BEFORE_FENCE;
       const result = runPage(call.page, new LockingView(locker, call.mode, lockMode, fencesGaps, this.node.runtime));
       assert(!(result instanceof Promise), 'a locking read is synchronous');

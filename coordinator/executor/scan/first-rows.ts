@@ -6,11 +6,12 @@
  * locks only up to that key. The look is just a guess: what the locking read finds is the answer, and if that is too
  * little, another round goes on from the key.
  */
-import { type Key, keyAfter } from '../../../shared/codec/keys.js';
+import type { Key } from '../../../shared/codec/keys.js';
 import { scanKeyOf, scanOrder } from '../../../shared/plan/ordering.js';
 import { mergeSorted } from '../merge.js';
 import { BATCH_ROWS, noRows, type RowSource, type Run } from '../operator.js';
 import { readPages, type ScanRequest } from './pages.js';
+import { isEmpty, split } from './portions.js';
 import type { Portion } from './routing.js';
 
 export function lockFirstRows(scan: ScanRequest, portions: readonly Portion[], run: Run): RowSource {
@@ -52,32 +53,8 @@ export function lockFirstRows(scan: ScanRequest, portions: readonly Portion[], r
 
 /** The keys at which the locking read would probably meet its rows. */
 async function peek(scan: ScanRequest, portion: Portion, run: Run): Promise<Key[]> {
-  const source = readPages({ ...scan, locking: { ...scan.locking!, peek: true } }, portion, false, run);
+  const source = readPages({ ...scan, locking: { ...scan.locking!, peek: 'rows' } }, portion, false, run);
   const keys: Key[] = [];
   for (let rows = await source(); rows; rows = await source()) keys.push(...rows.map(scanKeyOf));
   return keys;
-}
-
-/** What a scan meets up to and including `last`, and what it meets afterwards. */
-function split({ partition, keys, ranges }: Portion, last: Key, backward: boolean): readonly [Portion, Portion] {
-  const boundary = backward ? last : keyAfter(last);
-  const below = {
-    partition,
-    keys: keys.filter((key) => key < boundary),
-    ranges: ranges.flatMap(({ start, end }) =>
-      start < boundary ? { start, end: end < boundary ? end : boundary } : [],
-    ),
-  };
-  const above = {
-    partition,
-    keys: keys.filter((key) => key >= boundary),
-    ranges: ranges.flatMap(({ start, end }) =>
-      end > boundary ? { start: start > boundary ? start : boundary, end } : [],
-    ),
-  };
-  return backward ? [above, below] : [below, above];
-}
-
-function isEmpty({ keys, ranges }: Portion): boolean {
-  return keys.length + ranges.length === 0;
 }

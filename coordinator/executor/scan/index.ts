@@ -13,6 +13,7 @@ import { deferredSource, interleave, noRows, type Operator, type RowSource, type
 import { sortRows } from '../sort.js';
 import { lockFirstRows } from './first-rows.js';
 import { fragmentOf, preconditionsOf } from './fragment.js';
+import { inLockOrder } from './lock-order.js';
 import { joinPortions } from './lookups.js';
 import { readPages, type ScanRequest } from './pages.js';
 import { ScanParameters } from './parameters.js';
@@ -82,20 +83,30 @@ export class CompiledScan {
     const parameters = values.slice(0, this.shippedCount);
     if (node.nearest) parameters.push(run.execution.efSearch);
     const limit = this.rowsNeeded(run.context);
-    const { locking, access, order } = node;
+    const { locking = run.transaction.implicitLocking, access, order } = node;
     return { table, locking, fragment, parameters, backward: access.backward, limit, top: order !== undefined };
   }
 
   private read(request: ScanRequest, portions: readonly Portion[], run: Run): RowSource {
     if (portions.length === 0) return noRows;
+    const { locking, backward } = request;
+    const isByKey = this.node.access.index.def.space === this.table.id && !backward;
+    const rows =
+      locking && !locking.skipLocked && portions.length > 1 && isByKey
+        ? inLockOrder(request, portions, (scan, stretch) => this.gather(scan, stretch, run), run)
+        : this.gather(request, portions, run);
+    return request.top ? sortRows(rows, this.compare, request.limit, run) : rows;
+  }
+
+  /** In scan order, unless the top rows are wanted. */
+  private gather(request: ScanRequest, portions: readonly Portion[], run: Run): RowSource {
     if (request.locking && portions.length > 1 && !request.top && request.limit < Infinity) {
       return lockFirstRows(request, portions, run);
     }
     // Locks are taken one partition after another, so that two runs of a statement queue up and do not deadlock.
     const ahead = portions.length > 1 && !request.locking;
     const sources = portions.map((portion) => readPages(request, portion, ahead, run));
-    if (request.top) return sortRows(interleave(sources), this.compare, request.limit, run);
-    return mergeSorted(sources, this.compare, run);
+    return request.top ? interleave(sources) : mergeSorted(sources, this.compare, run);
   }
 
   /** The partition of the row that has made the claim, if any has. */
