@@ -42,9 +42,11 @@ export async function startFrontEnd(
     throw new StartupError(`Set ROOKERY_ROOT_PASSWORD to listen on ${host}, which other machines may reach`);
   }
   const desKeys = new DesKeyFile(desKeyFile);
-  await desKeys.load().catch((error: Error) => {
-    throw new StartupError(error.message);
-  });
+  await desKeys
+    .load((warning) => logger.warn(warning.message))
+    .catch((error: Error) => {
+      throw new StartupError(error.message);
+    });
   const tls = tlsIdentity(tlsOptions);
   const address = await probe({ host, port }, 'SQL');
   const statistics = new WireStatistics();

@@ -1,5 +1,6 @@
 /** What each login plugin stores for a password, and how it checks a client's proof. */
 import { createHash, createPublicKey, timingSafeEqual, verify } from 'node:crypto';
+import { nativePasswordHash } from '../../shared/crypto/native-password.js';
 import { errors } from '../../shared/errors/index.js';
 import type { Identification } from '../parser/index.js';
 
@@ -54,8 +55,7 @@ const PLUGINS = {
 export const NO_PASSWORD: LoginMethod = { plugin: 'mysql_native_password', stored: '' };
 
 export function nativeMethod(password: Buffer): LoginMethod {
-  if (password.length === 0) return NO_PASSWORD;
-  return { ...NO_PASSWORD, stored: `*${sha1(sha1(password)).toString('hex').toUpperCase()}` };
+  return { ...NO_PASSWORD, stored: nativePasswordHash(password) };
 }
 
 export async function methodFor({ plugin: name, credential }: Identification): Promise<LoginMethod> {

@@ -88,7 +88,7 @@ export async function runCommand(command: Command, execution: Execution): Promis
       break;
     case 'flushDesKeyFile':
       await state.control.finish('commit');
-      await state.server.desKeys.load();
+      await state.server.desKeys.load((warning) => execution.warn(warning));
       break;
     case 'flushTables':
       await state.control.finish('commit');

@@ -20,7 +20,7 @@ export const transferErrors = {
   badDesKeyFile: defineError(
     1024,
     'HY000',
-    (path: string, cause: string) => `Cannot use the DES key file ${path}: ${cause}`,
+    (path: string, cause: string) => `Problem with the DES key file ${path}: ${cause}`,
   ),
 
   localInfileDisabled: defineError(

@@ -42,6 +42,8 @@ test('numbered keys come from the file, until it is flushed with others', async 
 });
 
 test('a key file gives the same keys however an editor saved it', () => {
+  const warnings = new Set<string>();
+  const parse = (file: Buffer) => parseDesKeys(file, (cause) => warnings.add(cause));
   const windows = `\ufeff${KEYS.replaceAll('\n', ' \r\n')}\r\n`;
   const utf16 = Buffer.from(windows, 'utf16le');
   for (const file of [
@@ -50,16 +52,17 @@ test('a key file gives the same keys however an editor saved it', () => {
     Buffer.from(utf16).swap16(),
     Buffer.from(KEYS.replaceAll('\n', '\r')),
   ]) {
-    assert.deepEqual(parseDesKeys(file), parseDesKeys(Buffer.from(KEYS)));
+    assert.deepEqual(parse(file), parse(Buffer.from(KEYS)));
   }
-  assert.throws(() => parseDesKeys(Buffer.from('1 a\n1 b')), /line 2 gives key 1 a second time/);
-  assert.throws(() => parseDesKeys(Buffer.from('12 a')), /line 1 is not/);
+  assert.deepEqual([...warnings], ['the key on line 2 is not ASCII, and so depends on the encoding']);
+  assert.throws(() => parse(Buffer.from('1 a\n1 b')), /line 2 gives key 1 a second time/);
+  assert.throws(() => parse(Buffer.from('12 a')), /line 1 is not/);
 });
 
 test('a server does not start without its key file', async () => {
   const { code, stderr } = await rookery(['start', '--data-dir', directory, '--des-key-file', `${keyFile}.missing`]);
   assert.equal(code, 1);
-  assert.match(stderr, /^rookery: Cannot use the DES key file .*no such file.*\n$/);
+  assert.match(stderr, /^rookery: Problem with the DES key file .*no such file.*\n$/);
 });
 
 test('endless work lets timers run, and stops when its statement does', async () => {

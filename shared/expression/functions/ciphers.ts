@@ -58,7 +58,7 @@ function aesFunction(direction: 'encrypt' | 'decrypt', resultBytes: (bytes: numb
   };
 }
 
-/** A function of byte strings, whose work grows with their length. */
+/** A function of byte strings, whose work grows with the length of the first. */
 function overBytes(
   count: number,
   resultBytes: (bytes: number) => number,
@@ -69,7 +69,7 @@ function overBytes(
     bind: ({ args }) => ({
       args: args.map(toBytes),
       type: binaryOfLength(resultBytes(maxBytesOf(args[0]!.type))),
-      brief: args.every(isShortString),
+      brief: isShortString(args[0]!),
     }),
     *steps(values) {
       return values.includes(null) ? null : yield* steps(...(values as Buffer[]));
@@ -90,7 +90,7 @@ function desFunction(name: string, growth: number, toKey: (key: Expr) => Expr, s
       args: args.map((each, position) => (position === 0 ? toBytes(each) : toKey(each))),
       type: binaryOfLength(Math.max(0, maxBytesOf(args[0]!.type) + growth)),
       trait: args.every(isRowIndependent) ? 'session' : 'volatile',
-      brief: args.every(isShortString),
+      brief: isShortString(args[0]!),
     }),
     *steps([input, key], context) {
       if (!warned.has(context)) context.warn(errors.deprecated(name));

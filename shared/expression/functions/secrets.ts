@@ -1,8 +1,9 @@
 /** Functions that make keys and password hashes. The algorithms are in shared/crypto/. */
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { keyBitsOf } from '../../crypto/aes.js';
 import { hkdf, isBriefPbkdf2, pbkdf2 } from '../../crypto/kdf.js';
 import { legacyHash } from '../../crypto/legacy.js';
+import { nativePasswordHash } from '../../crypto/native-password.js';
 import { namesRounds, randomSetting, unixCrypt } from '../../crypto/unix-crypt.js';
 import { errors } from '../../errors/index.js';
 import { converter } from '../../values/convert.js';
@@ -10,7 +11,7 @@ import { clamp } from '../../values/numbers.js';
 import { BIGINT, BOOLEAN, binaryOfLength, INT, LONGBLOB } from '../../values/type-facts.js';
 import { constant } from '../build.js';
 import type { CallSite, Family, FunctionDefinition } from '../definition.js';
-import { isShortString, lengthy } from '../lengthy.js';
+import { lengthy } from '../lengthy.js';
 import { arg, orNull } from '../parameters.js';
 import { literalCount, scalar, stringOf } from '../scalar.js';
 import { isRowIndependent } from '../traits.js';
@@ -32,7 +33,7 @@ const integerOfBytes = converter(LONGBLOB, BIGINT);
 
 /** One short derivation for a whole statement may be done at once. Many, one for each row, add up. */
 function isBriefKdf({ args, binding }: CallSite, bits: number): boolean {
-  if (!args.every((each) => isRowIndependent(each) && isShortString(each))) return false;
+  if (!args.every(isRowIndependent)) return false;
   const iterations = args[2] ? binding.valueOf(toInteger(args[2])) : DEFAULT_ITERATIONS;
   return iterations !== undefined && isBriefPbkdf2(maxBytesOf(args[1]!.type), Number(iterations), bits / 8);
 }
@@ -106,17 +107,11 @@ function oldPassword(password: Buffer): string {
     .join('');
 }
 
-function nativePassword(password: Buffer | null): string {
-  if (!password?.length) return '';
-  const once = createHash('sha1').update(password).digest();
-  return `*${createHash('sha1').update(once).digest('hex').toUpperCase()}`;
-}
-
 /** Its second argument is `old_passwords`. */
 const eitherPassword = scalar({
   takes: [orNull(arg.bytes), arg.count],
   returns: stringOf(41),
-  run: (text, isOld) => (isOld ? text && oldPassword(text) : nativePassword(text)),
+  run: (text, isOld) => (isOld ? text && oldPassword(text) : nativePasswordHash(text ?? Buffer.of())),
 });
 
 const password: FunctionDefinition = {
