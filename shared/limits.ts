@@ -55,6 +55,12 @@ export const limits = {
   jsonDepth: 32,
   /** The work of one JSON function on one row. Taking in a value costs ten steps, and looking at one, one. */
   jsonSteps: 20_000_000,
+  regexChars: 16_384,
+  regexNestingDepth: 100,
+  /** The parts of a regular expression once its counted repeats are written out. */
+  regexParts: 200_000,
+  /** The work of one regular expression on one value. */
+  regexSteps: 20_000_000,
   /** The format of DATE_FORMAT, TIME_FORMAT or STR_TO_DATE. */
   dateFormatChars: 65_535,
   /** Quoted strings in a row, which make one. */

@@ -22,6 +22,7 @@ import { logicOperators } from './functions/logic.js';
 import { matchingFunctions, matchingOperators } from './functions/matching.js';
 import { mathFunctions } from './functions/math.js';
 import { namedLocks } from './functions/named-locks.js';
+import { regexFunctions } from './functions/regex.js';
 import { roundingFunctions } from './functions/rounding.js';
 import { secretFunctions } from './functions/secrets.js';
 import { stringBuildingFunctions } from './functions/string-building.js';
@@ -52,6 +53,7 @@ const FUNCTIONS = merge([
   matchingFunctions,
   mathFunctions,
   namedLocks,
+  regexFunctions,
   roundingFunctions,
   secretFunctions,
   stringBuildingFunctions,

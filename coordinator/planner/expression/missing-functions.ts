@@ -2,7 +2,7 @@
 const PREFIXES = ['st_', 'mbr', 'column_', 'wsrep_', 'master_', 'inet6_', 'is_ipv'];
 
 const NAMES = new Set(
-  `json_schema_valid regexp regexp_instr regexp_replace regexp_substr
+  `json_schema_valid
   benchmark name_const load_file
   nextval lastval setval rownum last_value binlog_gtid_pos decode_histogram
   extractvalue updatexml natural_sort_key sformat to_char weight_string format_bytes format_pico_time
