@@ -31,6 +31,7 @@ export const limits = {
   hostNameChars: 255,
   /** Users and roles together. */
   accounts: 10_000,
+  accountsPerStatement: 1000,
   grantsPerAccount: 10_000,
   loginMethodsPerUser: 8,
 

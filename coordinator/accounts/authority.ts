@@ -20,6 +20,8 @@ export class Authority {
    * counts. One list has every account of this user's name that fits the client's host; each role has its own.
    */
   private readonly sources: readonly (readonly Account[])[];
+  /** A listing asks about one database for each of its tables. */
+  private latest: { readonly database: string; readonly privileges: Privileges } | undefined;
 
   constructor(
     readonly accounts: Accounts,
@@ -41,7 +43,10 @@ export class Authority {
   }
 
   onDatabase(database: string): Privileges {
-    return this.onDatabases((pattern) => matches(pattern, database));
+    if (this.latest?.database !== database) {
+      this.latest = { database, privileges: this.onDatabases((pattern) => matches(pattern, database)) };
+    }
+    return this.latest.privileges;
   }
 
   /** What holds for every database that the pattern matches. */

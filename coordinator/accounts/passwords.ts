@@ -1,7 +1,9 @@
 /** What each login plugin stores for a password, and how it checks a client's proof. */
+
 import { createHash, createPublicKey, timingSafeEqual, verify } from 'node:crypto';
 import { nativePasswordHash } from '../../shared/crypto/native-password.js';
 import { errors } from '../../shared/errors/index.js';
+import { nextTurn } from '../../shared/runtime/runtime.js';
 import type { Identification } from '../parser/index.js';
 
 export type PluginName = keyof typeof PLUGINS;
@@ -83,6 +85,7 @@ function sha1(bytes: Uint8Array): Buffer {
 /** MariaDB puts a password of any length where the standard has a 32-byte seed, which `node:crypto` cannot do. */
 async function ed25519PublicKey(password: Buffer): Promise<Buffer> {
   const { Point } = await import('@noble/ed25519');
+  await nextTurn(); // This takes milliseconds, and one statement may ask for thousands.
   const half = createHash('sha512').update(password).digest().subarray(0, 32);
   const number = BigInt(`0x${half.reverse().toString('hex')}`);
   const clamped = (number & (2n ** 254n - 8n)) | (2n ** 254n);

@@ -1,5 +1,7 @@
 /** The patterns of hosts and databases: `%` is any run of characters, `_` any one, and `\` takes the next as it is. */
+
 import { isIPv4 } from 'node:net';
+import { limits } from '../../shared/limits.js';
 
 const ANY_RUN = 0;
 const ANY_ONE = 1;
@@ -39,8 +41,9 @@ function matchParts(pattern: readonly Part[], subject: readonly Part[]): boolean
   return pattern.slice(next).every((part) => part === ANY_RUN);
 }
 
+/** What is too long to be the name of a host or a database matches nothing. */
 export function matches(pattern: string, name: string): boolean {
-  return matchParts(partsOf(pattern), [...name]);
+  return name.length <= limits.hostNameChars && matchParts(partsOf(pattern), [...name]);
 }
 
 /** Whether `pattern` matches every name that `narrower` does. */

@@ -134,5 +134,6 @@ export interface AccountStatement {
     | { readonly kind: 'setRole'; readonly role: RoleChoice }
     | { readonly kind: 'showGrants'; readonly account: AccountReference | undefined }
     | { readonly kind: 'showCreateUser'; readonly user: AccountReference }
-    | { readonly kind: 'flushPrivileges' };
+    | { readonly kind: 'flushPrivileges' }
+    | { readonly kind: 'installEd25519' };
 }

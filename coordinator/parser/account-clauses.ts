@@ -30,6 +30,15 @@ export function accountReference(cursor: Cursor): AccountReference {
   return { kind: 'named', user, host: host.toLowerCase() || '%' };
 }
 
+/** A list of accounts or privileges. */
+export function boundedList<Item>(cursor: Cursor, item: (cursor: Cursor) => Item): Item[] {
+  let count = 0;
+  return cursor.list(() => {
+    if (++count <= limits.accountsPerStatement) return item(cursor);
+    throw errors.outOfResources(`a list of accounts or privileges may have ${limits.accountsPerStatement} items`);
+  });
+}
+
 export function roleName(cursor: Cursor): string {
   return checked(cursor.identifierOrString(), 'user name', limits.userNameChars);
 }

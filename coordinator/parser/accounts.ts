@@ -3,6 +3,7 @@ import { errors } from '../../shared/errors/index.js';
 import type { AccountStatement } from './account-ast.js';
 import {
   accountReference,
+  boundedList,
   CURRENT_USER,
   credential,
   roleChoice,
@@ -31,9 +32,12 @@ const ACTIONS: readonly [words: string[], rest: (cursor: Cursor) => Action][] = 
   [['RENAME', 'USER'], renameUsers],
   [
     ['DROP', 'USER'],
-    (cursor) => ({ kind: 'dropUsers', ifExists: ifExists(cursor), users: cursor.list(accountReference) }),
+    (cursor) => ({ kind: 'dropUsers', ifExists: ifExists(cursor), users: boundedList(cursor, accountReference) }),
   ],
-  [['DROP', 'ROLE'], (cursor) => ({ kind: 'dropRoles', ifExists: ifExists(cursor), roles: cursor.list(roleName) })],
+  [
+    ['DROP', 'ROLE'],
+    (cursor) => ({ kind: 'dropRoles', ifExists: ifExists(cursor), roles: boundedList(cursor, roleName) }),
+  ],
   [['SET', 'PASSWORD'], setPassword],
   [['SET', 'ROLE'], (cursor) => ({ kind: 'setRole', role: roleChoice(cursor) })],
   [
@@ -42,6 +46,8 @@ const ACTIONS: readonly [words: string[], rest: (cursor: Cursor) => Action][] = 
   ],
   [['SHOW', 'GRANTS'], showGrants],
   [['SHOW', 'CREATE', 'USER'], showCreateUser],
+  [['INSTALL', 'SONAME'], (cursor) => installPlugin(cursor, false)],
+  [['INSTALL', 'PLUGIN'], (cursor) => installPlugin(cursor, true)],
   [['FLUSH', 'PRIVILEGES'], flushPrivileges],
   [['FLUSH', 'LOCAL', 'PRIVILEGES'], flushPrivileges],
   [['FLUSH', 'NO_WRITE_TO_BINLOG', 'PRIVILEGES'], flushPrivileges],
@@ -62,7 +68,7 @@ function createUsers(cursor: Cursor, replace: boolean): Action {
   return {
     kind: 'createUsers',
     onExisting: onExisting(cursor, replace),
-    users: cursor.list(userSpecification),
+    users: boundedList(cursor, userSpecification),
     options: userOptions(cursor),
   };
 }
@@ -71,13 +77,13 @@ function alterUsers(cursor: Cursor): Action {
   return {
     kind: 'alterUsers',
     ifExists: ifExists(cursor),
-    users: cursor.list(userSpecification),
+    users: boundedList(cursor, userSpecification),
     options: userOptions(cursor),
   };
 }
 
 function renameUsers(cursor: Cursor): Action {
-  const renames = cursor.list(() => {
+  const renames = boundedList(cursor, () => {
     const from = accountReference(cursor);
     cursor.expect('TO');
     return { from, to: accountReference(cursor) };
@@ -89,7 +95,7 @@ function createRoles(cursor: Cursor, replace: boolean): Action {
   return {
     kind: 'createRoles',
     onExisting: onExisting(cursor, replace),
-    roles: cursor.list(roleName),
+    roles: boundedList(cursor, roleName),
     admin: cursor.acceptPhrase('WITH', 'ADMIN') ? accountReference(cursor) : CURRENT_USER,
   };
 }
@@ -110,6 +116,16 @@ function showGrants(cursor: Cursor): Action {
 
 function showCreateUser(cursor: Cursor): Action {
   return { kind: 'showCreateUser', user: cursor.kind === Token.end ? CURRENT_USER : accountReference(cursor) };
+}
+
+/** Scripts for MariaDB install `ed25519` before they use it. Here it is built in. */
+function installPlugin(cursor: Cursor, isNamed: boolean): Action {
+  if (isNamed) cursor.acceptPhrase('IF', 'NOT', 'EXISTS');
+  const plugin = isNamed ? cursor.identifier().toLowerCase() : 'ed25519';
+  if (isNamed) cursor.expect('SONAME');
+  const library = cursor.string();
+  if (plugin !== 'ed25519' || !/^auth_ed25519(\.so)?$/.test(library)) throw errors.notSupported('INSTALL PLUGIN');
+  return { kind: 'installEd25519' };
 }
 
 function flushPrivileges(): Action {

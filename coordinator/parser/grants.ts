@@ -2,7 +2,14 @@
 import { errors } from '../../shared/errors/index.js';
 import { PRIVILEGES, type Privilege } from '../accounts/privileges.js';
 import type { AccountChange, GrantLevel, PrivilegeChange, RoleChange, UserSpecification } from './account-ast.js';
-import { accountReference, requireClause, resourceLimit, roleChoice, userSpecification } from './account-clauses.js';
+import {
+  accountReference,
+  boundedList,
+  requireClause,
+  resourceLimit,
+  roleChoice,
+  userSpecification,
+} from './account-clauses.js';
 import type { Cursor } from './cursor.js';
 
 type Spelling = [words: string[], privileges: Privilege[]];
@@ -27,13 +34,13 @@ export function grant(cursor: Cursor): AccountChange {
   if (cursor.peek() === 'TO') {
     const role = grantedRole(cursor);
     cursor.expect('TO');
-    const grantees = cursor.list(userSpecification);
+    const grantees = boundedList(cursor, userSpecification);
     return { kind: 'grantRole', role, grantees, adminOption: cursor.acceptPhrase('WITH', 'ADMIN', 'OPTION') };
   }
   const { all, privileges } = privilegeList(cursor);
   const level = grantLevel(cursor);
   cursor.expect('TO');
-  const grantees = cursor.list(userSpecification);
+  const grantees = boundedList(cursor, userSpecification);
   const options = requireClause(cursor);
   if (cursor.accept('WITH')) {
     const first = cursor.index;
@@ -54,7 +61,7 @@ export function revoke(cursor: Cursor): AccountChange {
   }
   const { all, privileges } = privilegeList(cursor);
   if (all && cursor.acceptPhrase(',', 'GRANT', 'OPTION', 'FROM')) {
-    return { kind: 'revokeEverything', grantees: cursor.list(accountReference) };
+    return { kind: 'revokeEverything', grantees: boundedList(cursor, accountReference) };
   }
   return { kind: 'revoke', all, privileges, level: grantLevel(cursor), grantees: fromClause(cursor), options: {} };
 }
@@ -67,12 +74,12 @@ function grantedRole(cursor: Cursor): RoleChange['role'] {
 
 function fromClause(cursor: Cursor): UserSpecification[] {
   cursor.expect('FROM');
-  return cursor.list(() => ({ account: accountReference(cursor), identifiedBy: undefined }));
+  return boundedList(cursor, () => ({ account: accountReference(cursor), identifiedBy: undefined }));
 }
 
 function privilegeList(cursor: Cursor): Pick<PrivilegeChange, 'all'> & { privileges: Privilege[] } {
   if (cursor.is('PROXY')) throw errors.notSupported('the PROXY privilege');
-  if (!cursor.accept('ALL')) return { all: false, privileges: cursor.list(privilege).flat() };
+  if (!cursor.accept('ALL')) return { all: false, privileges: boundedList(cursor, privilege).flat() };
   cursor.accept('PRIVILEGES');
   return { all: true, privileges: [] };
 }

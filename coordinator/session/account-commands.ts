@@ -1,6 +1,7 @@
 import { changeAccounts } from '../accounts/change.js';
 import { type Listing, showCreateUser, showGrants } from '../accounts/grant-text.js';
 import { chooseRole } from '../accounts/roles.js';
+import { ACCOUNTS_DATABASE } from '../catalog/index.js';
 import type { AccountStatement } from '../parser/index.js';
 import { text } from '../show/report.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
@@ -23,6 +24,8 @@ export async function runAccountCommand({ action }: AccountStatement, execution:
     case 'flushPrivileges':
       authority.require('RELOAD');
       return state.control.finish('commit');
+    case 'installEd25519':
+      return authority.requireOnTable({ database: ACCOUNTS_DATABASE.name, name: 'plugin' }, ['INSERT']);
     default:
       await state.control.finish('commit');
       state.control.admit(state.settings, true);

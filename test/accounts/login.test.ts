@@ -23,6 +23,7 @@ async function withGlobal(context, name: string, value: number): Promise<void> {
 }
 
 test('ed25519 stores the key that MariaDB does, and lets only its password in', async () => {
+  await root.query("INSTALL SONAME 'auth_ed25519'");
   await root.query("CREATE USER edna IDENTIFIED VIA ed25519 USING PASSWORD('secret')");
   const [{ stored }] = await root.query("SELECT authentication_string AS stored FROM mysql.user WHERE User = 'edna'");
   assert.equal(stored, 'ZIgUREUg5PVgQ6LskhXmO+eZLS0nC8be6HPjYWR4YJY');
