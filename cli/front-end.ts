@@ -43,7 +43,7 @@ export async function startFrontEnd(
   }
   const desKeys = new DesKeyFile(desKeyFile);
   await desKeys
-    .load((warning) => logger.warn(warning.message))
+    .load((warning) => logger.warn({}, warning.message))
     .catch((error: Error) => {
       throw new StartupError(error.message);
     });

@@ -27,6 +27,7 @@ const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\x
 /** Western words have an accent here and there. Other scripts have nothing else. */
 const NOT_WESTERN = /[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]/;
 
+/** No piece ends between a CR and its LF. A CR that ends the file is dropped. */
 export async function* decode(
   bytes: AsyncIterable<Buffer>,
   declared: string | undefined,
@@ -45,8 +46,11 @@ export async function* decode(
     : strictDecoder(encoding);
   let line = 1;
   let isFirst = true;
+  let carriageReturn = '';
   for await (const chunk of isUtf8OrUnknown ? wholeCharacters(all) : all) {
-    const text = decoder.write(chunk, line);
+    const decoded: string = carriageReturn + decoder.write(chunk, line);
+    carriageReturn = decoded.endsWith('\r') ? '\r' : '';
+    const text = decoded.slice(0, decoded.length - carriageReturn.length);
     line += countLineEnds(text);
     yield isFirst ? text.replace(/^\ufeff+/, '') : text;
     isFirst &&= text === '';
@@ -75,12 +79,12 @@ function strictDecoder(encoding: string): Decoder {
   };
 }
 
-/** Cuts where neither a UTF-8 character nor a CRLF is split. */
+/** Cuts where no UTF-8 character is split. */
 async function* wholeCharacters(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {
     const bytes = Buffer.concat([rest, chunk]);
-    const end = bytes.findLastIndex((byte) => byte < 0x80 && byte !== 0x0d) + 1;
+    const end = bytes.findLastIndex((byte) => byte < 0x80) + 1;
     rest = bytes.subarray(end);
     yield bytes.subarray(0, end);
   }

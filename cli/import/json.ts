@@ -5,6 +5,15 @@
 import { limits } from '../../shared/limits.js';
 import { type Field, ImportError, type ImportOptions, isSkipped, quoted, type SourceRecord } from './source.js';
 
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Finds the objects in text that arrives in pieces. */
 class ObjectScanner {
   private line = 1;
@@ -75,19 +84,23 @@ class ObjectScanner {
     const edges = [0, ...this.marks, text.length - 1];
     this.text = '';
     this.marks = [];
-    try {
-      JSON.parse(text);
-    } catch (error) {
-      throw new ImportError(`bad JSON: ${(error as Error).message.replace(/\p{Cc}/gu, ' ')}`, this.startLine);
-    }
     const part = (index: number) => text.slice(edges[index]! + 1, edges[index + 1]).trim();
+    const isWellFormed = isJson(text);
     const names: string[] = [];
     const fields: Field[] = [];
     for (let index = 0; index + 2 < edges.length; index += 2) {
-      const json = part(index + 1);
-      names.push(JSON.parse(part(index)));
+      const [name, json] = [part(index), part(index + 1)];
+      if (!isWellFormed && !isJson(`{${name}:${json}}`)) {
+        throw new ImportError(
+          `${quoted(json)} or its name is not valid JSON`,
+          this.startLine,
+          name.replaceAll('"', ''),
+        );
+      }
+      names.push(JSON.parse(name));
       fields.push(json === 'null' || json.startsWith('"') ? JSON.parse(json) : { json });
     }
+    if (!isWellFormed) throw new ImportError('the object has a stray comma, colon or bracket', this.startLine);
     return { line: this.startLine, names, fields };
   }
 }

@@ -21,6 +21,11 @@ const BYTES_TYPE = /^\w*(binary|blob)\b/;
 const TRUTHS = new Map(Object.entries({ true: '1', false: '0', yes: '1', no: '0' }));
 const FLOAT = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
+/** Where an id of 0 is kept, DEFAULT would store that instead of making one. */
+function fallbackOf(column: Column): string {
+  return column.isAutomatic ? 'NULL' : 'DEFAULT';
+}
+
 function spellVector(text: string, dimensions: number): string {
   const inside = /^\[(.*)\]$/s.exec(text)?.[1];
   if (inside === undefined) throw new BadValue(`${quoted(text)} is not a vector such as [0.1, 0.2]`);
@@ -75,7 +80,7 @@ export class RowSpeller {
         throw error instanceof BadValue ? new ImportError(error.message, line, name) : error;
       }
     }
-    return `(${values.map((value) => value ?? 'DEFAULT').join()})`;
+    return `(${values.map((value, position) => value ?? fallbackOf(this.table.columns[position]!)).join()})`;
   }
 
   private positionOf(name: string): number | undefined {
@@ -108,7 +113,7 @@ export class RowSpeller {
     const emptyIsText = isString && (!isCsv || nullText !== undefined || !column.nullable);
     const missing = (): string => {
       if (column.nullable) return 'NULL';
-      if (column.hasDefault || column.isAutomatic) return 'DEFAULT';
+      if (column.hasDefault || column.isAutomatic) return fallbackOf(column);
       throw new BadValue(
         'it has no value, and the column is NOT NULL with no default; fill it in, or use --skip-lines',
       );

@@ -39,6 +39,7 @@ test('the same rows come out, however they were saved', async () => {
     CSV,
     `\ufeff${CSV.replaceAll('\n', '\r\n')}\r\n,,,\r\n`,
     CSV.replaceAll('\n', '\r'),
+    Buffer.from(`\ufeffStock\r\n${CSV.replaceAll('\n', '\r\n')}`, 'utf16le'),
     Buffer.from(`\ufeff${CSV}`, 'utf16le'),
     Buffer.from(CSV, 'utf16le').swap16(),
     iconv.encode(CSV, 'windows-1252'),
@@ -113,6 +114,8 @@ test('no value is bent to fit', async () => {
     [Buffer.concat([Buffer.from('id,name\n1,é\n2,'), Buffer.of(0xe9, 0x0a)]), /^line 3: .* only in part UTF-8/],
     ['[{"id":1},\n{"id":2}', /array is never closed/],
     ['{"id":1}\n{"id":2\n{"id":3}', /^line 2: the object .* is never closed/],
+    ['{"id":1,"unit_price":NaN}', /^line 1, column "unit_price": "NaN"/],
+    ['{"id":1,}', /stray comma/],
     ['', /empty/],
   ] as const;
   for (const [file, message] of cases) await assert.rejects(spelt(file), { message }, String(file));
