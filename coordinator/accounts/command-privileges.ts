@@ -110,6 +110,15 @@ class Checks {
       case 'dropTables':
         this.tables(action.tables, ['DROP']);
         break;
+      case 'defineView':
+        this.tables(
+          [action.view],
+          creating('CREATE VIEW', action.onExisting === 'replace' || action.onExisting === 'alter'),
+        );
+        break;
+      case 'dropViews':
+        this.tables(action.views, ['DROP']);
+        break;
       case 'truncateTable':
         this.tables([action.table], ['DROP']);
         break;

@@ -10,6 +10,7 @@ import {
   tableRecordName,
 } from './records.js';
 import type { DatabaseDef, TableDef } from './schema.js';
+import { decodeView, type ViewDef, viewRecordName } from './views.js';
 
 type Records = ReadonlyMap<string, Buffer>;
 
@@ -80,6 +81,17 @@ export class Catalog {
   tables(database: string): TableDef[] {
     const names = this.namesAfter(tableRecordName({ database, name: '' }));
     return names.sort().map((name) => this.table(database, name));
+  }
+
+  findView(database: string, name: string): ViewDef | undefined {
+    const record = this.records.get(viewRecordName({ database, name }));
+    return record && decodeView(record);
+  }
+
+  /** In order of name. */
+  views(database: string): ViewDef[] {
+    const names = this.namesAfter(viewRecordName({ database, name: '' }));
+    return names.sort().map((name) => this.findView(database, name)!);
   }
 
   private namesAfter(prefix: string): string[] {

@@ -21,3 +21,4 @@ export {
 export { currentTimestampSql, defaultOf } from './defaults.js';
 export type { QualifiedName } from './records.js';
 export * from './schema.js';
+export { queryOf, type ViewDef } from './views.js';

@@ -49,9 +49,12 @@ export async function dropDatabase({ name, ifExists }: DropDatabase, change: Sch
 async function discardTables(database: string, change: SchemaChange): Promise<number> {
   // No table can enter the database while it is locked, so a catalog read from now on lists them all.
   await change.context.cluster.refreshCatalog();
-  const names = change.context.catalog.tables(database);
+  const { catalog } = change.context;
+  const names = [...catalog.tables(database), ...catalog.views(database)];
   await change.lockTables(names);
   const tables = names.flatMap((name) => change.findTable(name) ?? []);
   for (const table of tables) await change.discard(table);
-  return tables.length;
+  const views = names.flatMap((name) => change.findView(name) ?? []);
+  for (const view of views) change.putView(view, undefined);
+  return tables.length + views.length;
 }

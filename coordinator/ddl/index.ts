@@ -23,6 +23,7 @@ import { alterDatabase, createDatabase, dropDatabase } from './databases.js';
 import { noted, type Outcome, SchemaChange, writableDatabase, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 import { createTable, dropTables, renameTables, truncateTable } from './tables.js';
+import { defineView, dropViews } from './views.js';
 
 type Action = DdlStatement['action'];
 
@@ -66,6 +67,10 @@ function perform(action: Action, change: SchemaChange): Promise<Outcome> {
       return dropTables(action, change);
     case 'renameTables':
       return renameTables(action, change);
+    case 'defineView':
+      return defineView(action, change);
+    case 'dropViews':
+      return dropViews(action, change);
     case 'truncateTable':
       return truncateTable(action, change);
     default:

@@ -10,6 +10,7 @@ import {
   encodeTable,
   tableRecordName,
 } from '../catalog/records.js';
+import { decodeView, type ViewDef, viewRecordName } from '../catalog/views.js';
 import type { TableName } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
 import type { Transaction } from '../transaction/api.js';
@@ -65,7 +66,7 @@ export class SchemaChange {
   }
 
   async lockTables(names: readonly QualifiedName[]): Promise<void> {
-    await this.lock(names.map(tableRecordName));
+    await this.lock([...names.map(tableRecordName), ...names.map(viewRecordName)]);
   }
 
   private async lock(recordNames: readonly string[]): Promise<void> {
@@ -93,8 +94,21 @@ export class SchemaChange {
 
   table(name: QualifiedName): TableDef {
     const table = this.findTable(name);
-    if (!table) throw errors.noSuchTable(name.database, name.name);
-    return table;
+    if (table) return table;
+    throw this.findView(name)
+      ? errors.wrongObjectType(name.database, name.name, 'BASE TABLE')
+      : errors.noSuchTable(name.database, name.name);
+  }
+
+  findView(name: QualifiedName): ViewDef | undefined {
+    const record = this.records.get(viewRecordName(name));
+    return record && decodeView(record);
+  }
+
+  putView(name: QualifiedName, view: ViewDef | undefined): void {
+    const record = view && Buffer.from(JSON.stringify(view));
+    if (record && record.length > limits.tableDefinitionBytes) throw errors.definitionTooLarge(name.name);
+    this.put(viewRecordName(name), record);
   }
 
   putDatabase(name: string, database: DatabaseDef | undefined): void {
@@ -102,6 +116,7 @@ export class SchemaChange {
   }
 
   putTable(name: QualifiedName, table: TableDef | undefined): void {
+    if (table && this.findView(name)) throw errors.tableExists(name.name);
     const record = table && encodeTable(table);
     if (record && record.length > limits.tableDefinitionBytes) throw errors.definitionTooLarge(name.name);
     this.put(tableRecordName(name), record);

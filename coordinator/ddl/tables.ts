@@ -17,6 +17,7 @@ import { checkedComment } from './names.js';
 import { withPlacement } from './placement.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
+import { renameView } from './views.js';
 
 const nowInSeconds = () => Math.floor(Date.now() / 1000);
 
@@ -27,7 +28,9 @@ export async function createTable({ table, onExisting, body }: CreateTable, chan
   const database = change.database(name.database);
   await change.lockTables([name]);
   const existing = change.findTable(name);
-  if (existing && onExisting === 'keep') return noted(errors.tableExists(name.name), context);
+  if (change.findView(name) && onExisting === 'replace') throw errors.isView(`${name.database}.${name.name}`);
+  if ((existing || change.findView(name)) && onExisting === 'keep')
+    return noted(errors.tableExists(name.name), context);
   const draft =
     body.kind === 'like'
       ? draftLike(name, qualify(body.source, context.database), context)
@@ -94,7 +97,8 @@ export async function dropTables({ tables, ifExists }: DropTables, change: Schem
     else missing.push(`${name.database}.${name.name}`);
   }
   if (missing.length === 0) return {};
-  const failure = errors.unknownTable(missing.join(','));
+  const onlyViews = names.filter((name) => change.findView(name)).length === missing.length;
+  const failure = (onlyViews ? errors.isView : errors.unknownTable)(missing.join(','));
   if (!ifExists) return { failure };
   return noted(failure, change.context);
 }
@@ -118,6 +122,12 @@ export async function renameTables({ renames, ifExists }: RenameTables, change: 
   await change.lockDatabases(moves.map(({ to }) => to.database));
   await change.lockTables(moves.flatMap(({ from, to }) => [from, to]));
   for (const { from, to } of moves) {
+    const view = change.findView(from);
+    if (view) {
+      checkVacant(to, change);
+      renameView(view, to, change);
+      continue;
+    }
     if (ifExists && !change.findTable(from)) {
       context.warn(errors.noSuchTable(from.database, from.name), 'Note');
       continue;
@@ -136,5 +146,5 @@ export async function renameTables({ renames, ifExists }: RenameTables, change: 
 /** Checks that a table can move to this name, which is locked, as its database is. */
 export function checkVacant(name: QualifiedName, change: SchemaChange): void {
   change.database(name.database);
-  if (change.findTable(name)) throw errors.tableExists(name.name);
+  if (change.findTable(name) || change.findView(name)) throw errors.tableExists(name.name);
 }

@@ -8,7 +8,6 @@ import {
   type Expr,
   isAsynchronous,
 } from '../../shared/expression/index.js';
-import { assert } from '../../shared/runtime/assert.js';
 import type { Row, Value } from '../../shared/values/types.js';
 import type { TableDef } from '../catalog/index.js';
 import type { ColumnReference, ColumnValue, DefaultKeyword, Literal, Parameter } from '../parser/index.js';
@@ -43,10 +42,10 @@ export function bindCell(value: ColumnValue, column: ColumnWriter, scope: Scope)
   return isPlainCell(value) ? value : computedCell(bindExpression(value, scope), column);
 }
 
-/** `scope` is the table's own. */
+/** `scope` is the table's own, or that of a view of it. */
 export function positionIn(scope: Scope, reference: ColumnReference): number {
   const expr = scope.column(reference);
-  assert(expr.kind === 'column', "a table's scope resolves names to its columns");
+  if (expr.kind !== 'column') throw errors.columnNotUpdatable(reference.name);
   return expr.slot;
 }
 

@@ -16,12 +16,14 @@
  */
 
 import { errors } from '../../shared/errors/index.js';
+import { assert } from '../../shared/runtime/assert.js';
 import { BIGINT_UNSIGNED } from '../../shared/values/type-facts.js';
 import type { Row } from '../../shared/values/types.js';
 import { writeAccess } from '../accounts/index.js';
+import { isSystemDatabase } from '../catalog/index.js';
 import { settleSubqueries } from '../executor/index.js';
-import { type Delete, type Insert, queriesIn, type TableName, type Update } from '../parser/index.js';
-import { tableSource } from '../planner/bind/source.js';
+import { type Delete, type Insert, queriesIn, type TableName, type TableSource, type Update } from '../parser/index.js';
+import { bindFrom } from '../planner/bind/from.js';
 import { outermost, type PlanContext } from '../planner/index.js';
 import type { Completion, Login, ResultColumn } from '../session/api.js';
 import { bulkArguments } from '../session/arguments.js';
@@ -48,20 +50,27 @@ export async function planWrite(
   login: Login,
 ): Promise<WritePlan> {
   const nesting = outermost(context, { mode: 'shared' });
-  const stored = (name: TableName) => {
-    const table = context.resolveTable(name, writeAccess(statement));
-    if ('kind' in table) throw errors.databaseAccessDenied(login.user, login.host, table.database);
-    return table;
-  };
-  if (statement.kind === 'insert') {
-    const table = stored(statement.table);
-    return planInsert(statement, table, tableSource(table, table.name, [], undefined), nesting);
+  const target = statement.kind === 'insert' ? sourceNamed(statement.table) : statement.target;
+  if (statement.kind !== 'insert' && (target.kind !== 'table' || (statement.kind === 'delete' && statement.tables))) {
+    return planJoined(statement, bindFrom(target, nesting, { locking: nesting.locking, writable: true }), nesting);
   }
-  const { target } = statement;
-  if (target.kind !== 'table' || (statement.kind === 'delete' && statement.tables))
-    return planJoined(statement, nesting);
-  const table = stored(target.table);
-  return hasSubqueries(statement) ? planJoined(statement, nesting) : planModify(statement, target, table, nesting);
+  assert(target.kind === 'table', 'an INSERT names one table');
+  const access = writeAccess(statement);
+  const source = bindFrom(target, nesting, { locking: nesting.locking, writable: true, access });
+  const { database, view, stored } = source.tables[0]!;
+  if (isSystemDatabase(database)) throw errors.databaseAccessDenied(login.user, login.host, database);
+  if (statement.kind === 'insert') {
+    if (view) stored[0]!.authorize(access.privileges!);
+    return planInsert(statement, source, nesting);
+  }
+  const isPlain = stored.length > 0 && !view && !hasSubqueries(statement);
+  return isPlain
+    ? planModify(statement, target, stored[0]!.scan.table, nesting)
+    : planJoined(statement, source, nesting);
+}
+
+function sourceNamed(table: TableName): TableSource {
+  return { kind: 'table', table, alias: undefined, hints: [] };
 }
 
 function hasSubqueries(statement: Update | Delete): boolean {

@@ -10,6 +10,7 @@ import type { Condition } from '../session/diagnostics.js';
 import type { Cell } from './assigner.js';
 import { asId } from './auto-increment.js';
 import { type Conflict, duplicateEntry } from './change-set.js';
+import { passesCheck } from './joined.js';
 import type { InsertPlan } from './plan.js';
 import type { RowUpdate } from './row-update.js';
 import { CHUNK_BYTES, CHUNK_ROWS, isRowError, type Write } from './write.js';
@@ -38,6 +39,8 @@ export class Insertion {
   written = 0;
   /** Existing rows that were replaced or updated. */
   duplicates = 0;
+  /** Rows that a view's CHECK OPTION kept out, under IGNORE. */
+  private unchecked = 0;
   private firstGeneratedId: Integer | undefined;
   private latestId: Integer = 0;
   private readonly zeroWantsId: boolean;
@@ -163,6 +166,10 @@ export class Insertion {
         if (!this.giveId(candidate)) continue;
         if (seeksConflicts && ids!.forced) await changes.fetchConflicts([candidate.row], use);
       }
+      if (candidate.plan.check && !(await passesCheck(candidate.plan.check, candidate.row, write))) {
+        this.unchecked++;
+        continue;
+      }
       const waiting = this.place(candidate) ?? write.pace();
       if (waiting) await waiting;
       ids?.rowDone();
@@ -247,6 +254,7 @@ export class Insertion {
   private async upsert({ row, selected, unit, plan }: Candidate, old: Row, update: RowUpdate): Promise<void> {
     const { write } = this;
     const updated = await update.apply(old, write, selected ? row.concat(selected) : row);
+    if (plan.check && !(await passesCheck(plan.check, updated, write))) return;
     const { foundRows } = write.context.login;
     this.noteId(updated);
     if (updated === old) {
@@ -287,12 +295,13 @@ export class Insertion {
   }
 
   private completion(): Completion {
-    const { write, records, written, firstGeneratedId } = this;
+    const { write, written, firstGeneratedId } = this;
+    const records = this.records - this.unchecked;
     const { context, affectedRows, warningCount, bulk } = write;
     if (firstGeneratedId !== undefined) context.noteGeneratedId(firstGeneratedId);
     const id = firstGeneratedId ?? context.announcedInsertId ?? (written > 0 && !bulk ? this.latestId : 0);
     const duplicates = write.ignore ? records - written : this.duplicates;
-    const isSingle = records === 1 && this.plan.rows !== undefined;
+    const isSingle = this.records === 1 && this.plan.rows !== undefined;
     return {
       affectedRows,
       insertId: id < 0 ? BigInt.asUintN(64, BigInt(id)) : id,

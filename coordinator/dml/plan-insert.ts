@@ -1,5 +1,5 @@
 import { errors } from '../../shared/errors/index.js';
-import { column, type Expr } from '../../shared/expression/index.js';
+import { column, columnsUsed, type Expr } from '../../shared/expression/index.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import type { TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
@@ -20,6 +20,7 @@ import { type Nesting, type PlanContext, planSelect, type QueryPlan } from '../p
 import { Assigner, bindCell, type Cell, computedCell, isPlainCell, positionIn } from './assigner.js';
 import { type ColumnWriter, columnWriters } from './columns.js';
 import type { InsertPlan } from './plan.js';
+import { viewCheck } from './plan-joined.js';
 import { planReturning } from './returning.js';
 import { RowUpdate } from './row-update.js';
 
@@ -37,12 +38,9 @@ function scopeIn({ source, nesting }: Destination, place: string): Scope {
   return sourceScope(source, nesting, place);
 }
 
-export async function planInsert(
-  insert: Insert,
-  table: TableDef,
-  named: Source,
-  nesting: Nesting,
-): Promise<InsertPlan> {
+export async function planInsert(insert: Insert, named: Source, nesting: Nesting): Promise<InsertPlan> {
+  const { database, view } = named.tables[0]!;
+  const table = insertableTable(insert, named);
   const { context } = nesting;
   const destination = { table, source: named, nesting };
   const { source, ignore, replace, onDuplicate } = insert;
@@ -69,8 +67,22 @@ export async function planInsert(
     missing: omitted.filter((writer) => writer.lacksDefault).map((writer) => writer.definition.name),
     onDuplicate: onDuplicate && planOnDuplicate(onDuplicate, destination, selection?.borrowed),
     returning: planReturning(insert.returning, named, nesting),
+    check: viewCheck(database, view),
     subqueries: nesting.findings.subqueries,
   };
+}
+
+function insertableTable({ columns, replace }: Insert, named: Source): TableDef {
+  const { alias, database, stored, view } = named.tables[0]!;
+  if (view?.joins)
+    throw columns
+      ? errors.notSupported('INSERT into a view that joins')
+      : errors.insertIntoJoinView(database, view.name);
+  const given = columns?.flatMap((reference) => named.findAll(reference)) ?? named.visible;
+  const computed = given.find(({ expr }) => expr.kind !== 'column');
+  if (stored.length === 0 || (computed && !columns)) throw errors.notInsertable(alias, replace ? 'REPLACE' : 'INSERT');
+  if (computed) throw errors.columnNotUpdatable(computed.origin.column);
+  return stored[0]!.scan.table;
 }
 
 function listedColumns({ columns, source }: Insert, destination: Destination): ColumnWriter[] {
@@ -78,6 +90,8 @@ function listedColumns({ columns, source }: Insert, destination: Destination): C
   const writers = columnWriters(table);
   if (!columns) {
     const allDefaults = source.kind === 'values' && source.rows[0]!.length === 0;
+    const { view } = destination.source.tables[0]!;
+    if (view && !allDefaults) return destination.source.visible.map(({ expr }) => writers[[...columnsUsed(expr)][0]!]!);
     return allDefaults ? [] : writers.filter((writer) => !writer.definition.hidden);
   }
   const scope = scopeIn(destination, 'INSERT INTO');

@@ -3,7 +3,6 @@ import { errors } from '../../shared/errors/index.js';
 import { columnsUsed, compileAsync, conjunction, type Expr, isAsynchronous } from '../../shared/expression/index.js';
 import { layoutOf } from '../catalog/layout.js';
 import type { Assignment, Delete, TableName, Update } from '../parser/index.js';
-import { bindFrom } from '../planner/bind/from.js';
 import { bindJoinedRows, holdsSlot } from '../planner/bind/joined-target.js';
 import { sourceScope } from '../planner/bind/names.js';
 import type { Nesting } from '../planner/bind/nesting.js';
@@ -23,11 +22,10 @@ interface Target {
   readonly assignments: Assignment[];
 }
 
-export function planJoined(statement: Update | Delete, nesting: Nesting): JoinedPlan {
+export function planJoined(statement: Update | Delete, source: Source, nesting: Nesting): JoinedPlan {
   const { kind, ignore } = statement;
-  const source = bindFrom(statement.target, nesting, { locking: nesting.locking, writable: true });
   const found = kind === 'update' ? updatedTables(statement, source, nesting) : deletedTables(statement.tables, source);
-  for (const { rows } of found) rows.authorize(kind === 'update' ? 'UPDATE' : 'DELETE');
+  for (const { rows } of found) rows.authorize([kind === 'update' ? 'UPDATE' : 'DELETE']);
 
   const wanted = new Set<number>();
   const targets = found.map((target) => planTarget(target, source, nesting, wanted));

@@ -42,6 +42,7 @@ export interface InsertPlan extends Common {
   readonly replace: boolean;
   /** Its expressions read the existing row, then the row that was to be inserted, then the row of `query`. */
   readonly onDuplicate: RowUpdate | undefined;
+  readonly check: ViewCheck | undefined;
 }
 
 export interface ModifyPlan extends Common {

@@ -433,7 +433,9 @@ export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undef
   | { readonly subject: 'processes'; readonly full: boolean }
   | { readonly subject: 'tableStatus'; readonly database: string | undefined }
   | { readonly subject: 'columns'; readonly table: TableName; readonly full: boolean }
-  | { readonly subject: 'indexes' | 'createTable'; readonly table: TableName }
+  | { readonly subject: 'indexes'; readonly table: TableName }
+  /** SHOW CREATE VIEW has `onlyView`. SHOW CREATE TABLE takes a view too. */
+  | { readonly subject: 'createTable'; readonly table: TableName; readonly onlyView: boolean }
   | { readonly subject: 'createDatabase'; readonly database: string; readonly ifNotExists: boolean }
   | { readonly subject: 'variables' | 'status'; readonly scope: VariableScope }
   /** SHOW WARNINGS and SHOW ERRORS. `SHOW COUNT(*) WARNINGS` is a SELECT of `@@session.warning_count`. */

@@ -1,6 +1,7 @@
 /** Syntax trees of the statements that define databases, tables and indexes. */
 import type { StringForm } from '../../shared/values/types.js';
 import type { Expression, TableName } from './ast.js';
+import type { DefineView, DropViews } from './views.js';
 
 /** CHARACTER SET and COLLATE, as far as they are given. `default` stands for the keyword. */
 export interface CharsetClause {
@@ -168,5 +169,7 @@ export interface DdlStatement {
     | AlterTable
     | DropTables
     | RenameTables
-    | TruncateTable;
+    | TruncateTable
+    | DefineView
+    | DropViews;
 }

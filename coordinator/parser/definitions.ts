@@ -23,18 +23,16 @@ import {
   tableOptions,
 } from './table-elements.js';
 import { Token } from './tokens.js';
+import { viewAction } from './views.js';
 
 type Action = DdlStatement['action'];
 
-const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER VIEW');
+const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER');
 /** Words that come before the kind of object. */
 const OTHER_PREFIXES = new Map([
   ['FULLTEXT', 'FULLTEXT indexes'],
   ['SPATIAL', 'SPATIAL indexes'],
   ['AGGREGATE', 'stored functions'],
-  ['ALGORITHM', 'views'],
-  ['SQL', 'views'],
-  ['DEFINER', 'views and stored programs'],
 ]);
 const OTHER_ALTERATIONS = words(`
   ALTER ANALYZE CHANGE CHECK COALESCE CONVERT DISABLE DISCARD ENABLE EXCHANGE FORCE IMPORT MODIFY OPTIMIZE ORDER REBUILD
@@ -51,6 +49,8 @@ function action(cursor: Cursor): Action {
   const verb = cursor.advance();
   if (verb === 'TRUNCATE') return truncate(cursor);
   const replace = verb === 'CREATE' && cursor.acceptPhrase('OR', 'REPLACE');
+  const view = viewAction(cursor, verb, replace);
+  if (view) return view;
   const temporary = (verb === 'CREATE' || verb === 'DROP') && cursor.accept('TEMPORARY');
   if (OTHER_OBJECTS.has(cursor.word)) throw errors.notSupported(`${verb} ${cursor.word}`);
   cursor.refuse(OTHER_PREFIXES);

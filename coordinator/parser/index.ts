@@ -19,9 +19,10 @@
 import { DEFAULT_COLLATION } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
-import type { Expression, Statement } from './ast.js';
+import type { Expression, Query, Statement } from './ast.js';
 import { Cursor, type ParseMode } from './cursor.js';
 import { expression } from './expressions.js';
+import { query } from './queries.js';
 import { type ScannedStatement, scanWhole } from './scan.js';
 import { statement } from './statements.js';
 import { type Dialect, Token } from './tokens.js';
@@ -32,11 +33,13 @@ export { RESERVED } from './keywords.js';
 export { literal, textLiteral } from './literals.js';
 export type { FieldTarget, LoadData, Separators } from './load-data.js';
 export { printExpression, printOperand, quoteIdentifier, quoteString } from './print.js';
+export { printQuery, printTableName } from './print-query.js';
 export { selectOf } from './queries.js';
 export { type ScannedStatement, scan } from './scan.js';
 export { withoutPasswords } from './secrets.js';
 export type { Dialect } from './tokens.js';
-export { queriesIn, subexpressions, tablesNamedIn } from './walk.js';
+export type { DefineView, DropViews } from './views.js';
+export { queriesIn, subexpressions, substituted, tablesNamedIn } from './walk.js';
 
 export interface ParsedStatement {
   readonly statement: Statement;
@@ -74,6 +77,11 @@ export function parse(scanned: ScannedStatement, mode: ParseMode): ParsedStateme
 /** Reads back what `printExpression` wrote. */
 export function parseExpression(sql: string): Expression {
   return whole(new Cursor(scanWhole(Buffer.from(sql), STANDARD_DIALECT), 'plain'), expression);
+}
+
+/** Reads back what `printQuery` wrote. */
+export function parseQuery(sql: string, connectionCollation: string): Query {
+  return whole(new Cursor(scanWhole(Buffer.from(sql), { ...STANDARD_DIALECT, connectionCollation }), 'plain'), query);
 }
 
 function whole<Tree>(cursor: Cursor, rule: (cursor: Cursor) => Tree): Tree {

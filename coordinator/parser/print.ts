@@ -1,10 +1,10 @@
 /** Writes expressions back as SQL, in the style of SHOW CREATE TABLE. Parsing the result gives the same tree. */
 import { getCollation } from '../../shared/collation/index.js';
-import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { formatter } from '../../shared/values/format.js';
-import type { Aggregate, Call, Case, CastTarget, ColumnReference, Expression, Literal } from './ast.js';
+import type { Aggregate, Call, Case, CastTarget, ColumnReference, Expression, Literal, Quantified } from './ast.js';
 import { BINARY_PRECEDENCE, Precedence } from './expressions.js';
+import { printQuery } from './print-query.js';
 
 const ESCAPES = new Map([
   ["'", "''"],
@@ -81,9 +81,11 @@ export function printExpression(node: Expression): string {
     case 'row':
       return `(${printList(node.items)})`;
     case 'subquery':
+      return `(${printQuery(node.query)})`;
     case 'exists':
+      return `exists(${printQuery(node.query)})`;
     case 'quantified':
-      throw errors.notSupported('a subquery in this clause');
+      return `${side(node.operand)} ${printQuantifier(node)} (${printQuery(node.query)})`;
     case 'defaultOf':
       return `default(${printColumn(node.column)})`;
     case 'insertedValue':
@@ -102,6 +104,7 @@ function precedenceOf(node: Expression): number {
     case 'binary':
       return BINARY_PRECEDENCE[node.operator];
     case 'is':
+    case 'quantified':
       return Precedence.comparison;
     case 'between':
       return Precedence.between;
@@ -126,6 +129,11 @@ function within(node: Expression, least: number): string {
 /** An operand of BETWEEN, IN, LIKE or REGEXP. */
 function side(node: Expression): string {
   return within(node, Precedence.bitOr);
+}
+
+function printQuantifier({ operator, all }: Quantified): string {
+  if (operator === (all ? '<>' : '=')) return all ? 'not in' : 'in';
+  return `${operator} ${all ? 'all' : 'any'}`;
 }
 
 function printList(nodes: readonly Expression[]): string {

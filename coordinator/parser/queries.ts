@@ -38,6 +38,8 @@ const UNSUPPORTED_CLAUSES = new Map([
 ]);
 /** What may follow a query in parentheses, if it is the start of a longer one. */
 const CONTINUATIONS = words(') UNION EXCEPT INTERSECT ORDER LIMIT OFFSET FETCH FOR LOCK');
+/** After WITH, these end a view's query. */
+const CHECK_OPTION_STARTS = words('CHECK LOCAL CASCADED');
 const STAR: readonly SelectItem[] = [{ kind: 'star', table: undefined }];
 
 export function query(cursor: Cursor): Query {
@@ -193,7 +195,8 @@ function selectOptions(cursor: Cursor): Pick<Select, 'distinct' | 'straight'> {
 function groupByClause(cursor: Cursor): OrderItem[] {
   if (!cursor.acceptPhrase('GROUP', 'BY')) return [];
   const items = cursor.list(orderItem);
-  if (cursor.accept('WITH')) throw errors.notSupported(`WITH ${cursor.expectAny('ROLLUP', 'CUBE')}`);
+  if (cursor.is('WITH') && !CHECK_OPTION_STARTS.has(cursor.peek()) && cursor.accept('WITH'))
+    throw errors.notSupported(`WITH ${cursor.expectAny('ROLLUP', 'CUBE')}`);
   return items;
 }
 

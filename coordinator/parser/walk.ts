@@ -81,3 +81,15 @@ export function tablesNamedIn(query: Query): TableName[] {
   inQuery(query);
   return names;
 }
+
+/**
+ * A copy of any syntax tree. `replace` sees each node and each list, from the top down, and may give another of its kind
+ * to be copied instead.
+ */
+export function substituted<Tree>(tree: Tree, replace: (node: object) => object | undefined): Tree {
+  if (typeof tree !== 'object' || tree === null) return tree;
+  const node = replace(tree) ?? tree;
+  if (Array.isArray(node)) return node.map((item) => substituted(item, replace)) as Tree;
+  if ('kind' in node && node.kind === 'literal') return node as Tree;
+  return Object.fromEntries(Object.entries(node).map(([key, part]) => [key, substituted(part, replace)])) as Tree;
+}

@@ -1,5 +1,5 @@
 import type { TableAccess } from '../accounts/index.js';
-import type { TableDef } from '../catalog/index.js';
+import type { TableDef, ViewDef } from '../catalog/index.js';
 import type { TableName } from '../parser/index.js';
 import type { BindContext } from './expression/index.js';
 import type { VirtualTable } from './virtual-table.js';
@@ -7,5 +7,5 @@ import type { VirtualTable } from './virtual-table.js';
 /** What planning asks of the session. */
 export interface PlanContext extends BindContext {
   /** Throws if there is no such table, no database to look in, or no privilege for `access`. */
-  resolveTable(name: TableName, access?: TableAccess): TableDef | VirtualTable;
+  resolveTable(name: TableName, access?: TableAccess): TableDef | VirtualTable | ViewDef;
 }

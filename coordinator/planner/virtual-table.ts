@@ -5,7 +5,13 @@ export interface VirtualTable {
   readonly kind: 'virtual';
   readonly database: string;
   readonly name: string;
-  readonly columns: readonly { readonly name: string; readonly type: SqlType; readonly nullable: boolean }[];
+  readonly columns: readonly {
+    readonly name: string;
+    readonly type: SqlType;
+    readonly nullable: boolean;
+    readonly defaultSql?: string | undefined;
+    readonly comment?: string | undefined;
+  }[];
   /**
    * Called at each execution of a plan, which may be long after it was made. Columns whose positions are not among
    * `wanted` will not be read, and may be left NULL. A generator gives the rows in batches, as they are needed.

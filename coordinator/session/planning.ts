@@ -6,7 +6,7 @@ import { identical } from '../../shared/values/compare.js';
 import { sameType } from '../../shared/values/type-facts.js';
 import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
 import { type Authority, actingAs, type Demand, type TableAccess, tableDemand } from '../accounts/index.js';
-import { type Catalog, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
+import { type Catalog, isSystemDatabase, qualify, type TableDef, type ViewDef } from '../catalog/index.js';
 import type { TableName } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
 import { findSequenceTable } from '../planner/sequence-table.js';
@@ -81,12 +81,14 @@ export class Planning implements PlanContext {
     this.assumptions.approved.add(this.authority);
   }
 
-  resolveTable(table: TableName, access: TableAccess = {}): TableDef | VirtualTable {
+  resolveTable(table: TableName, access: TableAccess = {}): TableDef | VirtualTable | ViewDef {
     const { database, name } = qualify(table, this.database);
     const { catalog, tableUses } = this.assumptions;
     const own =
       catalog.findTemporary(database, name) ??
-      (catalog.findTable(database, name) ? undefined : findSequenceTable(database, name));
+      ((catalog.findTable(database, name) ?? catalog.findView(database, name))
+        ? undefined
+        : findSequenceTable(database, name));
     if (own) return own;
     const demand = tableDemand({ database, name }, access);
     demand(this.authority);
@@ -94,13 +96,18 @@ export class Planning implements PlanContext {
     if (isSystemDatabase(database)) {
       this.assumptions.viewer = this.authority;
       const { cluster, processes } = this.context;
-      const viewer = { cluster, processes, authority: actingAs(this.authority, access) };
+      const viewer = {
+        cluster,
+        processes,
+        authority: actingAs(this.authority, access),
+        planContext: () => this.context.planContext(),
+      };
       return findSystemTable(viewer, { database, name });
     }
     const writes =
       access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
     tableUses.push({ database, name, writes, alias: access.alias });
-    return catalog.table(database, name);
+    return catalog.findView(database, name) ?? catalog.table(database, name);
   }
 
   parameterType(index: number): SqlType {

@@ -28,6 +28,7 @@ import { type Field, field, NAME, optionalField, report, text } from './report.j
 import { CHARSET_FIELDS, COLLATION_FIELDS, CONDITION_FIELDS, ENGINE_FIELDS, VARIABLE_FIELDS } from './server-facts.js';
 import { ENGINE, TABLE_STATUS_FIELDS, tableItems, tableType } from './table-facts.js';
 import { readCounters, readUsage } from './usage.js';
+import { createViewReport, isListedView, listedView } from './view-facts.js';
 
 export { findSystemTable };
 
@@ -121,6 +122,8 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
     }
     case 'createTable': {
       const table = tableNamed(show.table, context);
+      if (isListedView(table)) return createViewReport(table.view, context);
+      if (show.onlyView) throw errors.wrongObjectType(table.database, table.name, 'VIEW');
       if ('kind' in table) throw errors.notSupported('SHOW CREATE TABLE of a system table');
       return definition('Table', table.name, async () => {
         const text = createTableText(table, (await readCounters(cluster, [table])).get(table), settings);
@@ -162,6 +165,8 @@ function databaseNamed(name: string | undefined, context: StatementContext): str
 
 function tableNamed(table: TableName, context: StatementContext): TableDef | VirtualTable {
   const { database, name } = qualify(table, context.database);
+  const view = context.catalog.findTemporary(database, name) ? undefined : context.catalog.findView(database, name);
+  if (view) return listedView(view, () => context.planContext(), true);
   return isSystemDatabase(database)
     ? findSystemTable(context, { database, name })
     : context.catalog.table(database, name);

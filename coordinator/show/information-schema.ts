@@ -11,7 +11,7 @@ import {
   type QualifiedName,
   type TableDef,
 } from '../catalog/index.js';
-import type { VirtualTable } from '../planner/index.js';
+import type { PlanContext, VirtualTable } from '../planner/index.js';
 import type { Processes } from '../session/peers/processes.js';
 import type { Cluster } from '../transaction/api.js';
 import { accountTables, findAccountTable } from './account-tables.js';
@@ -23,12 +23,15 @@ import { report } from './report.js';
 import { DATABASE_FIELDS, NODE_FIELDS, REPLICA_FIELDS } from './server-facts.js';
 import { TABLE_FIELDS, tableItems } from './table-facts.js';
 import { NO_USAGE, readUsage } from './usage.js';
+import { isListedView, listedView, viewFields } from './view-facts.js';
 
 /** Who is looking. Only what they have some privilege on is listed. */
 export interface Viewer {
   readonly cluster: Cluster;
   readonly processes: Processes;
   readonly authority: Authority;
+  /** For finding the columns of views. */
+  planContext(): PlanContext;
 }
 
 function systemTables(viewer: Viewer): VirtualTable[] {
@@ -52,6 +55,9 @@ function systemTables(viewer: Viewer): VirtualTable[] {
       return tables.flatMap((table) => ('kind' in table ? [] : partItems(table, usage)));
     }),
     report('TABLES', TABLE_FIELDS, async (needsRemote) => tableItems(cluster, await allTables(), needsRemote)),
+    report('VIEWS', viewFields(authority), async () =>
+      (await allTables()).filter(isListedView).map(({ view }) => view),
+    ),
     ...privilegeTables(authority),
   ].sort((a, b) => (a.name < b.name ? -1 : 1));
 }
@@ -69,5 +75,8 @@ export function tablesIn(viewer: Viewer, database: string): (TableDef | VirtualT
   const { cluster, authority } = viewer;
   if (isInformationSchema(database)) return systemTables(viewer);
   const tables = isSystemDatabase(database) ? accountTables(authority) : catalogOf(cluster.catalog).tables(database);
-  return tables.filter((table) => authority.seesTable(table));
+  const views = catalogOf(cluster.catalog)
+    .views(database)
+    .map((view) => listedView(view, () => viewer.planContext()));
+  return [...tables, ...views].filter((table) => authority.seesTable(table)).sort((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -7,6 +7,7 @@ import type { VirtualTable } from '../planner/index.js';
 import type { Cluster } from '../transaction/api.js';
 import { COUNT, type Field, field, MOMENT, NAME, optionalField, relabelled, remoteField, text } from './report.js';
 import { NO_USAGE, readCounters, readUsage, type SpaceUsage } from './usage.js';
+import { isListedView } from './view-facts.js';
 
 /** Clients choose their behaviour by this name. Ours is that of the engine whose guarantees we give. */
 export const ENGINE = 'InnoDB';
@@ -23,6 +24,7 @@ export interface TableItem {
 }
 
 export function tableType(table: TableDef | VirtualTable): string {
+  if (isListedView(table)) return 'VIEW';
   return 'kind' in table ? 'SYSTEM VIEW' : 'BASE TABLE';
 }
 
@@ -46,7 +48,7 @@ export async function tableItems(
   });
 }
 
-export const TABLE_FIELDS: readonly Field<TableItem>[] = [
+const FIELDS: readonly Field<TableItem>[] = [
   field('TABLE_CATALOG', text(512), () => 'def'),
   field('TABLE_SCHEMA', NAME, ({ table }) => table.database),
   field('TABLE_NAME', NAME, ({ table }) => table.name),
@@ -73,10 +75,20 @@ export const TABLE_FIELDS: readonly Field<TableItem>[] = [
   optionalField('TABLE_COLLATION', NAME, ({ stored }) => (stored?.def ?? INFORMATION_SCHEMA).collation),
   optionalField('CHECKSUM', COUNT),
   optionalField('CREATE_OPTIONS', text(2048), () => ''),
-  field('TABLE_COMMENT', text(2048), ({ stored }) => stored?.def.comment ?? ''),
+  field('TABLE_COMMENT', text(2048), ({ table, stored }) =>
+    isListedView(table) ? 'VIEW' : (stored?.def.comment ?? ''),
+  ),
   optionalField('MAX_INDEX_LENGTH', COUNT, () => 0),
   optionalField('TEMPORARY', text(1), ({ stored }) => (stored ? 'N' : 'Y')),
 ];
+
+/** Of a view, whatever can be NULL is. */
+export const TABLE_FIELDS = FIELDS.map(
+  (each): Field<TableItem> => ({
+    ...each,
+    value: (item) => (each.nullable && isListedView(item.table) ? null : each.value(item)),
+  }),
+);
 
 export const TABLE_STATUS_FIELDS = relabelled(TABLE_FIELDS, {
   Name: 'TABLE_NAME',

@@ -12,6 +12,7 @@ import { syntaxErrors } from './syntax.js';
 import { transactionErrors } from './transaction.js';
 import { transferErrors } from './transfer.js';
 import { valueErrors } from './value.js';
+import { viewErrors } from './view.js';
 import { windowErrors } from './window.js';
 import { writeErrors } from './write.js';
 
@@ -26,6 +27,7 @@ export const errors = {
   ...expressionErrors,
   ...jsonErrors,
   ...queryErrors,
+  ...viewErrors,
   ...windowErrors,
   ...writeErrors,
   ...schemaErrors,

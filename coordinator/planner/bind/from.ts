@@ -1,6 +1,7 @@
 /** Binds FROM: finds what each name stands for, and joins the sources. */
 import { errors } from '../../../shared/errors/index.js';
 import { conjunction, createBinding, type Expr } from '../../../shared/expression/index.js';
+import type { TableAccess } from '../../accounts/index.js';
 import type { Join, TableExpression, TableSource } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import { bindCondition } from '../expression/index.js';
@@ -10,15 +11,22 @@ import { compoundSource, valuesSource } from './compound.js';
 import { derivedSource } from './derived.js';
 import { sourceScope } from './names.js';
 import { type Nesting, nestedIn } from './nesting.js';
-import { indexChoice, Source, type SourceColumn, tableSource, virtualSource } from './source.js';
+import { indexChoice, Source, type SourceColumn, type StoredRows, tableSource, virtualSource } from './source.js';
+import { viewSource } from './view.js';
 
 /** What a query says about all the tables of its FROM. */
 export interface FromOptions {
-  readonly locking: Locking | undefined;
+  readonly locking?: Locking | undefined;
+  /** The query gives its rows in the order of its one table, so the ORDER BY of a view counts. */
+  readonly ordered?: boolean | undefined;
   /** `SELECT STRAIGHT_JOIN`. */
   readonly straight?: boolean | undefined;
   /** The statement writes, so a view gives access to the rows behind it. */
-  readonly writable?: boolean;
+  readonly writable?: boolean | undefined;
+  /** They are on the side of an outer join that may be NULL. */
+  readonly outer?: boolean | undefined;
+  /** What the statement needs of its one table, if that is not just SELECT. */
+  readonly access?: TableAccess | undefined;
 }
 
 export function bindFrom(from: TableExpression | undefined, nesting: Nesting, options: FromOptions): Source {
@@ -26,7 +34,7 @@ export function bindFrom(from: TableExpression | undefined, nesting: Nesting, op
     case undefined:
       return new Source({ kind: 'singleRow' }, []);
     case 'table':
-      return namedSource(from, nesting, options.locking);
+      return namedSource(from, nesting, options);
     case 'derived':
       return derivedSource(from, nestedIn(nesting, 'DERIVED'), options.locking, errors.derivedColumnCount);
     case 'join':
@@ -38,26 +46,38 @@ export function bindFrom(from: TableExpression | undefined, nesting: Nesting, op
   }
 }
 
-function namedSource(from: TableSource, nesting: Nesting, locking: Locking | undefined): Source {
+function namedSource(from: TableSource, nesting: Nesting, options: FromOptions): Source {
+  const { locking } = options;
   const { database, name } = from.table;
   const alias = from.alias ?? name;
   const common = database === undefined ? nesting.commonTables.get(name.toLowerCase()) : undefined;
-  const table = common ?? nesting.resolveTable(from.table, { alias, exclusive: locking?.mode === 'exclusive' });
+  if (common) {
+    indexChoice([], from.hints, alias);
+    return commonTableSource(common, alias, nesting, locking);
+  }
+  const table = nesting.resolveTable(from.table, {
+    alias,
+    exclusive: locking?.mode === 'exclusive',
+    ...options.access,
+  });
+  const authorize: StoredRows['authorize'] = (privileges) =>
+    void nesting.resolveTable(from.table, { alias, privileges });
+  nesting.spelling?.table(from, table.database);
   if (!('kind' in table)) {
     nesting.findings.tables.add(table);
-    return tableSource(table, alias, from.hints, locking, { block: nesting.block }, (privilege) => {
-      nesting.resolveTable(from.table, { alias, privileges: [privilege] });
-    });
+    return tableSource(table, alias, from.hints, locking, { block: nesting.block }, authorize);
   }
   indexChoice([], from.hints, alias);
-  return table.kind === 'virtual'
-    ? virtualSource(table, alias, nesting.block)
-    : commonTableSource(table, alias, nesting, locking);
+  return table.kind === 'view'
+    ? viewSource(table, alias, nesting, options, authorize)
+    : virtualSource(table, alias, nesting.block);
 }
 
 /** `a RIGHT JOIN b` runs as `b LEFT JOIN a`, and differs only in the order of the columns of `*`. */
 function joinSource(join: Join, nesting: Nesting, options: FromOptions): Source {
-  const written = [bindFrom(join.left, nesting, options), bindFrom(join.right, nesting, options)] as const;
+  const side = (tables: TableExpression, outer: boolean) =>
+    bindFrom(tables, nesting, { ...options, outer: outer || options.outer });
+  const written = [side(join.left, join.type === 'right'), side(join.right, join.type === 'left')] as const;
   checkAliases(...written);
   const swapped = join.type === 'right';
   const type = join.type === 'inner' ? 'inner' : 'left';
@@ -76,6 +96,7 @@ function joinSource(join: Join, nesting: Nesting, options: FromOptions): Source 
   const source = new Source(node, [...kept.columns, ...added.columns], visible, [...first.tables, ...second.tables]);
 
   const condition = join.on ? bindCondition(join.on, sourceScope(source, nesting, 'ON')) : equalities(pairs, nesting);
+  nesting.spelling?.join(join, pairs, source);
   return source.readBy({ ...node, condition });
 }
 

@@ -69,13 +69,18 @@ function scopeOf(source: Source, within: Nesting | BindContext, place: string, o
   const empty = constantScope(context, place);
   const aggregate = (call: Aggregate) =>
     (outer && readsOnlyOuterColumns(call, source) ? outer.aggregate(call) : undefined) ?? own.aggregate?.(call);
+  const ownColumn: Resolver = (reference) => {
+    const expr = own.column(reference);
+    if (expr) nesting?.spelling?.column(reference, source.columnFor(reference, expr), source);
+    return expr;
+  };
   const forSubqueries: OuterNames = {
-    column: (reference) => own.column(reference) ?? own.alias?.(reference) ?? outer?.column(reference),
+    column: (reference) => ownColumn(reference) ?? own.alias?.(reference) ?? outer?.column(reference),
     aggregate,
   };
   const scope: Scope = {
     context,
-    column: (reference) => own.column(reference) ?? outer?.column(reference) ?? empty.column(reference),
+    column: (reference) => ownColumn(reference) ?? outer?.column(reference) ?? empty.column(reference),
     aggregate,
     subqueries: nesting && new Subqueries(nesting, forSubqueries),
     vectorMetric: (expr) => source.columnOf(expr)?.vectorMetric,
@@ -153,10 +158,11 @@ export class SelectNames {
     let key: Expr;
     if (column) {
       key = column.expr;
+      if (expression.kind === 'column') this.nesting.spelling?.column(expression, column, this.source);
       if (output && !sameValue(output.expr, key)) this.warnOfAmbiguity(output.label, place);
     } else if (output) {
       if (this.hasAggregate(output.expr)) throw errors.cannotGroupOn(output.label);
-      key = this.reuse(output);
+      key = this.asKey(expression, output);
     } else {
       key = bindExpression(expression, this.ungroupedScope(place));
     }
@@ -184,7 +190,7 @@ export class SelectNames {
   orderKey(expression: Expression): Expr {
     const place = 'ORDER BY';
     const output = this.namedOutput(expression, place);
-    if (output) return this.reuse(output);
+    if (output) return this.asKey(expression, output);
     const resolve: Resolver = (reference) => {
       const column = this.groupedColumn(reference, place);
       if (column) return column;
@@ -224,6 +230,12 @@ export class SelectNames {
     const output = this.byLabel.get(expression.name.toLowerCase());
     if (output === 'ambiguous') throw errors.ambiguousColumn(expression.name, place);
     return output;
+  }
+
+  /** `name` is the output's label or position. */
+  private asKey(name: Expression, output: Output): Expr {
+    if (name.kind === 'column') this.nesting.spelling?.key(name, output, this.source);
+    return this.reuse(output);
   }
 
   /** Later passes go through the output's expression once for each mention. */

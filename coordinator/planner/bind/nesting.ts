@@ -2,13 +2,14 @@
 import { errors, type SqlError } from '../../../shared/errors/index.js';
 import { type Expr, sameExpr } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import type { TableDef } from '../../catalog/index.js';
+import type { TableDef, ViewDef } from '../../catalog/index.js';
 import type { Aggregate, ColumnReference } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
 import type { Block } from '../plan.js';
 import { outerReference, type Subquery } from '../subquery.js';
 import type { CommonTable } from './common-tables.js';
+import type { Spelling } from './spelling.js';
 
 /** What binding gathers from all the queries of one statement. */
 export interface Findings {
@@ -32,6 +33,10 @@ export interface Nesting {
   readonly commonTables: ReadonlyMap<string, CommonTable>;
   /** Set in a subquery. A derived table sees nothing of the queries around it. */
   readonly outer: Correlation | undefined;
+  /** The views that it is inside. */
+  readonly views: readonly ViewDef[];
+  /** Set while a view is being defined. */
+  readonly spelling?: Spelling | undefined;
 }
 
 /** The names of the clause in which a subquery stands. Each method gives undefined for a name that is unknown there. */
@@ -72,6 +77,7 @@ export function outermost(context: PlanContext, locking?: Locking): Nesting {
     resolveTable: (...args) => context.resolveTable(...args),
     commonTables: NO_COMMON_TABLES,
     outer: undefined,
+    views: [],
   };
 }
 

@@ -2,7 +2,7 @@
 import { errors } from '../../../shared/errors/index.js';
 import type { Expr } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import type { SelectItem } from '../../parser/index.js';
+import type { Expression, SelectItem } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
 import { bindExpression, type Scope } from '../expression/index.js';
 import type { Source, SourceColumn } from './source.js';
@@ -12,6 +12,9 @@ export interface Output {
   readonly label: string;
   /** Set when the item is a column's bare name. */
   readonly column: SourceColumn | undefined;
+  /** Undefined for a column of `*`. */
+  readonly syntax?: Expression;
+  readonly aliased?: boolean;
 }
 
 /** Adds to `outputs` as it goes, so that a subquery can name the items before it. */
@@ -28,8 +31,8 @@ export function bindSelectList(
       }
     } else {
       const expr = bindExpression(item.expression, scope);
-      const column = item.expression.kind === 'column' ? source.columnOf(expr) : undefined;
-      outputs.push({ expr, label: item.label, column });
+      const column = item.expression.kind === 'column' ? source.columnFor(item.expression, expr) : undefined;
+      outputs.push({ expr, label: item.label, column, syntax: item.expression, aliased: item.alias !== undefined });
     }
     if (outputs.length > limits.columnsPerResult) throw errors.tooManyColumns();
   }

@@ -11,7 +11,7 @@ import { type BindContext, bindCondition } from '../expression/index.js';
 import type { PlanNode, QueryPlan, RowLimit } from '../plan.js';
 import { withCommonTables } from './common-tables.js';
 import { ExprMap } from './expr-map.js';
-import { bindFrom } from './from.js';
+import { bindFrom, type FromOptions } from './from.js';
 import { SelectNames, sourceScope } from './names.js';
 import { type Nesting, outermost } from './nesting.js';
 import { asKey, type Ordering, Pipeline } from './pipeline.js';
@@ -43,13 +43,15 @@ export interface BoundQuery {
   readonly values: readonly Expr[];
   /** It only joins, filters and computes, so that each of its rows stands for a row of each of its tables. */
   readonly mergeable: boolean;
+  /** `where` and the expressions of `outputs` read the rows of this. */
+  readonly from: Source;
+  readonly where: Expr | undefined;
 }
 
-export interface QueryOptions {
-  /** That of the query around it. It applies if this one is mergeable. */
-  readonly locking?: Locking | undefined;
+/** What it takes over from the query around it applies only if it is mergeable. */
+export interface QueryOptions extends Pick<FromOptions, 'locking' | 'writable' | 'outer'> {
   /** ORDER BY counts even without a LIMIT. Inside another query it does not, as in MariaDB. */
-  readonly ordered?: boolean;
+  readonly ordered?: boolean | undefined;
   /** The values go to a client, so a TIMESTAMP is in the session's zone. */
   readonly sent?: boolean;
 }
@@ -80,12 +82,21 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
   const mergeable = isMergeable(select) && !aggregated;
   const locking = select.lock ? lockingOf(select.lock) : (mergeable && options.locking) || nesting.locking;
   if (select.from?.kind === 'compound') checkCompoundOrder(select.orderBy);
-  const source = bindFrom(select.from, nesting, { locking, straight: select.straight });
+  const source = bindFrom(select.from, nesting, {
+    locking,
+    straight: select.straight,
+    ordered:
+      select.from?.kind === 'table' && select.orderBy.length === 0 && (options.ordered || select.limit !== undefined),
+    writable: mergeable && options.writable,
+    outer: options.outer,
+  });
   const names = new SelectNames(source, nesting, aggregated && select.groupBy.length === 0);
   const pipeline = new Pipeline(source);
 
   names.selectList(select.items);
-  if (select.where) pipeline.filter(bindCondition(select.where, sourceScope(source, nesting, 'WHERE')));
+  nesting.spelling?.items(select.items, names.outputs, source, nesting.block.role !== 'SUBQUERY');
+  const where = select.where && bindCondition(select.where, sourceScope(source, nesting, 'WHERE'));
+  if (where) pipeline.filter(where);
   const clauses: Clauses = {
     values: names.outputs.map((output) => output.expr),
     groupBy: select.groupBy.map(({ expression, descending }) => ({ expr: names.groupKey(expression), descending })),
@@ -119,7 +130,14 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
   const finals = options.sent ? values.map((value) => forClient(value)) : values;
   pipeline.project(finals);
 
-  return { node: pipeline.node, outputs: names.outputs, values: finals, mergeable: mergeable && !oneGroup };
+  return {
+    node: pipeline.node,
+    outputs: names.outputs,
+    values: finals,
+    mergeable: mergeable && !oneGroup,
+    from: source,
+    where,
+  };
 }
 
 /** The tables of a query's FROM, unless it groups its rows or removes duplicates. */

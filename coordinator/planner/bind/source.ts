@@ -1,6 +1,7 @@
 /** What FROM names: the plan that reads it, and the columns that it brings into scope. */
 import { errors } from '../../../shared/errors/index.js';
-import { column, type Expr, rewrite } from '../../../shared/expression/index.js';
+import { column, type Expr, rewrite, sameExpr } from '../../../shared/expression/index.js';
+import type { Privileges } from '../../accounts/privileges.js';
 import type { ColumnDef, TableDef } from '../../catalog/index.js';
 import { layoutOf } from '../../catalog/layout.js';
 import type { ColumnReference, IndexHint, TableName } from '../../parser/index.js';
@@ -31,8 +32,17 @@ export interface NamedTable {
   readonly columns: readonly SourceColumn[];
   /** The rows that can be changed through it. Only a view that joins has several. */
   readonly stored: readonly StoredRows[];
-  /** Set for a view that is written through. A row must pass its `checks` to be written. */
-  readonly view?: { readonly name: string; readonly joins: boolean; readonly checks: readonly Expr[] } | undefined;
+  readonly view?: WrittenView | undefined;
+}
+
+/** A view that is written through. */
+export interface WrittenView {
+  readonly name: string;
+  readonly joins: boolean;
+  /** Its WHERE, and those of the views beneath it. */
+  readonly conditions: readonly Expr[];
+  /** Those of them that a row must meet in order to be written. */
+  readonly checks: readonly Expr[];
 }
 
 /** Whole rows of a stored table, which lie in a source's slots from `start` on. */
@@ -40,7 +50,7 @@ export interface StoredRows {
   readonly scan: ScanNode;
   readonly start: number;
   /** Throws unless the statement may change them so. */
-  authorize(privilege: 'INSERT' | 'UPDATE' | 'DELETE'): void;
+  authorize(privileges: Privileges): void;
 }
 
 const indexedColumns = new WeakMap<readonly SourceColumn[], Map<string, SourceColumn[]>>();
@@ -106,6 +116,11 @@ export class Source {
     return expr.kind === 'column' ? this.columns[expr.slot] : undefined;
   }
 
+  /** The column that the name was found to mean, unless it was something else: an alias, or an outer column. */
+  columnFor(reference: ColumnReference, meaning: Expr): SourceColumn | undefined {
+    return this.findAll(reference).find(({ expr }) => sameExpr(expr, meaning));
+  }
+
   /** The columns of `*` or `table.*`. */
   expand(table: TableName | undefined, currentDatabase: string | undefined): readonly SourceColumn[] {
     const found = table ? this.tablesNamed(table).flatMap(({ columns }) => columns) : this.visible;
@@ -150,7 +165,11 @@ export class Source {
       ...table,
       columns: move(table.columns),
       stored: table.stored.map((rows) => ({ ...rows, start: newSlot(rows.start) })),
-      view: table.view && { ...table.view, checks: table.view.checks.map(moveExpr) },
+      view: table.view && {
+        ...table.view,
+        conditions: table.view.conditions.map(moveExpr),
+        checks: table.view.checks.map(moveExpr),
+      },
     }));
     return new Source(this.node, move(this.columns), move(this.visible), tables);
   }
