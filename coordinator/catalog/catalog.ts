@@ -16,7 +16,7 @@ type Records = ReadonlyMap<string, Buffer>;
 
 export const INFORMATION_SCHEMA: DatabaseDef = { name: 'information_schema', collation: 'utf8mb3_general_ci' };
 
-/** Shows the users and their privileges. */
+/** Shows the users and their privileges. It is left out of lists, or a dump of all databases would try to take it. */
 export const ACCOUNTS_DATABASE: DatabaseDef = { name: 'mysql', collation: 'utf8mb3_bin' };
 
 /** Its tables are made up when they are read, and nothing can be written to it. */
@@ -53,8 +53,7 @@ export class Catalog {
 
   /** In order of name. */
   databases(): DatabaseDef[] {
-    const builtIn = [INFORMATION_SCHEMA, ACCOUNTS_DATABASE, INITIAL_DATABASE].map(({ name }) => name);
-    const names = new Set([...builtIn, ...this.namesAfter(DATABASE_PREFIX)]);
+    const names = new Set([INFORMATION_SCHEMA.name, INITIAL_DATABASE.name, ...this.namesAfter(DATABASE_PREFIX)]);
     return [...names].sort().flatMap((name) => this.findDatabase(name) ?? []);
   }
 

@@ -27,7 +27,7 @@ async function inNewDatabase(name: string): Promise<void> {
 }
 
 test('the initial database can be dropped and made again', async () => {
-  assert.deepEqual(await a('SHOW DATABASES'), [['information_schema'], ['mysql'], ['test']]);
+  assert.deepEqual(await a('SHOW DATABASES'), [['information_schema'], ['test']]);
   await a('DROP DATABASE test');
   await assert.rejects(b('USE test'), { errno: 1049 });
   await a('CREATE DATABASE test');
