@@ -122,9 +122,13 @@ export class Authority {
     return this.accounts.find(role) ? role : this.user(reference);
   }
 
-  /** Resolves a DEFINER clause. To act in another's name takes SET USER. */
+  /** Resolves a DEFINER clause. */
   definer(reference: AccountReference | undefined): AccountName {
-    const name = reference ? this.userOrRole(reference) : this.account;
+    return this.permittedDefiner(reference ? this.userOrRole(reference) : this.account);
+  }
+
+  /** To act in another's name takes SET USER. */
+  permittedDefiner(name: AccountName): AccountName {
     const isOwn = sameAccount(name, this.account) || (isRole(name) && name.user === this.role);
     if (!isOwn) this.require('SET USER');
     return name;

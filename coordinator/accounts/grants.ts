@@ -68,7 +68,8 @@ function permittedTarget({ kind, level }: PrivilegeChange, needed: Privileges, {
   checkTableName(name);
   authority.requireOnTable(table, needed);
   const mustExist = kind === 'grant' && !needed.includes('CREATE') && database !== ACCOUNTS_DATABASE.name;
-  if (mustExist && !context.catalog.findTable(database, name)) throw errors.noSuchTable(database, name);
+  const exists = context.catalog.findTable(database, name) ?? context.catalog.findView(database, name);
+  if (mustExist && !exists) throw errors.noSuchTable(database, name);
   const grantor = `${context.login.user}@${context.login.host}`;
   return {
     read: ({ tables }) => tables.find((grant) => isGrantOn(grant, table))?.privileges,

@@ -20,4 +20,4 @@ export { Authority, type Demand } from './authority.js';
 export { acceptsProof, type LoginMethod, NO_PASSWORD, type PluginName, sharedSecret } from './passwords.js';
 export type { Origin } from './patterns.js';
 export type { Privilege, Privileges } from './privileges.js';
-export { actingAs, type TableAccess, tableDemand, writeAccess } from './table-access.js';
+export { actingAs, explainDemand, type TableAccess, tableDemand, writeAccess } from './table-access.js';

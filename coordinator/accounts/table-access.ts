@@ -1,4 +1,5 @@
 /** What a plan needs of the tables that it names. */
+import { errors } from '../../shared/errors/index.js';
 import type { QualifiedName } from '../catalog/index.js';
 import {
   type Delete,
@@ -18,6 +19,8 @@ export interface TableAccess {
   readonly privileges?: Privileges;
   /** A column that a write reads, for which it needs SELECT too. */
   readonly readColumn?: string | undefined;
+  /** The view, as the statement names it, that the table is reached through. */
+  readonly view?: QualifiedName;
   /** Inside a view, the account that needs them instead of the user. */
   readonly definer?: AccountName;
   /** For LOCK TABLES: what the statement calls the table, and whether it reads it FOR UPDATE. */
@@ -34,6 +37,13 @@ export function tableDemand(table: QualifiedName, access: TableAccess): Demand {
     const authority = actingAs(user, access);
     authority.requireOnTable(table, access.privileges ?? ['SELECT']);
     if (access.readColumn !== undefined) authority.requireToRead(table, access.readColumn);
+  };
+}
+
+/** A plan would show what is behind the view. */
+export function explainDemand(view: QualifiedName): Demand {
+  return (authority) => {
+    if (!authority.onTable(view).includes('SHOW VIEW')) throw errors.viewNotExplainable();
   };
 }
 

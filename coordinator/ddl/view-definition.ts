@@ -22,7 +22,9 @@ export function viewDefinition(
   context: StatementContext,
 ): ViewDef {
   const { query, check } = statement;
-  const definer = !statement.definer && altered ? altered.definer : context.authority.definer(statement.definer);
+  const { authority } = context;
+  const definer =
+    !statement.definer && altered ? authority.permittedDefiner(altered.definer) : authority.definer(statement.definer);
   substituted(query, (node) => {
     if ('kind' in node && VARIABLES.has(node.kind)) throw errors.variableInView();
     return undefined;

@@ -5,7 +5,14 @@ import type { VariableScope } from '../../shared/expression/index.js';
 import { identical } from '../../shared/values/compare.js';
 import { sameType } from '../../shared/values/type-facts.js';
 import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
-import { type Authority, actingAs, type Demand, type TableAccess, tableDemand } from '../accounts/index.js';
+import {
+  type Authority,
+  actingAs,
+  type Demand,
+  explainDemand,
+  type TableAccess,
+  tableDemand,
+} from '../accounts/index.js';
 import { type Catalog, isSystemDatabase, qualify, type TableDef, type ViewDef } from '../catalog/index.js';
 import type { TableName } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
@@ -37,7 +44,6 @@ export class Assumptions {
     private readonly planKey: string,
   ) {}
 
-  /** Throws if the plan suits in every other way, but the user may not run it. */
   holdFor(context: StatementContext): boolean {
     if (this.catalog !== context.catalog || this.database !== context.database) return false;
     if (this.planKey !== context.settings.planKey) return false;
@@ -57,7 +63,12 @@ export class Assumptions {
   private permits(authority: Authority): boolean {
     if (this.approved.has(authority)) return true;
     if (this.viewer) return false;
-    for (const demand of this.demands) demand(authority);
+    try {
+      for (const demand of this.demands) demand(authority);
+    } catch {
+      // Planning anew meets the same refusal, and knows how much of it a view lets out.
+      return false;
+    }
     this.approved.add(authority);
     return true;
   }
@@ -73,6 +84,7 @@ export class Planning implements PlanContext {
   constructor(
     private readonly context: StatementContext,
     readonly assignsUserVariables: boolean,
+    private readonly isExplained = false,
   ) {
     this.settings = context.settings;
     this.authority = context.authority;
@@ -85,14 +97,14 @@ export class Planning implements PlanContext {
     const { database, name } = qualify(table, this.database);
     const { catalog, tableUses } = this.assumptions;
     const own =
-      catalog.findTemporary(database, name) ??
+      // A temporary table must not stand in for one that a view relies on.
+      (access.view ? undefined : catalog.findTemporary(database, name)) ??
       ((catalog.findTable(database, name) ?? catalog.findView(database, name))
         ? undefined
         : findSequenceTable(database, name));
     if (own) return own;
-    const demand = tableDemand({ database, name }, access);
-    demand(this.authority);
-    this.assumptions.demands.push(demand);
+    this.require(tableDemand({ database, name }, access));
+    if (access.view && this.isExplained) this.require(explainDemand(access.view));
     if (isSystemDatabase(database)) {
       this.assumptions.viewer = this.authority;
       const { cluster, processes } = this.context;
@@ -108,6 +120,11 @@ export class Planning implements PlanContext {
       access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
     tableUses.push({ database, name, writes, alias: access.alias });
     return catalog.findView(database, name) ?? catalog.table(database, name);
+  }
+
+  private require(demand: Demand): void {
+    demand(this.authority);
+    this.assumptions.demands.push(demand);
   }
 
   parameterType(index: number): SqlType {

@@ -38,7 +38,7 @@ export class StatementTemplate {
 
   private async replan(context: StatementContext): Promise<Planned> {
     assert(isPlannable(this.statement), 'only queries and writes are planned');
-    const planning = new Planning(context, this.assignsUserVariables);
+    const planning = new Planning(context, this.assignsUserVariables, this.statement.kind === 'explain');
     const { assumptions } = planning;
     const planned = { plan: await planStatement(this.statement, planning, context), assumptions };
     const current = this.plans.filter((each) => each.assumptions.catalog.records === assumptions.catalog.records);

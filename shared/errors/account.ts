@@ -53,6 +53,11 @@ export const accountErrors = {
     'HY000',
     () => "Can't revoke all privileges for one or more of the requested users",
   ),
+  viewNotExplainable: defineError(
+    1345,
+    'HY000',
+    () => 'ANALYZE/EXPLAIN/SHOW can not be issued; lacking privileges for underlying table',
+  ),
   badPasswordHash: defineError(1372, 'HY000', (shape: string) => `Password hash should be ${shape}`),
   accountOperationFailed: defineError(
     1396,

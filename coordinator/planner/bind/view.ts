@@ -1,7 +1,10 @@
 /** A view in FROM. Its query is bound at each mention, as a derived table's is, and so sees its tables as they now are. */
+
 import { errors, SqlError } from '../../../shared/errors/index.js';
 import { type Expr, isVolatile } from '../../../shared/expression/index.js';
+import { plainName } from '../../accounts/index.js';
 import { queryOf, type ViewDef } from '../../catalog/index.js';
+import { type Query, substituted, textLiteral } from '../../parser/index.js';
 import { filtered } from '../plan.js';
 import { sourceOfQuery } from './derived.js';
 import type { FromOptions } from './from.js';
@@ -57,11 +60,21 @@ export function bindView(view: ViewDef, mentioning: Nesting, options: FromOption
     commonTables: NO_COMMON_TABLES,
     spelling: undefined,
     resolveTable: (table, access) =>
-      mentioning.resolveTable(table, security === 'DEFINER' ? { definer, ...access } : access),
+      mentioning.resolveTable(table, { ...(security === 'DEFINER' && { definer }), ...access, view }),
   };
   const { locking, ordered, writable, outer } = options;
-  const bound = hidingErrors(view, () => bindQuery(queryOf(view), nesting, { locking, ordered, writable, outer }));
+  const bound = hidingErrors(view, () => bindQuery(queryToRun(view), nesting, { locking, ordered, writable, outer }));
   return algorithm === 'TEMPTABLE' ? { ...bound, mergeable: false } : bound;
+}
+
+/** Where a view runs as its definer, that is who CURRENT_USER() is. */
+function queryToRun(view: ViewDef): Query {
+  const query = queryOf(view);
+  if (view.security !== 'DEFINER' || !view.sql.includes('current_user')) return query;
+  const definer = textLiteral(plainName(view.definer), 'utf8mb3_general_ci');
+  const isCurrentUser = (node: object) =>
+    'kind' in node && node.kind === 'call' && 'name' in node && node.name === 'current_user';
+  return substituted(query, (node) => (isCurrentUser(node) ? definer : undefined));
 }
 
 export function isUpdatable({ mergeable, from, outputs }: BoundQuery): boolean {
