@@ -50,6 +50,8 @@ export const limits = {
   rowComparisonNodes: 4_000_000,
   /** Nodes that a SELECT repeats by naming its own items in GROUP BY, HAVING and ORDER BY. */
   aliasedNodes: 200_000,
+  /** Steps of a plan that the levels of a ROLLUP repeat. */
+  rollupSteps: 4096,
   /** Characters that one LIKE may match and then give up, in search of another place for a `%` to end. */
   likeRetracedSteps: 20_000_000,
   /** Arrays and objects nest less deep than this, and a path has fewer steps. */

@@ -15,6 +15,7 @@ import { scanOperator } from './scan/index.js';
 import { setOperator, unionOperator, valuesOperator } from './set-operations.js';
 import { sortRows } from './sort.js';
 import { virtualOperator } from './virtual.js';
+import { windowOperator } from './window/index.js';
 
 export function compileNode(node: PlanNode): Operator {
   switch (node.kind) {
@@ -50,6 +51,8 @@ export function compileNode(node: PlanNode): Operator {
       const rowsNeeded = compileRowsNeeded(node.limit);
       return (run) => sortRows(input(run), compare, rowsNeeded(run.context), run);
     }
+    case 'window':
+      return windowOperator(compileNode(node.input), node);
     case 'limit':
       return limitOperator(compileNode(node.input), node.limit);
     case 'buffer':

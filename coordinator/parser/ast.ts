@@ -10,11 +10,13 @@ import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
 import type { LoadData } from './load-data.js';
 import type { SessionStatement } from './session-statements.js';
+import type { NamedWindow, WindowCall } from './windows.js';
 import type { XaStatement } from './xa.js';
 
 export type * from './account-ast.js';
 export type * from './ddl-ast.js';
 export type { Execute, ExecuteArgument, Kill, LockTables } from './session-statements.js';
+export type { Frame, FrameBound, NamedWindow, WindowCall, WindowFunctionName, WindowSpecification } from './windows.js';
 
 export interface TableName {
   readonly database: string | undefined;
@@ -171,6 +173,7 @@ export type Expression =
   | SystemVariable
   | Call
   | Aggregate
+  | WindowCall
   | Case
   /** `@name := value`. */
   | { readonly kind: 'assignVariable'; readonly name: string; readonly value: Expression }
@@ -310,6 +313,7 @@ export interface OrderItem {
 export interface Limit {
   readonly count: Literal | Parameter;
   readonly offset: Literal | Parameter | undefined;
+  readonly withTies?: boolean;
 }
 
 export interface LockClause {
@@ -331,6 +335,11 @@ export interface Select {
   readonly where: Expression | undefined;
   readonly groupBy: readonly OrderItem[];
   readonly having: Expression | undefined;
+  readonly rollup?: boolean;
+  readonly windows?: readonly NamedWindow[] | undefined;
+  /** These two belong to a statement's outermost query: SQL_CALC_FOUND_ROWS, and the user variables after INTO. */
+  readonly countsRows?: boolean | undefined;
+  readonly into?: readonly string[] | undefined;
   readonly orderBy: readonly OrderItem[];
   readonly limit: Limit | undefined;
   readonly lock: LockClause | undefined;

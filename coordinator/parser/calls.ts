@@ -1,4 +1,5 @@
 /** Function calls: the ordinary form, aggregates, and the functions that have a syntax of their own. */
+
 import { errors } from '../../shared/errors/index.js';
 import type { Aggregate, AggregateName, Expression } from './ast.js';
 import { limitClause, orderByClause } from './clauses.js';
@@ -10,6 +11,7 @@ import { words } from './keywords.js';
 import { textLiteral } from './literals.js';
 import { columnReference } from './primaries.js';
 import { Token } from './tokens.js';
+import { atWindowFunction, windowed, windowFunction } from './windows.js';
 
 /** Keywords that call a function, with parentheses or without. */
 export const NILADIC_FUNCTIONS: ReadonlyMap<string, string> = new Map([
@@ -75,7 +77,6 @@ const TAKE_DISTINCT = words('count sum avg min max group_concat json_arrayagg');
 /** Functions with a syntax of their own that we do not run. */
 const UNSUPPORTED = new Map([
   ['MATCH', 'MATCH … AGAINST'],
-  ...[...words('ROW_NUMBER PERCENTILE_CONT PERCENTILE_DISC')].map((name) => [name, 'window functions'] as const),
   ...[...words('NEXTVAL LASTVAL SETVAL')].map((name) => [name, 'sequences'] as const),
   ...[...words('WEIGHT_STRING COLUMN_CREATE COLUMN_ADD COLUMN_GET')].map((name) => [name, name] as const),
 ]);
@@ -109,6 +110,7 @@ const SPECIAL_FORMS = new Map(
 /** Reads a name, and the parentheses that follow it. */
 export function functionCall(cursor: Cursor): Expression {
   cursor.refuse(UNSUPPORTED);
+  if (atWindowFunction(cursor)) return windowFunction(cursor);
   const { word } = cursor;
   if (word === 'VALUES' && !cursor.inUpsert) throw cursor.error();
   const special = SPECIAL_FORMS.get(word);
@@ -125,8 +127,7 @@ export function functionCall(cursor: Cursor): Expression {
     return { kind: 'call', name, args: callArguments(cursor, arity) };
   });
   cursor.expect(')');
-  if (cursor.is('OVER')) throw errors.notSupported('window functions');
-  return result;
+  return cursor.is('OVER') ? windowed(cursor, result) : result;
 }
 
 function callArguments(cursor: Cursor, arity: number | undefined): Expression[] {

@@ -114,8 +114,8 @@ export function countOnlyLimit(cursor: Cursor): Limit | undefined {
 }
 
 /** LIMIT, or the standard's `OFFSET n ROWS FETCH FIRST n ROWS ONLY`. */
-export function limitClause(cursor: Cursor): Limit | undefined {
-  if (!cursor.accept('LIMIT')) return fetchClause(cursor);
+export function limitClause(cursor: Cursor, allowsTies = false): Limit | undefined {
+  if (!cursor.accept('LIMIT')) return fetchClause(cursor, allowsTies);
   refuseRowsExamined(cursor);
   const first = rowCount(cursor);
   const limit = cursor.accept(',')
@@ -129,14 +129,14 @@ function refuseRowsExamined(cursor: Cursor): void {
   if (cursor.acceptPair('ROWS', 'EXAMINED')) throw errors.notSupported('LIMIT ROWS EXAMINED');
 }
 
-function fetchClause(cursor: Cursor): Limit | undefined {
+function fetchClause(cursor: Cursor, allowsTies: boolean): Limit | undefined {
   const offset = cursor.accept('OFFSET') ? rowCount(cursor) : undefined;
   if (offset) cursor.expectAny('ROW', 'ROWS');
   if (!cursor.accept('FETCH')) return offset && { count: NO_LIMIT, offset };
   cursor.expectAny('FIRST', 'NEXT');
   const count = cursor.is('ROW') || cursor.is('ROWS') ? integerLiteral(1, 1) : rowCount(cursor);
   cursor.expectAny('ROW', 'ROWS');
-  if (cursor.acceptPair('WITH', 'TIES')) throw errors.notSupported('FETCH … WITH TIES');
+  if (allowsTies && cursor.acceptPair('WITH', 'TIES')) return { count, offset, withTies: true };
   cursor.expect('ONLY');
   return { count, offset };
 }

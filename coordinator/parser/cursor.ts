@@ -51,6 +51,8 @@ export class Cursor {
   readonly lifted: number[] = [];
   /** In ON DUPLICATE KEY UPDATE, the one place where VALUES is a function. */
   inUpsert = false;
+  /** Gathers what may only be said in the outermost query of a SELECT statement. Undefined anywhere else. */
+  outermost: { selectCount: number; countsRows?: boolean; into?: string[] } | undefined;
   parameterCount = 0;
   assignsUserVariables = false;
 

@@ -41,6 +41,8 @@ export type { Dialect } from './tokens.js';
 export type { DefineView, DropViews } from './views.js';
 export { queriesIn, subexpressions, substituted, tablesNamedIn } from './walk.js';
 
+export { windowKeys } from './windows.js';
+
 export interface ParsedStatement {
   readonly statement: Statement;
   /** How many `?` it has. */

@@ -1,5 +1,7 @@
 /** Writes expressions back as SQL, in the style of SHOW CREATE TABLE. Parsing the result gives the same tree. */
+
 import { getCollation } from '../../shared/collation/index.js';
+import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { formatter } from '../../shared/values/format.js';
 import type { Aggregate, Call, Case, CastTarget, ColumnReference, Expression, Literal, Quantified } from './ast.js';
@@ -53,6 +55,8 @@ export function printExpression(node: Expression): string {
       return printCall(node);
     case 'aggregate':
       return printAggregate(node);
+    case 'window':
+      throw errors.misplacedWindowFunction();
     case 'case':
       return printCase(node);
     case 'unary':

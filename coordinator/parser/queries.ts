@@ -1,4 +1,5 @@
 /** Queries: SELECT, WITH, VALUES and the set operations. */
+
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type {
@@ -28,30 +29,32 @@ import { expression } from './expressions.js';
 import { words } from './keywords.js';
 import { tableReferences } from './tables.js';
 import { Token } from './tokens.js';
+import { windowClause } from './windows.js';
 
 /** Advice on caching, locking order and temporary tables, none of which can change a result. */
 const ADVICE = words('HIGH_PRIORITY SQL_SMALL_RESULT SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE');
-const UNSUPPORTED_CLAUSES = new Map([
-  ['INTO', 'SELECT … INTO'],
-  ['WINDOW', 'window functions'],
-  ['PROCEDURE', 'SELECT … PROCEDURE'],
-]);
 /** What may follow a query in parentheses, if it is the start of a longer one. */
 const CONTINUATIONS = words(') UNION EXCEPT INTERSECT ORDER LIMIT OFFSET FETCH FOR LOCK');
 /** After WITH, these end a view's query. */
 const CHECK_OPTION_STARTS = words('CHECK LOCAL CASCADED');
 const STAR: readonly SelectItem[] = [{ kind: 'star', table: undefined }];
 
+export function selectStatement(cursor: Cursor): Query {
+  const outermost: Cursor['outermost'] = { selectCount: 0 };
+  cursor.outermost = outermost;
+  return { ...query(cursor), countsRows: outermost.countsRows, into: outermost.into };
+}
+
 export function query(cursor: Cursor): Query {
   const outer = cursor.descend();
   const tables = withClause(cursor);
   const body = compound(cursor, intersection, 'UNION', 'EXCEPT');
-  cursor.refuse(UNSUPPORTED_CLAUSES);
   const orderBy = orderByClause(cursor);
-  const limit = limitClause(cursor);
-  cursor.refuse(UNSUPPORTED_CLAUSES);
+  const limit = limitClause(cursor, true);
+  if (cursor.is('PROCEDURE')) throw errors.notSupported('SELECT … PROCEDURE');
+  intoClause(cursor);
   const lock = lockClause(cursor);
-  cursor.refuse(UNSUPPORTED_CLAUSES);
+  intoClause(cursor);
   cursor.ascend(outer);
 
   // Ordering or limiting the result of a LIMIT makes that result a table of its own.
@@ -68,7 +71,11 @@ export function query(cursor: Cursor): Query {
 
 /** A query in parentheses, inside another statement or an expression. */
 export function subquery(cursor: Cursor): Query {
-  return cursor.parenthesized(() => cursor.withLifting('vectors', query));
+  const { outermost } = cursor;
+  cursor.outermost = undefined;
+  const inner = cursor.parenthesized(() => cursor.withLifting('vectors', query));
+  cursor.outermost = outermost;
+  return inner;
 }
 
 /** Whether a parenthesis opens here that holds a query and nothing else: `((SELECT 1) UNION …)`, but not `((SELECT 1) + 1)`. */
@@ -153,12 +160,13 @@ function selectBody(cursor: Cursor): Select {
   cursor.expect('SELECT');
   const options = selectOptions(cursor);
   const items = selectList(cursor);
-  cursor.refuse(UNSUPPORTED_CLAUSES);
+  intoClause(cursor);
   const from = cursor.accept('FROM') && !cursor.accept('DUAL') ? tableReferences(cursor) : undefined;
   const where = whereClause(cursor);
-  const groupBy = groupByClause(cursor);
+  const groupBy = cursor.acceptPhrase('GROUP', 'BY') ? cursor.list(orderItem) : [];
+  const rollup = groupBy.length > 0 && rollupClause(cursor);
   const having = cursor.accept('HAVING') ? expression(cursor) : undefined;
-  return { ...selectOf(items), ...options, from, where, groupBy, having };
+  return { ...selectOf(items), ...options, from, where, groupBy, rollup, having, windows: windowClause(cursor) };
 }
 
 /** A SELECT of these items, with no clause. */
@@ -178,6 +186,8 @@ export function selectOf(items: readonly SelectItem[]): Select {
 }
 
 function selectOptions(cursor: Cursor): Pick<Select, 'distinct' | 'straight'> {
+  const { outermost } = cursor;
+  const isFirst = outermost !== undefined && outermost.selectCount++ === 0;
   let straight = false;
   let distinct = false;
   let all = false;
@@ -185,19 +195,27 @@ function selectOptions(cursor: Cursor): Pick<Select, 'distinct' | 'straight'> {
     if (cursor.acceptAny('DISTINCT', 'DISTINCTROW', 'UNIQUE')) distinct = true;
     else if (cursor.accept('ALL')) all = true;
     else if (cursor.accept('STRAIGHT_JOIN')) straight = true;
-    else if (cursor.is('SQL_CALC_FOUND_ROWS')) throw errors.notSupported(cursor.word);
+    else if (isFirst && cursor.accept('SQL_CALC_FOUND_ROWS')) outermost.countsRows = true;
+    else if (cursor.is('SQL_CALC_FOUND_ROWS')) throw errors.misplacedOption(cursor.word);
     else if (ADVICE.has(cursor.word)) cursor.advance();
     else if (distinct && all) throw errors.wrongUsage('ALL', 'DISTINCT');
     else return { distinct, straight };
   }
 }
 
-function groupByClause(cursor: Cursor): OrderItem[] {
-  if (!cursor.acceptPhrase('GROUP', 'BY')) return [];
-  const items = cursor.list(orderItem);
-  if (cursor.is('WITH') && !CHECK_OPTION_STARTS.has(cursor.peek()) && cursor.accept('WITH'))
-    throw errors.notSupported(`WITH ${cursor.expectAny('ROLLUP', 'CUBE')}`);
-  return items;
+function rollupClause(cursor: Cursor): boolean {
+  if (cursor.acceptPair('WITH', 'CUBE')) throw errors.notSupported('WITH CUBE');
+  return cursor.acceptPair('WITH', 'ROLLUP');
+}
+
+function intoClause(cursor: Cursor): void {
+  const { outermost } = cursor;
+  if (!outermost || outermost.into || !cursor.accept('INTO')) return;
+  if (cursor.is('OUTFILE') || cursor.is('DUMPFILE')) throw errors.notSupported(`SELECT … INTO ${cursor.word}`);
+  outermost.into = cursor.list(() => {
+    if (cursor.kind !== Token.userVariable) throw errors.undeclaredVariable(cursor.identifier());
+    return cursor.userVariableName();
+  });
 }
 
 function lockClause(cursor: Cursor): LockClause | undefined {

@@ -9,7 +9,7 @@ import { definitionStatement } from './definitions.js';
 import { expression } from './expressions.js';
 import { words } from './keywords.js';
 import { loadData } from './load-data.js';
-import { query } from './queries.js';
+import { selectStatement } from './queries.js';
 import { deallocate, execute, kill, lockTables, prepare, unlockTables } from './session-statements.js';
 import { set } from './settings.js';
 import { describeTable, show } from './show.js';
@@ -28,10 +28,10 @@ const UNSUPPORTED = new Map([
 ]);
 
 const EXPLAINABLE = new Map<string, (cursor: Cursor) => Explain['statement']>([
-  ['SELECT', query],
-  ['WITH', query],
-  ['VALUES', query],
-  ['(', query],
+  ['SELECT', selectStatement],
+  ['WITH', selectStatement],
+  ['VALUES', selectStatement],
+  ['(', selectStatement],
   ['INSERT', insert],
   ['REPLACE', insert],
   ['UPDATE', update],

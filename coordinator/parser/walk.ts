@@ -1,5 +1,6 @@
 import { unreachable } from '../../shared/runtime/assert.js';
 import type { Expression, Query, TableExpression, TableName } from './ast.js';
+import { windowKeys } from './windows.js';
 
 /** The direct children of a node, in the order in which they were written. A query inside it is not entered. */
 export function subexpressions(node: Expression): readonly Expression[] {
@@ -18,6 +19,8 @@ export function subexpressions(node: Expression): readonly Expression[] {
       return node.args;
     case 'aggregate':
       return [...node.args, ...(node.orderBy ?? []).map((item) => item.expression)];
+    case 'window':
+      return [...node.call.args, ...(typeof node.over === 'string' ? [] : windowKeys(node.over))];
     case 'case': {
       const branches = node.branches.flatMap(({ when, result }) => [when, result]);
       return [node.operand, ...branches, node.otherwise].filter((child) => child !== undefined);
@@ -54,9 +57,9 @@ export function queriesIn(node: Expression): Query[] {
 }
 
 /** The expressions of a query's own clauses, apart from FROM. */
-export function clausesOf({ items, where, groupBy, having, orderBy }: Query): Expression[] {
+export function clausesOf({ items, where, groupBy, having, windows = [], orderBy }: Query): Expression[] {
   const listed = [...items, ...groupBy, ...orderBy].map((item) => ('expression' in item ? item.expression : undefined));
-  return [...listed, where, having].filter((expression) => expression !== undefined);
+  return [...listed, ...windows.flatMap(windowKeys), where, having].filter((expression) => expression !== undefined);
 }
 
 /** Every name that the query reads rows from, at any depth. Some may be those of common tables. */

@@ -1,4 +1,5 @@
 /** Plans: read-only trees of relational operators. An expression's columns are slots of its node's input row. */
+
 import type { SqlError } from '../../shared/errors/index.js';
 import { column, conjunction, conjuncts, type Expr } from '../../shared/expression/index.js';
 import { type Grouping, groupingExprs } from '../../shared/plan/grouping.js';
@@ -10,6 +11,7 @@ import type { Locking } from '../transaction/api.js';
 import type { KeyCondition } from './access/key-condition.js';
 import { isCorrelated, isRepeatable, type Subquery } from './subquery.js';
 import type { VirtualTable } from './virtual-table.js';
+import type { WindowNode } from './window.js';
 
 /** Which query of its statement a table is named in, for EXPLAIN. */
 export interface Block {
@@ -175,6 +177,7 @@ export type PlanNode =
   | AggregateNode
   | ProjectNode
   | SortNode
+  | WindowNode
   /** One row with no columns: the input of a SELECT without FROM. */
   | { readonly kind: 'singleRow' }
   /** `wanted` are the positions of the columns that are read, once that is known. */
@@ -204,6 +207,8 @@ export interface QueryPlan {
   readonly tables: readonly TableDef[];
   /** It has a LIMIT of its own, so `sql_select_limit` does not apply. */
   readonly limited: boolean;
+  /** Under SQL_CALC_FOUND_ROWS the LIMIT is not in `root`, so that the rows beyond it can be counted. */
+  readonly countedLimit?: RowLimit | undefined;
   /** Found while binding, and raised by each execution. */
   readonly warnings: readonly SqlError[];
   /** All that its expressions hold, at any depth. Each comes after those inside it. */
@@ -254,6 +259,8 @@ export function exprsOf(node: PlanNode): readonly Expr[] {
       return groupingExprs(node.grouping);
     case 'join':
       return [...node.keys.flatMap(({ left, right }) => [left, right]), ...termsOf(node)];
+    case 'window':
+      return node.functions.flatMap(({ args }) => args);
     case 'values':
       return node.rows.flat();
     case 'singleRow':
@@ -305,6 +312,8 @@ function slotsOf(node: PlanNode): readonly Pick<Expr, 'type' | 'nullable'>[] {
     case 'union':
     case 'setOperation':
       return node.columns;
+    case 'window':
+      return [...node.functions, ...slotsOf(node.input)];
     case 'append':
       return slotsOf(node.inputs[0]!);
     case 'filter':

@@ -125,8 +125,8 @@ async function runReport(report: Report, execution: Execution): Promise<void> {
 }
 
 /** A report is a query over a table that is made up for it. */
-function sendReport({ select, table }: ReportQuery, execution: Execution): Promise<void> {
+async function sendReport({ select, table }: ReportQuery, execution: Execution): Promise<void> {
   if (tablesNamedIn(select).length > 1) throw errors.notSupported('a subquery of a table in SHOW');
   const query = planSelect(select, Object.assign(execution.planContext(), { resolveTable: () => table }));
-  return runRead({ kind: 'select', query }, execution);
+  await runRead({ kind: 'select', query }, execution);
 }

@@ -97,6 +97,8 @@ export interface StatementContext extends SessionContext {
   noteGeneratedId(id: Integer): void;
   /** Forgets the conditions raised and the user variables set so far, for a statement that starts over. */
   restart(): void;
+  /** Sets FOUND_ROWS(), where that is not the count of rows sent. */
+  noteFoundRows(count: number): void;
   reportProgress(progress: Progress): void;
   /** For a plan that is used once. */
   planContext(): PlanContext;

@@ -43,6 +43,7 @@ export class Execution implements StatementContext {
   diagnostics: Diagnostics;
   announcedInsertId: Integer | undefined;
   generatedId: Integer | undefined;
+  notedFoundRows: number | undefined;
   /** Set for a change to temporary tables. */
   recordNames: StatementOptions['recordNames'];
   private ownTransactions: SessionTransactions | undefined;
@@ -85,6 +86,10 @@ export class Execution implements StatementContext {
 
   get namedLocks(): NamedLocks {
     return this.state.namedLocks;
+  }
+
+  noteFoundRows(count: number): void {
+    this.notedFoundRows = count;
   }
 
   reportProgress(progress: Progress): void {

@@ -1,8 +1,11 @@
 /** The statements that are planned before they run: queries, writes, and EXPLAIN of either. */
+
 import { errors } from '../../shared/errors/index.js';
+import type { Row } from '../../shared/values/types.js';
 import { isInformationSchema } from '../catalog/index.js';
 import { planWrite, type WritePlan } from '../dml/index.js';
 import { explainQuery, runQuery } from '../executor/index.js';
+import { compileCount } from '../executor/limit.js';
 import {
   type Delete,
   type Explain,
@@ -15,12 +18,19 @@ import {
 } from '../parser/index.js';
 import { type PlanContext, planSelect, type QueryPlan } from '../planner/index.js';
 import type { Transaction } from '../transaction/api.js';
+import type { Completion } from './api.js';
 import type { StatementContext } from './context.js';
+import { selectInto } from './select-into.js';
 
 export type Plannable = Query | Insert | Update | Delete | Explain;
 
 export type ReadPlan =
-  | { readonly kind: 'select'; readonly query: QueryPlan }
+  | {
+      readonly kind: 'select';
+      readonly query: QueryPlan;
+      readonly into?: readonly string[] | undefined;
+      readonly countsRows?: boolean | undefined;
+    }
   | { readonly kind: 'explain'; readonly query: QueryPlan; readonly format: Explain['format'] };
 
 export type Plan = ReadPlan | WritePlan;
@@ -58,7 +68,12 @@ export async function planStatement(
   planning: PlanContext,
   context: StatementContext,
 ): Promise<Plan> {
-  if (statement.kind === 'select') return { kind: 'select', query: planSelect(statement, planning) };
+  if (statement.kind === 'select') {
+    const { into, countsRows } = statement;
+    const query = planSelect(into ? { ...statement, countsRows: false } : statement, planning);
+    if (into && into.length !== query.columns.length) throw errors.unequalSelects();
+    return { kind: 'select', query, into, countsRows };
+  }
   if (statement.kind !== 'explain') return planWrite(statement, planning, context.login);
   const { statement: inner, format } = statement;
   const query =
@@ -67,20 +82,41 @@ export async function planStatement(
   return { kind: 'explain', query, format };
 }
 
-/** Sends the rows to the statement's output. */
-export async function runRead(plan: ReadPlan, context: StatementContext, transaction?: Transaction): Promise<void> {
+/** Sends the rows to the statement's output. Only a SELECT … INTO has a completion. */
+export async function runRead(
+  plan: ReadPlan,
+  context: StatementContext,
+  transaction?: Transaction,
+): Promise<Completion | undefined> {
   const { output, settings } = context;
   const execution = { transaction, context, efSearch: settings.efSearch };
   if (plan.kind === 'explain') {
     const { columns, rows } = await explainQuery(plan.query, plan.format, execution);
     output.begin(columns);
-    return output.add(rows);
+    await output.add(rows);
+    return undefined;
   }
-  output.begin(plan.query.columns);
-  await runQuery(
-    plan.query,
-    execution,
-    (rows) => output.add(rows),
-    plan.query.limited ? undefined : settings.selectLimit,
-  );
+  const { query, into } = plan;
+  if (into) {
+    const count = await selectInto(into, query, execution, context);
+    context.noteFoundRows(count);
+    return { affectedRows: count, insertId: 0, info: '' };
+  }
+  output.begin(query.columns);
+  const maxRows = query.limited ? undefined : settings.selectLimit;
+  if (plan.countsRows) context.noteFoundRows(await runQuery(query, execution, rowsWithin(query, maxRows, context)));
+  else await runQuery(query, execution, (rows) => output.add(rows), maxRows);
+  return undefined;
+}
+
+/** For SQL_CALC_FOUND_ROWS: takes all the rows, and sends on those within the limit. */
+function rowsWithin({ countedLimit }: QueryPlan, maxRows: number | undefined, context: StatementContext) {
+  const start = compileCount(countedLimit?.offset)(context);
+  const end = start + (countedLimit ? compileCount(countedLimit.count)(context) : (maxRows ?? Infinity));
+  let seen = 0;
+  return (rows: Row[]) => {
+    const wanted = rows.slice(Math.max(start - seen, 0), Math.max(end - seen, 0));
+    seen += rows.length;
+    return wanted.length > 0 ? context.output.add(wanted) : undefined;
+  };
 }

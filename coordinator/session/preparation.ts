@@ -45,6 +45,6 @@ async function describe(execution: Execution): Promise<readonly ResultColumn[]> 
   if (!isPlannable(template.statement)) return [];
   if (needsOf(template.statement, database) !== 'nothing') await execution.cluster.refreshCatalog();
   const { plan } = await template.planFor(execution);
-  if (plan.kind === 'explain') return [];
+  if (plan.kind === 'explain' || (plan.kind === 'select' && plan.into)) return [];
   return plan.kind === 'select' ? plan.query.columns : (plan.returning?.columns ?? []);
 }

@@ -95,13 +95,13 @@ export class StatementRun {
     return needs === 'transaction' ? this.runInTransaction(statement) : this.runLocally(needs === 'catalog');
   }
 
-  private async runLocally(needsCatalog: boolean): Promise<undefined> {
+  private async runLocally(needsCatalog: boolean): Promise<Completion | undefined> {
     const { execution } = this;
     if (needsCatalog) await execution.cluster.refreshCatalog();
     const { plan, assumptions } = await this.request.template.planFor(execution);
     if (!needsCatalog && assumptions.readsGlobals) await execution.cluster.refreshCatalog();
     assert(plan.kind === 'select' || plan.kind === 'explain', 'a write needs a transaction');
-    await runRead(plan, execution);
+    return await runRead(plan, execution);
   }
 
   private async runInTransaction(statement: Plannable): Promise<Completion | undefined> {
@@ -130,8 +130,7 @@ export class StatementRun {
     const { plan, assumptions } = planned instanceof Promise ? await planned : planned;
     this.state.tables.admit(assumptions.tableUses);
     if (plan.kind === 'select' || plan.kind === 'explain') {
-      await runRead(plan, execution, transaction);
-      return undefined;
+      return await runRead(plan, execution, transaction);
     }
     const replan = () => writePlanOf(template.planFor(execution));
     return await runWrite({ plan, replan, bulk, context: execution, transaction, isolation });
@@ -144,7 +143,7 @@ export class StatementRun {
     state.warningCount = area.count;
     const gaveRows = output.isResultSet && !this.bulk?.unitResults;
     state.rowCount = gaveRows ? -1 : affectedRows;
-    if (gaveRows) state.foundRows = output.rowCount;
+    state.foundRows = execution.notedFoundRows ?? (gaveRows ? output.rowCount : state.foundRows);
     state.lastInsertId = generatedId ?? execution.lastInsertId;
     if (generatedId !== undefined && execution.forcedInsertId !== 0)
       state.values = state.values.with([['insert_id', 0]]);

@@ -88,5 +88,6 @@ export const sessionErrors = {
     '42000',
     (command: string) => `${command} does not support subqueries or stored functions`,
   ),
+  misplacedOption: defineError(1234, '42000', (option: string) => `Incorrect usage/placement of '${option}'`),
   notInBulk: defineError(1295, 'HY000', () => 'This command is not supported in the prepared statement protocol yet'),
 };

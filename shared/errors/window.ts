@@ -39,6 +39,7 @@ export const windowErrors = {
   rowsNeedInteger: defineError(4020, 'HY000', () => 'Integer is required for ROWS-type frame'),
   rangeNeedsNumber: defineError(4021, 'HY000', () => 'Numeric datatype is required for RANGE-type frame'),
   frameExclusion: defineError(4022, 'HY000', () => 'Frame exclusion is not supported yet'),
+  tiesNeedOrder: defineError(4180, 'HY000', () => 'FETCH ... WITH TIES requires ORDER BY clause to be present'),
   wrongTileCount: defineError(4024, 'HY000', () => 'Argument of NTILE must be greater than 0'),
   windowFunctionInAggregate: defineError(
     4074,

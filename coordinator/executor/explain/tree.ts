@@ -193,6 +193,10 @@ class TreePrinter {
         );
         return step(`Limit ${count}${offset ? `, after skipping ${offset}` : ''}`, input.names, input);
       }
+      case 'window': {
+        const names = node.functions.map(({ name }) => `${name}()`);
+        return step(`Window functions ${names.join(', ')}`, [...names, ...input.names], input);
+      }
       case 'buffer':
         return step('Buffer all rows', input.names, input);
       default:

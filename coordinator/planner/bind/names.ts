@@ -11,6 +11,7 @@
  *
  * A name that is in neither is looked for in the queries around it, from the nearest outwards.
  */
+
 import { errors } from '../../../shared/errors/index.js';
 import {
   type AggregateCall,
@@ -44,6 +45,7 @@ import { slotFor } from './pipeline.js';
 import { bindSelectList, type Output } from './select-list.js';
 import type { Source, SourceColumn } from './source.js';
 import { Subqueries } from './subquery.js';
+import { refusing, type Windows } from './windows.js';
 
 type Resolver = (reference: ColumnReference) => Expr | undefined;
 
@@ -124,11 +126,12 @@ export class SelectNames {
   private readonly resultsByCall = new ExprMap<Expr>();
   private reusedNodes = 0;
 
-  /** `oneGroup`: there are aggregates and no GROUP BY, so the one row may come from no row, and any column be NULL. */
+  /** `mayBeNull`: any column may be NULL after grouping, as under ROLLUP, or where the one group may have no rows. */
   constructor(
     private readonly source: Source,
     private readonly nesting: Nesting,
-    private readonly oneGroup: boolean,
+    private readonly mayBeNull: boolean,
+    private readonly windows: Windows,
   ) {}
 
   selectList(items: readonly SelectItem[]): void {
@@ -141,8 +144,8 @@ export class SelectNames {
       return output && this.reuse(output);
     };
     const scope = this.aggregatingScope(place, (reference) => this.groupedColumn(reference, place), alias);
-    this.outputs = bindSelectList(items, this.source, scope, outputs).map((output) =>
-      output.column && this.oneGroup ? { ...output, expr: { ...output.expr, nullable: true } } : output,
+    this.outputs = bindSelectList(items, this.source, this.withWindows(scope), outputs).map((output) =>
+      output.column && this.mayBeNull ? { ...output, expr: { ...output.expr, nullable: true } } : output,
     );
     for (const output of this.outputs) {
       const label = output.label.toLowerCase();
@@ -161,6 +164,7 @@ export class SelectNames {
       if (expression.kind === 'column') this.nesting.spelling?.column(expression, column, this.source);
       if (output && !sameValue(output.expr, key)) this.warnOfAmbiguity(output.label, place);
     } else if (output) {
+      if (this.windows.occurIn(output.expr)) throw errors.misplacedWindowFunction();
       if (this.hasAggregate(output.expr)) throw errors.cannotGroupOn(output.label);
       key = this.asKey(expression, output);
     } else {
@@ -184,7 +188,9 @@ export class SelectNames {
       if (output) return this.reuse(output);
       return this.outputs.find(({ column }) => column && columns.includes(column))?.expr;
     };
-    return bindCondition(expression, this.aggregatingScope(place, resolve));
+    const condition = bindCondition(expression, this.aggregatingScope(place, resolve));
+    if (this.windows.occurIn(condition)) throw errors.misplacedWindowFunction();
+    return condition;
   }
 
   orderKey(expression: Expression): Expr {
@@ -197,7 +203,7 @@ export class SelectNames {
       const named = this.namedOutput(reference, place);
       return named && this.reuse(named);
     };
-    return bindExpression(expression, this.aggregatingScope(place, resolve));
+    return bindExpression(expression, this.withWindows(this.aggregatingScope(place, resolve)));
   }
 
   hasAggregate(expr: Expr): boolean {
@@ -216,7 +222,7 @@ export class SelectNames {
   /** A column of FROM, as the steps after grouping see it. */
   private groupedColumn(reference: ColumnReference, place: string): Expr | undefined {
     const expr = this.source.find(reference, place)?.expr;
-    return expr && this.oneGroup ? { ...expr, nullable: true } : expr;
+    return expr && this.mayBeNull ? { ...expr, nullable: true } : expr;
   }
 
   /** The output that `expression` names by its position or its label. */
@@ -266,8 +272,14 @@ export class SelectNames {
     });
   }
 
+  private withWindows(scope: Scope): Scope {
+    const place = 'ORDER BY';
+    const keyScope = () => this.aggregatingScope(place, (reference) => this.groupedColumn(reference, place));
+    return { ...scope, window: (call) => this.windows.bind(call, scope, keyScope()) };
+  }
+
   private aggregate(syntax: Aggregate, place: string): Expr {
-    const bound = bindAggregate(syntax, this.ungroupedScope(place));
+    const bound = bindAggregate(syntax, refusing(this.ungroupedScope(place), errors.windowFunctionInAggregate));
     const { args, ...details } = bound;
     const key = call(JSON.stringify(details), args, bound.type);
     if (this.resultsByCall.add(key, slotFor(bound, this.source.columns.length + this.calls.length))) {

@@ -5,6 +5,7 @@
  * remembers which expressions already have a slot, and rewrites later ones to read it. So in
  * `SELECT RAND() AS r … HAVING r < 0.5 ORDER BY r`, RAND() runs once a row.
  */
+
 import {
   type AggregateCall,
   column,
@@ -14,9 +15,13 @@ import {
   rewrite,
   roundedToType,
 } from '../../../shared/expression/index.js';
+import type { SortKey } from '../../../shared/plan/ordering.js';
 import type { PlanNode, RowLimit } from '../plan.js';
+import { mapArguments } from '../window.js';
 import { ExprMap } from './expr-map.js';
+import { rollUp } from './rollup.js';
 import type { Source } from './source.js';
+import type { WindowGroup } from './windows.js';
 
 export interface Ordering {
   readonly expr: Expr;
@@ -62,12 +67,13 @@ export class Pipeline {
     this.slots = exprs.slice();
   }
 
-  /** `results` are what stands for each call in later clauses. */
+  /** `results` are what stands for each call in later clauses. `rollup` says which keys of a ROLLUP are descending. */
   aggregate(
     keys: readonly Expr[],
     carried: readonly Expr[],
     calls: readonly AggregateCall[],
     results: readonly Expr[],
+    rollup?: readonly boolean[],
   ) {
     const inputs = [...keys, ...calls.flatMap((call) => call.args)];
     this.compute(inputs.filter((expr) => isVolatile(expr)));
@@ -77,8 +83,22 @@ export class Pipeline {
       carried: carried.map(translate),
       calls: calls.map((call) => ({ ...call, args: call.args.map(translate) })),
     };
-    this.node = { kind: 'aggregate', input: this.node, grouping, merges: false };
+    this.node = rollup
+      ? rollUp(this.node, grouping, rollup)
+      : { kind: 'aggregate', input: this.node, grouping, merges: false };
     this.slots = [...keys, ...carried, ...results];
+    if (rollup) this.project(this.slots);
+  }
+
+  /** Sorts the rows for a group of window functions, and gives each function's result a slot. */
+  window(group: WindowGroup): void {
+    const args = group.functions.flatMap((each) => each.args);
+    this.compute(args.filter((argument) => !isRowIndependent(argument)));
+    this.sort([...group.partition, ...group.order]);
+    const [partition, order] = [this.sortKeys(group.partition), this.sortKeys(group.order)];
+    const functions = mapArguments(group.functions, this.translator());
+    this.node = { kind: 'window', input: this.node, partition, order, functions };
+    this.slots = [...group.results, ...this.slots];
   }
 
   /** Keeps one row for each combination of `values`, with what a later sort by `orderings` will need. */
@@ -90,18 +110,23 @@ export class Pipeline {
   }
 
   sort(orderings: readonly Ordering[]): void {
-    const varying = orderings
-      .filter(({ expr }) => !isRowIndependent(expr))
-      .map(({ expr, descending }) => ({ expr: asKey(expr), descending }));
-    if (varying.length === 0) return;
-    this.compute(varying.map(({ expr }) => expr));
-    const held = this.slotsHolding(() => true);
-    const order = varying.map(({ expr, descending }) => ({ slot: held.get(expr)!, type: expr.type, descending }));
-    this.node = { kind: 'sort', input: this.node, order };
+    const order = this.sortKeys(orderings);
+    if (order.length > 0) this.node = { kind: 'sort', input: this.node, order };
   }
 
   limit(limit: RowLimit | undefined): void {
     if (limit) this.node = { kind: 'limit', input: this.node, limit };
+  }
+
+  /** Gives slots to the keys that vary from row to row, and leaves the others out. */
+  private sortKeys(orderings: readonly Ordering[]): SortKey[] {
+    const varying = orderings
+      .filter(({ expr }) => !isRowIndependent(expr))
+      .map(({ expr, descending }) => ({ expr: asKey(expr), descending }));
+    if (varying.length === 0) return [];
+    this.compute(varying.map(({ expr }) => expr));
+    const held = this.slotsHolding(() => true);
+    return varying.map(({ expr, descending }) => ({ slot: held.get(expr)!, type: expr.type, descending }));
   }
 
   /** Rewrites expressions over FROM into ones over the present rows. */

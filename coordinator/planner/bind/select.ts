@@ -1,10 +1,11 @@
 /** Turns a SELECT into the plan that does what it says, step by step. Making that fast is left to the rules. */
+
 import { errors } from '../../../shared/errors/index.js';
 import { constant, type Expr, forClient, isVolatile, parameter } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
 import type { TableDef } from '../../catalog/index.js';
 import type { Expression, Limit, LockClause, OrderItem, Select } from '../../parser/index.js';
-import { subexpressions } from '../../parser/index.js';
+import { subexpressions, windowKeys } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
 import { type BindContext, bindCondition } from '../expression/index.js';
@@ -17,6 +18,8 @@ import { type Nesting, outermost } from './nesting.js';
 import { asKey, type Ordering, Pipeline } from './pipeline.js';
 import { type Output, resultColumn } from './select-list.js';
 import type { Source, SourceColumn } from './source.js';
+import { limitWithTies } from './ties.js';
+import { Windows } from './windows.js';
 
 export interface SelectOptions {
   /** The statement writes to this table. If the query reads it too, it reads everything before it gives a row. */
@@ -58,13 +61,19 @@ export interface QueryOptions extends Pick<FromOptions, 'locking' | 'writable' |
 
 export function bindSelect(select: Select, context: PlanContext, options: SelectOptions): QueryPlan {
   const nesting = outermost(context, options.locking);
-  const { node, outputs, values } = bindQuery(select, nesting, { ordered: true, sent: !options.stored });
+  if (select.countsRows && select.limit?.withTies)
+    throw errors.notSupported('SQL_CALC_FOUND_ROWS with FETCH … WITH TIES');
+  const { node, outputs, values } = bindQuery(select.countsRows ? { ...select, limit: undefined } : select, nesting, {
+    ordered: true,
+    sent: !options.stored,
+  });
   const { tables, warnings, subqueries } = nesting.findings;
   return {
     root: options.written && tables.has(options.written) ? { kind: 'buffer', input: node } : node,
     columns: outputs.map((output, i) => resultColumn(output, values[i]!)),
     tables: [...tables],
     limited: select.limit !== undefined,
+    countedLimit: select.countsRows ? bindLimit(select.limit, context) : undefined,
     warnings,
     subqueries,
   };
@@ -90,7 +99,9 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
     writable: mergeable && options.writable,
     outer: options.outer,
   });
-  const names = new SelectNames(source, nesting, aggregated && select.groupBy.length === 0);
+  if (select.rollup && select.orderBy.length > 0) throw errors.wrongUsage('CUBE/ROLLUP', 'ORDER BY');
+  const windows = new Windows(select, source.columns.length + limits.columnsPerResult);
+  const names = new SelectNames(source, nesting, select.rollup || (aggregated && select.groupBy.length === 0), windows);
   const pipeline = new Pipeline(source);
 
   names.selectList(select.items);
@@ -107,26 +118,47 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
   const values = select.distinct ? clauses.values.map(asKey) : clauses.values;
   // Only now is it known: an aggregate may be written in a subquery, and yet belong to this query.
   const oneGroup = groupBy.length === 0 && names.calls.length > 0;
-  const order = oneGroup
-    ? []
-    : orderBy.length > 0 && !options.ordered && !select.limit
+  const order =
+    oneGroup || select.rollup
       ? []
-      : orderBy.length > 0
-        ? orderBy
-        : groupBy;
+      : orderBy.length > 0 && !options.ordered && !select.limit
+        ? []
+        : orderBy.length > 0
+          ? orderBy
+          : groupBy;
 
   if (oneGroup || groupBy.length > 0) {
     if (context.settings.sqlMode.has('ONLY_FULL_GROUP_BY')) checkFullyGrouped(clauses, source);
     const keys = groupBy.map(({ expr }) => asKey(expr));
-    const readLater = [...values, ...(having ? [having] : []), ...order.map(({ expr }) => asKey(expr))];
+    const readLater = [
+      ...values,
+      ...(having ? [having] : []),
+      ...order.map(({ expr }) => asKey(expr)),
+      ...windows.inputs,
+    ];
     const carried = columnsOutside(keys, readLater, source).map((column) => column.expr);
-    pipeline.aggregate(keys, carried, names.calls, names.results);
+    pipeline.aggregate(
+      keys,
+      carried,
+      names.calls,
+      names.results,
+      select.rollup ? groupBy.map(({ descending }) => descending) : undefined,
+    );
   }
-  pipeline.compute([...names.reused].filter(isVolatile));
+  const reused = [...names.reused].filter(isVolatile);
+  pipeline.compute(reused.filter((expr) => !windows.occurIn(expr)));
   if (having) pipeline.filter(having);
+  for (const group of windows.groups) pipeline.window(group);
+  pipeline.compute(reused);
   if (select.distinct) pipeline.distinct(values, order);
-  pipeline.sort(order);
-  pipeline.limit(bindLimit(select.limit, context));
+  const limit = bindLimit(select.limit, context);
+  if (limit && select.limit?.withTies) {
+    if (orderBy.length === 0) throw errors.tiesNeedOrder();
+    limitWithTies(pipeline, windows.rankBy(order), limit, context);
+  } else {
+    pipeline.sort(order);
+    pipeline.limit(limit);
+  }
   const finals = options.sent ? values.map((value) => forClient(value)) : values;
   pipeline.project(finals);
 
@@ -160,7 +192,8 @@ function lockingOf({ mode, waitSeconds, skipLocked }: LockClause): Locking {
 }
 
 /** As far as its clauses show: it must also have no aggregate. */
-function isMergeable({ from, distinct, groupBy, having, limit }: Select): boolean {
+function isMergeable({ from, distinct, items, groupBy, having, orderBy, limit }: Select): boolean {
+  if ([...items, ...orderBy].some((item) => 'expression' in item && contains(item.expression, 'window'))) return false;
   const readsTables = from !== undefined && from.kind !== 'compound' && from.kind !== 'values';
   return readsTables && !distinct && groupBy.length === 0 && !having && !limit;
 }
@@ -173,12 +206,17 @@ function checkCompoundOrder(orderBy: readonly OrderItem[]): void {
   }
 }
 
-function aggregates(expression: Expression): boolean {
-  return expression.kind === 'aggregate' || subexpressions(expression).some(aggregates);
+function contains(expression: Expression, kind: Expression['kind']): boolean {
+  return expression.kind === kind || subexpressions(expression).some((part) => contains(part, kind));
 }
 
-function usesAggregates({ items, having, orderBy }: Select): boolean {
+function aggregates(expression: Expression): boolean {
+  return contains(expression, 'aggregate');
+}
+
+function usesAggregates({ items, having, windows = [], orderBy }: Select): boolean {
   return (
+    windows.flatMap(windowKeys).some(aggregates) ||
     items.some((item) => item.kind === 'expression' && aggregates(item.expression)) ||
     (having !== undefined && aggregates(having)) ||
     orderBy.some((item) => aggregates(item.expression))

@@ -74,6 +74,9 @@ class Binder {
         if (!result) throw errors.invalidGroupFunction();
         return result;
       }
+      case 'window':
+        if (!scope.window) throw errors.misplacedWindowFunction();
+        return scope.window(syntax);
       case 'subquery':
         return single(this.operand(syntax));
       case 'exists':

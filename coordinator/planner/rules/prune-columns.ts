@@ -1,4 +1,5 @@
 /** The last step of optimising: no node computes, decodes or ships a value that nothing above it reads. */
+
 import { columnsUsed, type Expr, mapColumns } from '../../../shared/expression/index.js';
 import { groupingExprs, mapGrouping } from '../../../shared/plan/grouping.js';
 import type { SortKey } from '../../../shared/plan/ordering.js';
@@ -13,6 +14,7 @@ import {
   termsOf,
 } from '../plan.js';
 import { isRepeatable } from '../subquery.js';
+import { mapArguments, type WindowNode } from '../window.js';
 
 interface Pruned {
   readonly node: PlanNode;
@@ -66,6 +68,8 @@ function prune(node: PlanNode, wanted: readonly number[]): Pruned {
       const { node: input, moved } = prune(node.input, including(wanted, sortSlots(node.order)));
       return { node: { ...node, input, order: moveKeys(node.order, moved) }, moved };
     }
+    case 'window':
+      return pruneWindow(node, wanted);
     case 'distinct': {
       const kept = including(leadingSlots(node.keys.length), wanted);
       if (node.input.kind !== 'scan')
@@ -113,6 +117,22 @@ function pruneJoin(join: JoinNode, wanted: readonly number[]): Pruned {
     condition: condition && mapColumns(condition, moved),
   };
   return { node, moved };
+}
+
+function pruneWindow(window: WindowNode, wanted: readonly number[]): Pruned {
+  const { functions, partition, order } = window;
+  const count = functions.length;
+  const passed = wanted.filter((slot) => slot >= count).map((slot) => slot - count);
+  const read = [...sortSlots([...partition, ...order]), ...slotsRead(functions.flatMap(({ args }) => args))];
+  const { node: input, moved } = prune(window.input, including(passed, read));
+  const node: WindowNode = {
+    ...window,
+    input,
+    partition: moveKeys(partition, moved),
+    order: moveKeys(order, moved),
+    functions: mapArguments(functions, (argument) => mapColumns(argument, moved)),
+  };
+  return { node, moved: (slot) => (slot < count ? slot : count + moved(slot - count)) };
 }
 
 function pruneScan(scan: ScanNode, wanted: readonly number[]): Pruned {
