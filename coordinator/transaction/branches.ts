@@ -2,9 +2,8 @@
 import type { PreparedBranch, Xid } from '../../proto/partition.js';
 import { ABORTED, branchKey, FORGOTTEN, META_PARTITION, PENDING } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
-import { QUICK } from '../../shared/cluster/router.js';
+import { PATIENT, QUICK } from '../../shared/cluster/router.js';
 import { errors } from '../../shared/errors/index.js';
-import { LONG_CALL_MS } from './distributed-transaction.js';
 import type { Link } from './link.js';
 
 const partition = META_PARTITION;
@@ -20,11 +19,10 @@ export async function finishBranch(link: Link, xid: Xid, commit: boolean, ownBra
   if (transaction === undefined || (!ownBranch && link.attachedBranches.has(transaction))) return false;
 
   const request = { partition, transaction, commit, isOwner: ownBranch > 0 };
-  const options = { timeoutMs: LONG_CALL_MS, repeatable: true };
   // While we hold a timestamp from before the decision, its record is kept for a repeated call to find.
   const stamp = await link.stamp();
   const answer = await link
-    .holding(stamp, link.router.callLeader(partition, partitionMethods.finishBranch, request, options))
+    .holding(stamp, link.router.callLeader(partition, partitionMethods.finishBranch, request, PATIENT))
     .catch(() => undefined);
   if (!answer) throw errors.commitOutcomeUnknown('the leader of the meta group did not answer');
   const outcome = answer.outcomes[0]!;

@@ -1,15 +1,13 @@
 import { type Branch, Insistence, type Xid } from '../../proto/partition.js';
 import { ABORTED, isRefusal, META_PARTITION, PENDING } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
-import { PERIODIC, QUICK, type RouteOptions } from '../../shared/cluster/router.js';
+import { LONG_CALL_MS, PERIODIC, QUICK, type RouteOptions } from '../../shared/cluster/router.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type { Isolation } from './api.js';
 import type { Link } from './link.js';
 import { Participant, ParticipantLost } from './participant.js';
 
-/** A large transaction takes a while to apply. A peer that is dead or silent is noticed by the transport long before. */
-export const LONG_CALL_MS = 600_000;
 const ONCE: RouteOptions = { timeoutMs: LONG_CALL_MS, repeatable: false };
 const UNDO: RouteOptions = { timeoutMs: limits.unavailableMs, repeatable: true };
 

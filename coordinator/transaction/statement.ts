@@ -9,9 +9,8 @@ import {
 import type { Stamp } from '../../shared/cluster/clock.js';
 import { branchKey, catalogKey, META_PARTITION, tableKey } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
-import type { RouteOptions } from '../../shared/cluster/router.js';
+import { LONG_CALL_MS, type RouteOptions } from '../../shared/cluster/router.js';
 import type { Key } from '../../shared/codec/keys.js';
-import { limits } from '../../shared/limits.js';
 import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
 import type { Method } from '../../shared/rpc/transport.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
@@ -26,7 +25,7 @@ import type {
   TableState,
   Transaction,
 } from './api.js';
-import { type DistributedTransaction, LONG_CALL_MS } from './distributed-transaction.js';
+import type { DistributedTransaction } from './distributed-transaction.js';
 import type { Link } from './link.js';
 
 /** The statement was planned with a catalog that had changed before it began. */
@@ -238,7 +237,7 @@ export class Statement implements Transaction {
       page,
     });
     if (transaction.participants.get(partition)?.hasWrites) return this.call(partition, partitionMethods.read, call);
-    const options = { timeoutMs: limits.unavailableMs, repeatable: true, cancellation: this.options.cancellation };
+    const options = { timeoutMs: LONG_CALL_MS, repeatable: true, cancellation: this.options.cancellation };
     return this.link.router.callReplica(partition, partitionMethods.read, call(), options);
   }
 

@@ -1,7 +1,7 @@
 import { Insistence } from '../../proto/partition.js';
 import { ABORTED, PENDING } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
-import { QUICK, type Router } from '../../shared/cluster/router.js';
+import { PATIENT, type Router } from '../../shared/cluster/router.js';
 import type { Committer } from './committer.js';
 import type { Leadership } from './leadership.js';
 
@@ -24,7 +24,7 @@ export async function resolveInDoubt(
   }
   const ask = async ([partition, transactions]: [number, number[]]) => {
     const request = { partition, transactions, insistence };
-    const { outcomes } = await router.callLeader(partition, partitionMethods.outcome, request, QUICK);
+    const { outcomes } = await router.callLeader(partition, partitionMethods.outcome, request, PATIENT);
     await Promise.all(
       transactions.map((transaction, i) => {
         if (outcomes[i] === PENDING || !leadership.ledger.prepared.has(transaction)) return undefined;

@@ -20,6 +20,10 @@ export interface RouteOptions {
   readonly cancellation?: Cancellation | undefined;
 }
 
+/** A large transaction takes a while to apply. A peer that is dead or silent is noticed by the transport long before. */
+export const LONG_CALL_MS = 600_000;
+/** For calls that are harmless to repeat, and may have to wait for a commit. */
+export const PATIENT: RouteOptions = { timeoutMs: LONG_CALL_MS, repeatable: true };
 /** For small calls that are harmless to repeat. */
 export const QUICK: RouteOptions = { timeoutMs: 1500, repeatable: true };
 /** For calls that are made again soon anyway. */
