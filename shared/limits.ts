@@ -41,6 +41,8 @@ export const limits = {
   queryDepth: 63,
   /** SELECTs in one statement, counting those of a view or a common table at each mention. */
   queriesPerStatement: 4096,
+  /** The definitions of views and common tables in one statement, counted at each mention. */
+  expandedTokens: 500_000,
   tablesPerJoin: 61,
   commonTablesPerClause: 64,
   tokensPerStatement: 4_000_000,

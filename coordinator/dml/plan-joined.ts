@@ -31,9 +31,10 @@ export function planJoined(statement: Update | Delete, source: Source, nesting: 
   const targets = found.map((target) => planTarget(target, source, nesting, wanted));
   const returning = kind === 'delete' ? planReturning(statement.returning, source, nesting) : undefined;
   const stored = found.map(({ rows }) => rows);
+  const subqueries = [...nesting.findings.subqueries];
   const query = optimize(bindJoinedRows(statement, source, stored, wanted, nesting));
   const isSafe = query.limited || usesKey(query);
-  return { kind, ignore, layout: targets[0]!.layout, returning, query, targets, isSafe, subqueries: query.subqueries };
+  return { kind, ignore, layout: targets[0]!.layout, returning, query, targets, isSafe, subqueries };
 }
 
 function updatedTables({ assignments }: Update, source: Source, nesting: Nesting): Target[] {

@@ -17,7 +17,7 @@ interface Common {
   readonly layout: TableLayout;
   readonly ignore: boolean;
   readonly returning: Returning | undefined;
-  /** Those in its own expressions. The SELECT of an INSERT has its own. */
+  /** Those in its own expressions. `query` sees to its own. */
   readonly subqueries: readonly Subquery[];
 }
 

@@ -27,13 +27,14 @@ const runners = new WeakMap<SessionContext, SubqueryRunner>();
  */
 export async function settleSubqueries(subqueries: readonly Subquery[], execution: Execution): Promise<Run> {
   const runner = runners.get(execution.context) ?? new SubqueryRunner(execution);
-  for (const subquery of subqueries) if (isSettled(subquery)) await runner.settle(subquery);
+  for (const subquery of subqueries) await runner.settle(subquery);
   return runner.run;
 }
 
 class SubqueryRunner {
   readonly run: Run;
   private readonly session: SessionContext;
+  private readonly visited = new Set<Subquery>();
   private readonly settled = new Map<Subquery, Answer>();
   /** By subquery and arguments. */
   private remembered = new Map<Subquery, Map<string, Promise<Answer>>>();
@@ -45,9 +46,12 @@ class SubqueryRunner {
     runners.set(this.run.context, this);
   }
 
-  /** An error in its own rows counts only if the statement comes to use them. */
+  /** Runs it if it is settled, and any such inside it. An error in its own rows counts only if the statement comes to use them. */
   async settle(subquery: Subquery): Promise<void> {
-    if (this.settled.has(subquery)) return;
+    if (this.visited.has(subquery)) return;
+    this.visited.add(subquery);
+    for (const nested of subquery.nested) await this.settle(nested);
+    if (!isSettled(subquery)) return;
     const answer = await this.answer(subquery, []).catch((error: unknown) => {
       if (!(error instanceof SqlError && /^2[12]/.test(error.sqlState))) throw error;
       const value = () => {

@@ -293,6 +293,8 @@ export interface TableValues {
 export type TableExpression = TableSource | DerivedTable | Join | Compound | TableValues;
 
 export interface CommonTableDefinition {
+  /** The length of its query. */
+  readonly tokenCount: number;
   readonly name: string;
   readonly columns: readonly string[] | undefined;
   readonly query: Query;

@@ -106,7 +106,8 @@ function withClause(cursor: Cursor): With | undefined {
     const name = cursor.identifier();
     const columns = cursor.is('(') ? columnNames(cursor) : undefined;
     cursor.expect('AS');
-    const definition = { name, columns, query: subquery(cursor) };
+    const first = cursor.index;
+    const definition = { name, columns, query: subquery(cursor), tokenCount: cursor.index - first };
     if (cursor.is('CYCLE')) throw errors.notSupported('CYCLE … RESTRICT');
     return definition;
   });

@@ -4,8 +4,14 @@ import type { TableName } from '../parser/index.js';
 import type { BindContext } from './expression/index.js';
 import type { VirtualTable } from './virtual-table.js';
 
+export interface TableSizes {
+  /** Roughly. Undefined if it is not known. */
+  rowsOf(table: TableDef): number | undefined;
+}
+
 /** What planning asks of the session. */
 export interface PlanContext extends BindContext {
+  readonly sizes?: TableSizes;
   /** Throws if there is no such table, no database to look in, or no privilege for `access`. */
   resolveTable(name: TableName, access?: TableAccess): TableDef | VirtualTable | ViewDef;
 }

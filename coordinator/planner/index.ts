@@ -12,8 +12,8 @@
  *     scan t by that index, filter a = ?, output id, at most 3 rows → limit 3
  *
  * A plan depends on the types of parameters, not on their values, so it can be cached: key ranges and partitions are
- * worked out at each execution. There are no statistics; indexes are chosen by the form of the conditions. No choice
- * changes which rows match: an index only narrows what the filter looks at. The one approximation is a vector index.
+ * worked out at each execution. Indexes are chosen by the form of the conditions, and joins by that and the sizes of
+ * tables. No choice changes which rows match: an index only narrows what the filter looks at. The one approximation is a vector index.
  *
  * Joins are bound in the order written, and the rules reorder them. A subquery is an expression that holds a plan of its
  * own (see subquery.ts). A new operator is a case of `PlanNode`, which the compiler then demands in the column pruner,
@@ -32,6 +32,7 @@ import { optimize } from './rules/index.js';
 
 export { type Nesting, outermost } from './bind/nesting.js';
 export { bindReturning, subqueryScope, tableScope } from './bind/target.js';
+export type { TableSizes } from './context.js';
 export type { VirtualTable } from './virtual-table.js';
 export type { PlanContext, QueryPlan, SelectOptions, TargetQuery };
 

@@ -9,7 +9,8 @@ import type { IndexLayout } from '../catalog/layout.js';
 import type { ResultColumn } from '../session/api.js';
 import type { Locking } from '../transaction/api.js';
 import type { KeyCondition } from './access/key-condition.js';
-import { isCorrelated, isRepeatable, type Subquery } from './subquery.js';
+import type { TableSizes } from './context.js';
+import { isCorrelated, isRepeatable, type Subquery, subqueriesIn } from './subquery.js';
 import type { VirtualTable } from './virtual-table.js';
 import type { WindowNode } from './window.js';
 
@@ -64,8 +65,9 @@ export interface ScanNode {
   readonly table: TableDef;
   readonly alias: string;
   readonly block?: Block | undefined;
-  /** Roughly how many rows the table had when the plan was made, if that was known. */
-  readonly tableRows?: number | undefined;
+  readonly sizes?: TableSizes | undefined;
+  /** It leads joins under a LIMIT, so few of its rows are expected to be read. */
+  readonly stopsEarly?: boolean;
   readonly indexes: IndexChoice;
   readonly locking: Locking | undefined;
   readonly access: AccessPath;
@@ -211,7 +213,7 @@ export interface QueryPlan {
   readonly countedLimit?: RowLimit | undefined;
   /** Found while binding, and raised by each execution. */
   readonly warnings: readonly SqlError[];
-  /** All that its expressions hold, at any depth. Each comes after those inside it. */
+  /** Those in its own expressions, once it has been optimised. */
   readonly subqueries: readonly Subquery[];
 }
 
@@ -353,4 +355,9 @@ export function termsOf({ condition }: JoinNode): Expr[] {
 
 export function withTerms(join: JoinNode, terms: readonly Expr[]): JoinNode {
   return { ...join, condition: terms.length > 0 ? conjunction(terms) : undefined };
+}
+
+/** Those that the plan's own expressions hold. */
+export function subqueriesOf(root: PlanNode): Subquery[] {
+  return subqueriesIn(nodesOf(root).flatMap(exprsOf)).map(({ subquery }) => subquery);
 }

@@ -20,6 +20,8 @@ export interface Subquery {
   readonly bound: PlanNode;
   /** The plan that runs. Its rows start with `columns`. */
   readonly root: PlanNode;
+  /** Those in the expressions of `root`. */
+  readonly nested: readonly Subquery[];
   readonly columns: readonly Expr[];
   readonly test: SubqueryTest;
   /** It has outer references. */

@@ -21,6 +21,7 @@ import { findSystemTable } from '../show/index.js';
 import { fits, isIndicator, widen } from './arguments.js';
 import type { Settings, StatementContext } from './context.js';
 import type { TableUse } from './peers/table-locks.js';
+import { PlanSizes } from './table-sizes.js';
 import { findVariable } from './variables/definitions.js';
 
 /** All that the planner asked for while it made a plan, with the answers. */
@@ -42,11 +43,13 @@ export class Assumptions {
     readonly catalog: Catalog,
     private readonly database: string | undefined,
     private readonly planKey: string,
+    readonly sizes: PlanSizes,
   ) {}
 
   holdFor(context: StatementContext): boolean {
     if (this.catalog !== context.catalog || this.database !== context.database) return false;
     if (this.planKey !== context.settings.planKey) return false;
+    if (this.sizes.expiresAtMs !== undefined && performance.now() >= this.sizes.expiresAtMs) return false;
     for (const [index, type] of this.parameterTypes) {
       if (!fits(argumentAt(context, index).type, type)) return false;
     }
@@ -78,6 +81,7 @@ export class Assumptions {
 export class Planning implements PlanContext {
   readonly assumptions: Assumptions;
   readonly settings: Settings;
+  readonly sizes: PlanSizes;
   private readonly authority: Authority;
   readonly database: string | undefined;
 
@@ -87,9 +91,10 @@ export class Planning implements PlanContext {
     private readonly isExplained = false,
   ) {
     this.settings = context.settings;
+    this.sizes = new PlanSizes(context.cluster);
     this.authority = context.authority;
     this.database = context.database;
-    this.assumptions = new Assumptions(context.catalog, this.database, this.settings.planKey);
+    this.assumptions = new Assumptions(context.catalog, this.database, this.settings.planKey, this.sizes);
     this.assumptions.approved.add(this.authority);
   }
 

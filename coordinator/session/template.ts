@@ -3,6 +3,7 @@ import type { Statement, SystemSetting } from '../parser/index.js';
 import type { StatementContext } from './context.js';
 import { type Assumptions, Planning } from './planning.js';
 import { isPlannable, type Plan, planStatement } from './plans.js';
+import { countRows } from './table-sizes.js';
 
 const PLANS_KEPT = 8;
 
@@ -36,11 +37,15 @@ export class StatementTemplate {
     return this.replan(context);
   }
 
-  private async replan(context: StatementContext): Promise<Planned> {
+  private async replan(context: StatementContext, counted = false): Promise<Planned> {
     assert(isPlannable(this.statement), 'only queries and writes are planned');
     const planning = new Planning(context, this.assignsUserVariables, this.statement.kind === 'explain');
     const { assumptions } = planning;
     const planned = { plan: await planStatement(this.statement, planning, context), assumptions };
+    if (assumptions.sizes.wereMissed && !counted) {
+      await countRows(context.cluster);
+      return this.replan(context, true);
+    }
     const current = this.plans.filter((each) => each.assumptions.catalog.records === assumptions.catalog.records);
     this.plans = [planned, ...current.slice(0, PLANS_KEPT - 1)];
     return planned;

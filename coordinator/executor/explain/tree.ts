@@ -67,6 +67,7 @@ function labelled({ type, nullable }: Expr, label: string | undefined): Expr {
 class TreePrinter {
   /** How to print the arguments of each subquery that has been met. */
   private readonly argumentsOf = new Map<number, Expr[]>();
+  private readonly shown = new Set<number>();
 
   /** With `qualifies`, columns are shown with their tables. `outer` are the arguments, if this is a subquery. */
   constructor(
@@ -78,11 +79,13 @@ class TreePrinter {
   /** The node with its inputs, and after those the subqueries that it evaluates. */
   branch(node: PlanNode): Branch {
     const { lines, names } = this.operator(node);
-    const nested = subqueriesIn(exprsOf(node)).flatMap((call) => this.subquery(call).lines);
+    const fresh = subqueriesIn(exprsOf(node)).filter(({ subquery }) => !this.shown.has(subquery.id));
+    const nested = fresh.flatMap((call) => this.subquery(call).lines);
     return { lines: [...lines, ...nested.map((line) => `    ${line}`)], names };
   }
 
   private subquery({ subquery: { id, root, correlated, repeatable } }: SubqueryCall): Branch {
+    this.shown.add(id);
     const often = !repeatable ? 'for each row' : correlated ? 'for many rows at a time' : 'once';
     return step(
       `Subquery #${id}, run ${often}`,

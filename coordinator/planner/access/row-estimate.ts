@@ -8,7 +8,7 @@ import { keyConditionOf, restrictTo } from './key-condition.js';
 
 /** For a table whose size is not known. */
 const USUAL_ROWS = 1000;
-/** For a LIMIT whose count is a parameter, and for the working table of a recursion. */
+/** For a LIMIT whose count is not known, and for the working table of a recursion. */
 const FEW_ROWS = 10;
 /** The share of rows that pass a test which no index knows of. */
 const SHARE = { equality: 0.1, other: 0.4 };
@@ -30,7 +30,7 @@ export function estimateRows(node: PlanNode): number {
 function rowsOf(node: PlanNode): number {
   switch (node.kind) {
     case 'scan':
-      return tableRows(node) * scanShare(node);
+      return Math.min(tableRows(node) * scanShare(node), node.stopsEarly ? FEW_ROWS : Infinity);
     case 'virtual':
       return USUAL_ROWS;
     case 'workingTable':
@@ -58,7 +58,7 @@ function rowsOf(node: PlanNode): number {
 }
 
 export function tableRows(scan: ScanNode): number {
-  return Math.max(1, scan.tableRows ?? USUAL_ROWS);
+  return Math.max(1, scan.sizes?.rowsOf(scan.table) ?? USUAL_ROWS);
 }
 
 export function shareOf(terms: readonly Expr[]): number {

@@ -6,7 +6,7 @@ import type { Locking } from '../../transaction/api.js';
 import { inputsOf, nodesOf, type PlanNode } from '../plan.js';
 import { combine } from './compound.js';
 import { derivedSource, namesFor, storedSlot } from './derived.js';
-import { type Nesting, nestedIn, nextBlock } from './nesting.js';
+import { countExpansion, type Nesting, nestedIn, nextBlock } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { bindQuery } from './select.js';
 import { madeColumn, Source } from './source.js';
@@ -52,6 +52,7 @@ export function withCommonTables<Result>(
     if (table.state === 'unused') commonTableSource(table, table.syntax.name, { ...nesting, findings }, undefined);
   }
   nesting.findings.blockCount = findings.blockCount;
+  nesting.findings.expandedTokens = findings.expandedTokens;
   return result;
 }
 
@@ -78,6 +79,7 @@ export function commonTableSource(
   }
   if (table.state === 'binding') throw errors.notSupported('common tables that refer to each other');
   table.state = 'binding';
+  countExpansion(mentioning, table.syntax.tokenCount);
   const { name, query, columns } = table.syntax;
   const nesting = { ...nestedIn(mentioning, 'DERIVED'), commonTables: table.visible() };
   const source =

@@ -65,7 +65,14 @@ function namedSource(from: TableSource, nesting: Nesting, options: FromOptions):
   nesting.spelling?.table(from, table.database);
   if (!('kind' in table)) {
     nesting.findings.tables.add(table);
-    return tableSource(table, alias, from.hints, locking, { block: nesting.block }, authorize);
+    return tableSource(
+      table,
+      alias,
+      from.hints,
+      locking,
+      { block: nesting.block, sizes: nesting.context.sizes },
+      authorize,
+    );
   }
   indexChoice([], from.hints, alias);
   return table.kind === 'view'

@@ -35,9 +35,9 @@ export function bindJoinedRows(
   const isWanted = (slot: number) => wanted.has(slot) || targets.some((target) => holdsSlot(target, slot));
   pipeline.project(source.columns.map(({ expr }, slot) => (isWanted(slot) ? expr : constant(null, expr.type))));
 
-  const { tables, subqueries, warnings } = nesting.findings;
+  const { tables, warnings } = nesting.findings;
   const columns = source.columns.map(({ expr: { type }, origin }) => ({ label: origin.column, type, nullable: true }));
-  return { root: pipeline.node, columns, tables: [...tables], limited: limit !== undefined, warnings, subqueries };
+  return { root: pipeline.node, columns, tables: [...tables], limited: limit !== undefined, warnings, subqueries: [] };
 }
 
 export function holdsSlot({ scan, start }: StoredRows, slot: number): boolean {

@@ -14,10 +14,12 @@ import type { Spelling } from './spelling.js';
 /** What binding gathers from all the queries of one statement. */
 export interface Findings {
   readonly tables: Set<TableDef>;
-  /** Each comes after those inside it. */
+  /** Those that are not inside another. */
   readonly subqueries: Subquery[];
   readonly warnings: SqlError[];
   blockCount: number;
+  /** The size of the views and common tables that have been bound, in tokens. */
+  expandedTokens: number;
 }
 
 export interface Nesting {
@@ -70,7 +72,7 @@ export class Correlation implements OuterNames {
 export function outermost(context: PlanContext, locking?: Locking): Nesting {
   return {
     context,
-    findings: { tables: new Set(), subqueries: [], warnings: [], blockCount: 1 },
+    findings: { tables: new Set(), subqueries: [], warnings: [], blockCount: 1, expandedTokens: 0 },
     block: { id: 1, role: 'PRIMARY' },
     depth: 0,
     locking,
@@ -95,4 +97,11 @@ export function nextBlock(nesting: Nesting, role: Block['role']): Nesting {
 export function nestedIn(nesting: Nesting, role: Block['role'], outer?: Correlation): Nesting {
   if (nesting.depth === limits.queryDepth) throw errors.queryTooDeep();
   return { ...nextBlock(nesting, role), depth: nesting.depth + 1, outer };
+}
+
+/** Counts a definition that is about to be bound once more. A few lines of SQL could otherwise stand for any amount. */
+export function countExpansion({ findings }: Nesting, tokens: number): void {
+  findings.expandedTokens += tokens;
+  if (findings.expandedTokens > limits.expandedTokens)
+    throw errors.expressionTooLarge('its views and common tables stand for too much');
 }

@@ -67,7 +67,7 @@ export function bindSelect(select: Select, context: PlanContext, options: Select
     ordered: true,
     sent: !options.stored,
   });
-  const { tables, warnings, subqueries } = nesting.findings;
+  const { tables, warnings } = nesting.findings;
   return {
     root: options.written && tables.has(options.written) ? { kind: 'buffer', input: node } : node,
     columns: outputs.map((output, i) => resultColumn(output, values[i]!)),
@@ -75,7 +75,7 @@ export function bindSelect(select: Select, context: PlanContext, options: Select
     limited: select.limit !== undefined,
     countedLimit: select.countsRows ? bindLimit(select.limit, context) : undefined,
     warnings,
-    subqueries,
+    subqueries: [],
   };
 }
 

@@ -180,7 +180,7 @@ export function tableSource(
   alias: string,
   hints: readonly IndexHint[],
   locking: Locking | undefined,
-  facts?: Pick<ScanNode, 'block' | 'tableRows'>,
+  facts?: Pick<ScanNode, 'block' | 'sizes'>,
   authorize: StoredRows['authorize'] = () => {},
 ): Source {
   const layout = layoutOf(table);

@@ -4,7 +4,7 @@ import { COERCIBILITY, call, comparable, constant, type Expr, negation } from '.
 import { BIGINT, BOOLEAN } from '../../../shared/values/type-facts.js';
 import type { ComparisonOperator, Quantified, Query } from '../../parser/index.js';
 import type { SubqueryBinder } from '../expression/index.js';
-import { exprsOf, nodesOf, type PlanNode } from '../plan.js';
+import { exprsOf, nodesOf, type PlanNode, subqueriesOf } from '../plan.js';
 import { optimizeRepeated, optimizeTree } from '../rules/index.js';
 import { isRepeatable, isSettled, type Subquery, type SubqueryCall, type SubqueryTest } from '../subquery.js';
 import { Correlation, type Nesting, nestedIn, type OuterNames } from './nesting.js';
@@ -68,7 +68,10 @@ export class Subqueries implements SubqueryBinder {
   private bind(query: Query): Inner {
     const correlation = new Correlation(this.names);
     const nesting = nestedIn(this.nesting, 'SUBQUERY', correlation);
+    const { subqueries } = nesting.findings;
+    const outside = subqueries.length;
     const { node, values } = bindQuery(query, nesting);
+    subqueries.length = outside;
     return { id: nesting.block.id, node, values, args: correlation.args };
   }
 
@@ -76,7 +79,16 @@ export class Subqueries implements SubqueryBinder {
     const correlated = args.length > 0;
     const repeatable = nodesOf(bound).flatMap(exprsOf).every(isRepeatable);
     const root = (repeatable && !correlated ? optimizeTree : optimizeRepeated)(bound, values.length);
-    const subquery = { id, bound, root, columns: values.map(slotFor), test, correlated, repeatable };
+    const subquery = {
+      id,
+      bound,
+      root,
+      nested: subqueriesOf(root),
+      columns: values.map(slotFor),
+      test,
+      correlated,
+      repeatable,
+    };
     this.nesting.findings.subqueries.push(subquery);
     return subquery;
   }

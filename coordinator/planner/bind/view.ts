@@ -8,9 +8,11 @@ import { type Query, substituted, textLiteral } from '../../parser/index.js';
 import { filtered } from '../plan.js';
 import { sourceOfQuery } from './derived.js';
 import type { FromOptions } from './from.js';
-import { type Nesting, NO_COMMON_TABLES, nestedIn } from './nesting.js';
+import { countExpansion, type Nesting, NO_COMMON_TABLES, nestedIn } from './nesting.js';
 import { type BoundQuery, bindQuery } from './select.js';
 import { type NamedTable, Source, type StoredRows } from './source.js';
+
+const CHARS_PER_TOKEN = 4;
 
 /** What these say of the tables behind a view is not for its users to know. */
 const HIDDEN_ERRORS = [
@@ -54,6 +56,7 @@ export function viewSource(
 export function bindView(view: ViewDef, mentioning: Nesting, options: FromOptions): BoundQuery {
   const { database, name, security, definer, algorithm } = view;
   if (mentioning.views.includes(view)) throw errors.viewRecursion(database, name);
+  countExpansion(mentioning, view.sql.length / CHARS_PER_TOKEN);
   const nesting: Nesting = {
     ...nestedIn(mentioning, 'DERIVED'),
     views: [...mentioning.views, view],

@@ -1,6 +1,9 @@
 /** The optimiser: each rule is tried once on every node, from the leaves up, in the order listed. */
-import { mapInputs, nodesOf, type PlanNode, type QueryPlan, scansOf } from '../plan.js';
+import { conjuncts, isCall } from '../../../shared/expression/index.js';
+import { mapInputs, nodesOf, type PlanNode, type QueryPlan, scansOf, subqueriesOf, varies } from '../plan.js';
+import { isCorrelated } from '../subquery.js';
 import { chooseIndex, readExtremesFromIndex, sortByIndex } from './indexes.js';
+import { limitBeforeLeftJoins, stopJoinsEarly } from './join-limits.js';
 import { hashJoin, lookupJoin } from './join-methods.js';
 import { orderJoins } from './join-order.js';
 import { pushDistances, searchNearest } from './nearest.js';
@@ -30,6 +33,8 @@ const arranging: readonly Rule[] = [
   pushProjection,
   chooseIndex,
   startFromSubquery,
+  limitBeforeLeftJoins,
+  stopJoinsEarly,
   orderJoins,
   shareRecursiveReads,
 ];
@@ -37,6 +42,7 @@ const arranging: readonly Rule[] = [
 /** These decide how each step is done. */
 const refining: readonly Rule[] = [
   mergeProjections,
+  pushProjection,
   hashJoin,
   lookupJoin,
   readExtremesFromIndex,
@@ -62,7 +68,8 @@ function applyRules(some: readonly Rule[], root: PlanNode): PlanNode {
 }
 
 export function optimize(plan: QueryPlan): QueryPlan {
-  return { ...plan, root: optimizeTree(plan.root, plan.columns.length) };
+  const root = optimizeTree(plan.root, plan.columns.length);
+  return { ...plan, root, subqueries: subqueriesOf(root) };
 }
 
 /** Only the first `width` slots of its rows are wanted. */
@@ -81,7 +88,9 @@ export function optimizeRepeated(root: PlanNode, width: number): PlanNode {
 function seeksFewRows(root: PlanNode): boolean {
   const scans = scansOf(root);
   if (scans.length === 0 || nodesOf(root).some(({ kind }) => kind === 'join' || kind === 'virtual')) return false;
-  return scans.every(
-    ({ nearest, limit, access }) => nearest || (limit && access.ordered && access.narrowedParts > access.fixedParts),
-  );
+  return scans.every((scan) => {
+    const { nearest, limit, access, filter } = scan;
+    const hasKey = filter && conjuncts(filter).some((term) => isCall(term, '=') && isCorrelated(term));
+    return varies(scan) && (nearest || (limit && access.ordered && access.narrowedParts > 0 && !hasKey));
+  });
 }

@@ -21,7 +21,8 @@ export function sortByIndex(node: PlanNode): PlanNode | undefined {
   return input && { ...node, input };
 }
 
-function orderedScan({ input: scan, order }: SortNode, limited: boolean): ScanNode | undefined {
+/** The scan below the sort, through an index that gives its order. */
+export function orderedScan({ input: scan, order }: SortNode, limited: boolean): ScanNode | undefined {
   if (!isPlainScan(scan)) return undefined;
   const columns = order.flatMap(({ slot, descending }) => {
     const key = scan.outputs[slot]!;

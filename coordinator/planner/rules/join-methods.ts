@@ -20,6 +20,8 @@ import { isPlainScan } from './pushdown.js';
 
 /** Where reading one row in a scan, and passing it on, costs 1. */
 const COST = { keyLookup: 1.5, rangeLookup: 6, rowPassedOver: 0.3 };
+/** A side with more rows than this is not held whole if an index can spare that. */
+const MAX_HASHED_ROWS = 100_000;
 
 /** Sorts a join's terms into the equalities between its two sides, and the rest. */
 export function splitKeys(terms: readonly Expr[], leftWidth: number): { keys: JoinKey[]; rest: Expr[] } {
@@ -66,10 +68,14 @@ export function rightSide(
   const { index, fixedParts } = lookup.access;
   const byKey = index === layoutOf(lookup.table).primary && fixedParts === index.parts.length;
   const cost = leftRows * ((byKey ? COST.keyLookup : COST.rangeLookup) + matchesPerRow(right, keys));
-  // A locking read must not lock the rows that nothing joins to, and a table of unknown size may be of any.
-  const isForced =
-    lookup.locking || lookup.indexes.forced || (lookup.tableRows === undefined && whole.cost > cost / 100);
+  // A locking read must not lock the rows that nothing joins to.
+  const isForced = lookup.locking || lookup.indexes.forced || mayBeTooLarge(lookup);
   return cost < whole.cost || isForced ? { cost, lookup } : whole;
+}
+
+function mayBeTooLarge(scan: ScanNode): boolean {
+  const rows = estimateRows(scan);
+  return rows > MAX_HASHED_ROWS || (rows > 1 && scan.sizes?.rowsOf(scan.table) === undefined);
 }
 
 export function readCost(node: PlanNode): number {

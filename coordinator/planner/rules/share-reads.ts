@@ -44,7 +44,8 @@ export function shareRecursiveReads(node: PlanNode): PlanNode | undefined {
 /** Terms other than keys go in a filter above, where a LIMIT can stop them. */
 function sharedJoin(right: PlanNode, terms: readonly Expr[]): PlanNode {
   const { rest } = splitKeys(terms, 0);
-  const equalities = terms.filter((term) => !rest.includes(term));
+  const others = new Set(rest);
+  const equalities = terms.filter((term) => !others.has(term));
   return filtered(withTerms({ ...joinOf('inner', ONE_ROW, right), shared: true }, equalities), rest);
 }
 

@@ -14,6 +14,8 @@ import { canInline, inlined, readsOnly } from './inline.js';
 
 /** Calls that give NULL if any argument is NULL. */
 const STRICT = new Set(['=', '<>', '<', '<=', '>', '>=', 'like', '+', '-', '*', '/', 'convert', 'recode', 'not']);
+/** How much of a condition is copied into every member of a union. */
+const MAX_UNION_NODES = 1024;
 const COMPARISONS = new Set(['=', '<=>', '<>', '<', '<=', '>', '>=', 'in', 'between', 'isnull']);
 
 /**
@@ -29,7 +31,9 @@ export function sinkFilters(node: PlanNode): PlanNode | undefined {
 }
 
 export function partition<Item>(items: readonly Item[], test: (item: Item) => boolean): [Item[], Item[]] {
-  return [items.filter(test), items.filter((item) => !test(item))];
+  const parts: [Item[], Item[]] = [[], []];
+  for (const item of items) parts[test(item) ? 0 : 1].push(item);
+  return parts;
 }
 
 /** The node's rows that pass the terms, none of which is volatile. */
@@ -54,8 +58,11 @@ export function sink(node: PlanNode, terms: readonly Expr[]): PlanNode {
       const { keys } = node.grouping;
       return sinkBelow(node, terms, keys, (term) => keys.length > 0 && judgesGroups(term, keys));
     }
-    case 'union':
-      return { ...node, inputs: node.inputs.map((input) => sink(input, terms)) };
+    case 'union': {
+      let nodes = 0;
+      const [staying, moving] = partition(terms, (term) => someNode(term, () => ++nodes > MAX_UNION_NODES));
+      return filtered({ ...node, inputs: node.inputs.map((input) => sink(input, moving)) }, staying);
+    }
     case 'join':
       return sinkIntoJoin(node, terms);
     default:
