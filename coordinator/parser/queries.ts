@@ -5,7 +5,6 @@ import { limits } from '../../shared/limits.js';
 import type {
   Compound,
   LockClause,
-  OrderItem,
   Query,
   Select,
   SelectItem,
@@ -35,8 +34,6 @@ import { windowClause } from './windows.js';
 const ADVICE = words('HIGH_PRIORITY SQL_SMALL_RESULT SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE');
 /** What may follow a query in parentheses, if it is the start of a longer one. */
 const CONTINUATIONS = words(') UNION EXCEPT INTERSECT ORDER LIMIT OFFSET FETCH FOR LOCK');
-/** After WITH, these end a view's query. */
-const CHECK_OPTION_STARTS = words('CHECK LOCAL CASCADED');
 const STAR: readonly SelectItem[] = [{ kind: 'star', table: undefined }];
 
 export function selectStatement(cursor: Cursor): Query {
