@@ -65,7 +65,12 @@ export class ColumnWriter {
 
   makeStore(from: SqlType): Store {
     const { database, name } = this.table;
-    return storer(from, this.definition.type, { database, table: name, column: this.definition.name });
+    return storer(from, this.definition.type, {
+      database,
+      table: name,
+      column: this.definition.name,
+      nullable: this.definition.nullable,
+    });
   }
 
   /** The time at which the statement began. */

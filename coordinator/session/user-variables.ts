@@ -1,6 +1,8 @@
 import { errors, type SqlError } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
+import { Decimal, MAX_PRECISION } from '../../shared/values/decimal.js';
+import { decimalType } from '../../shared/values/type-facts.js';
 import type { TypedValue } from '../../shared/values/types.js';
 
 /** Values by lower-case name. Undefined means that the variable is not set. */
@@ -10,6 +12,12 @@ const bytesOf = (name: string, value: TypedValue | undefined) => (value ? rowByt
 
 export function noRoomForUserVariables(): SqlError {
   return errors.outOfResources(`the user variables of a session may hold ${limits.userVariableBytes} bytes`);
+}
+
+/** A DECIMAL keeps the digits that it has, whatever the type of the expression that gave it. */
+function withOwnScale(typed: TypedValue): TypedValue {
+  const { value } = typed;
+  return value instanceof Decimal ? { type: decimalType(MAX_PRECISION, value.scale), value } : typed;
 }
 
 /** One session's `@variables`, within a bound on their memory. */
@@ -33,7 +41,7 @@ export class UserVariables {
   set(changes: UserValues): void {
     this.bytes = this.checkRoom(changes);
     for (const [name, value] of changes) {
-      if (value) this.values.set(name, value);
+      if (value) this.values.set(name, withOwnScale(value));
       else this.values.delete(name);
     }
   }

@@ -58,6 +58,7 @@ export const expressionErrors = {
   ),
   cutByGroupConcat: defineError(1260, 'HY000', (row: number) => `Row ${row} was cut by group_concat()`),
   regexError: defineError(1139, '42000', (problem: string) => `Regex error '${problem}'`),
+  sformatError: defineError(4183, 'HY000', (problem: string) => `SFORMAT error: ${problem}`),
   badBase64: defineError(1958, 'HY000', (position: number) => `Bad base64 data as position ${position}`),
   wrongValueForFunction: defineError(
     1411,

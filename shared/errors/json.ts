@@ -12,7 +12,7 @@ function tooDeep(what: string): (limit: number, argument: number, name: string, 
   return (limit, ...place) => atPosition(`Limit of ${limit} on JSON ${what} depth is reached`)(...place);
 }
 
-/** All are warnings, which a strict write turns into errors. */
+/** Those that name an argument are warnings, which a strict write turns into errors. */
 export const jsonErrors = {
   jsonBrokenString: defineError(4035, 'HY000', atPosition('Broken JSON string')),
   jsonBadCharacter: defineError(4036, 'HY000', atPosition('Character disallowed in JSON')),
@@ -28,6 +28,8 @@ export const jsonErrors = {
     'HY000',
     (name: string) => `Argument 2 to function '${name}' must be "one" or "all".`,
   ),
+  invalidSchemaValue: defineError(4193, 'HY000', (keyword: string) => `Invalid value for keyword ${keyword}`),
+  unsupportedSchemaKeyword: defineError(4194, 'HY000', (keyword: string) => `${keyword} keyword is not supported`),
   jsonPathIsRoot: defineError(
     4051,
     'HY000',

@@ -19,6 +19,7 @@ const IMPLICIT = new Set([
   'bits_of',
   'moment_digits',
   'full_year',
+  'without_zeros',
   'json_text',
   'json_numeral',
   'json_unquoted',

@@ -21,13 +21,18 @@ import { jsonReadingFunctions } from './functions/json/reading.js';
 import { logicOperators } from './functions/logic.js';
 import { matchingFunctions, matchingOperators } from './functions/matching.js';
 import { mathFunctions } from './functions/math.js';
+import { miscellaneousFunctions, miscellaneousOperators } from './functions/miscellany.js';
 import { namedLocks } from './functions/named-locks.js';
+import { networkFunctions } from './functions/network.js';
+import { readableFunctions } from './functions/readable.js';
 import { regexFunctions } from './functions/regex.js';
 import { roundingFunctions } from './functions/rounding.js';
 import { secretFunctions } from './functions/secrets.js';
+import { sformatFunctions } from './functions/sformat.js';
 import { stringBuildingFunctions } from './functions/string-building.js';
 import { stringFunctions } from './functions/strings.js';
 import { subqueryAccess } from './functions/subquery.js';
+import { toCharFunctions } from './functions/to-char.js';
 import { variableAccess } from './functions/variables.js';
 import { vectorFunctions } from './functions/vector.js';
 
@@ -53,11 +58,16 @@ const FUNCTIONS = merge([
   matchingFunctions,
   mathFunctions,
   namedLocks,
+  miscellaneousFunctions,
+  networkFunctions,
+  readableFunctions,
   regexFunctions,
   roundingFunctions,
   secretFunctions,
+  sformatFunctions,
   stringBuildingFunctions,
   stringFunctions,
+  toCharFunctions,
   vectorFunctions,
 ]);
 
@@ -69,6 +79,7 @@ const OPERATORS = merge([
   controlOperators,
   logicOperators,
   matchingOperators,
+  miscellaneousOperators,
 ]);
 
 /** Calls whose types are given by whoever builds them. */

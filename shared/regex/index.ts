@@ -46,7 +46,7 @@ function widthAt(text: string, at: number): number {
 
 /** The searches of one text, which share one limit on steps. */
 export class Search {
-  private steps = 0;
+  steps = 0;
   private registers: number[] = [];
   /** Pairs: an instruction and a position to go back to, or the complement of a register and what it held. */
   private readonly trail: number[] = [];

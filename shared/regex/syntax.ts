@@ -101,7 +101,7 @@ class PatternReader {
     const min = sign ? Number(sign === '+') : Number(least);
     const max = sign === '?' ? 1 : sign || most === '' ? Infinity : comma ? Number(most) : min;
     if (min > MAX_REPEATS || (max > MAX_REPEATS && max < Infinity)) throw this.error('number too big in {} quantifier');
-    if (max < min) throw this.error('numbers out of order in {} quantifier');
+    if (max < min) throw this.error('numbers out of order in {} quantifier', this.at - 1);
     if (this.accept('+')) return { kind: 'atomic', item: { kind: 'repeat', item, min, max, isLazy: false } };
     return { kind: 'repeat', item, min, max, isLazy: this.accept('?') !== this.has('U') };
   }

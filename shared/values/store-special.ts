@@ -15,7 +15,7 @@ import type { Assignment, StoreContext, StoreReport } from './store-report.js';
 import { BIGINT, integerRange, isNumeric, isString, isTemporal, typeName } from './type-facts.js';
 import type { IntegerType, SetType, SqlType } from './types.js';
 import { NIL_UUID } from './uuid.js';
-import { fullYear, isYear } from './year.js';
+import { fullYear, isYear, yearOfNumber } from './year.js';
 
 const MASK = /^\s*\+?\d{1,20}$/;
 const BIGINT_BYTES = 8;
@@ -56,7 +56,7 @@ export function storeYear(from: SqlType, report: StoreReport): Assignment {
   return (value, context) => {
     const written = Number(whole(value, context));
     const isShortZero = written === 0 && isString(from) && /^\s*0{1,3}(?!\d)/.test(text(value));
-    const year = isShortZero ? 2000 : fullYear(written);
+    const year = (isShortZero ? fullYear : yearOfNumber)(written);
     if (isYear(year)) return year;
     report.outOfRange(context);
     return 0;

@@ -120,6 +120,8 @@ export const BIGINT = integerType(8);
 export const BIGINT_UNSIGNED = integerType(8, true);
 export const FLOAT: FloatType = { kind: 'float', unsigned: false };
 export const DOUBLE: FloatType = { kind: 'double', unsigned: false };
+/** The result of arithmetic, which clients are told is a character wider than a column. */
+export const COMPUTED_DOUBLE: FloatType = { ...DOUBLE, width: 23 };
 export const DATE = temporalType('date');
 export const YEAR: IntegerType = { ...integerType(2, true, 4), variant: 'year' };
 export const UUID: UuidType = { kind: 'uuid' };
@@ -234,7 +236,7 @@ export function displayChars(type: SqlType): number {
       return type.precision + (type.scale > 0 ? 1 : 0) + (type.unsigned ? 0 : 1);
     case 'float':
     case 'double':
-      return type.fixed?.precision ?? FLOATING_CHARS[type.kind];
+      return type.fixed?.precision ?? type.width ?? FLOATING_CHARS[type.kind];
     case 'text':
     case 'binary':
       return type.length;

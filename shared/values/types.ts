@@ -44,6 +44,8 @@ export interface DecimalType {
 export interface FloatType {
   readonly kind: 'float' | 'double';
   readonly unsigned: boolean;
+  /** Display width in characters, where it is not the usual one. */
+  readonly width?: number;
   /** Set for `DOUBLE(M,D)`, and for results that print a fixed number of decimals, such as `ROUND(x, 2)`. */
   readonly fixed?: { readonly precision: number; readonly scale: number };
 }

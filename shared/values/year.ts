@@ -1,12 +1,16 @@
-/** The values of a YEAR. */
+/** Years of two digits, and the values of a YEAR. */
 
 const MIN_YEAR = 1901;
 const MAX_YEAR = 2155;
 
-/** 1 to 69 are 2001 to 2069, and 70 to 99 are 1970 to 1999. Any other number stays as it is. */
-export function fullYear(written: number): number {
-  if (written < 1 || written > 99) return written;
-  return written + (written < 70 ? 2000 : 1900);
+/** A year of two digits is between 1970 and 2069. */
+export function fullYear(year: number): number {
+  return year >= 100 ? year : year + (year < 70 ? 2000 : 1900);
+}
+
+/** The YEAR that a number stands for, if any. The number 0 is the year 0000. */
+export function yearOfNumber(written: number): number {
+  return written < 1 ? written : fullYear(written);
 }
 
 export function isYear(year: number): boolean {

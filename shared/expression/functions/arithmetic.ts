@@ -5,7 +5,7 @@
 import { errors } from '../../errors/index.js';
 import { type Decimal, MAX_SCALE } from '../../values/decimal.js';
 import { type Integer, normalizeInteger } from '../../values/numbers.js';
-import { DOUBLE, decimalType, displayChars, scaleOf } from '../../values/type-facts.js';
+import { COMPUTED_DOUBLE, decimalType, displayChars, scaleOf } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
 import { constant } from '../build.js';
 import { binary, type CallSite, type Family, type FunctionDefinition, type Resolution, unary } from '../definition.js';
@@ -39,7 +39,7 @@ function digitsOf(operand: Expr): Digits {
 
 /** A double that shows `scale` decimals, unless that is more than a double can be told to. */
 export function doubleOfScale(scale: number): SqlType {
-  return scale > MAX_FIXED_SCALE ? DOUBLE : fixedDouble(scale);
+  return scale > MAX_FIXED_SCALE ? COMPUTED_DOUBLE : fixedDouble(scale);
 }
 
 export function integerOfDigits(digits: number, unsigned: boolean): SqlType {

@@ -6,13 +6,14 @@ import { converter } from '../../values/convert.js';
 import type { Decimal } from '../../values/decimal.js';
 import { printable } from '../../values/format.js';
 import { normalizeInteger } from '../../values/numbers.js';
-import { timeOnDate } from '../../values/temporal.js';
+import { dateOf, hasZeroPart, MIDNIGHT, timeOnDate, ZERO_DATE } from '../../values/temporal.js';
 import { fromUtc, toUtc } from '../../values/time-zone.js';
 import { collationOf, displayChars, implicitDefault, scaleOf } from '../../values/type-facts.js';
 import { uuidBytes } from '../../values/uuid.js';
-import { fullYear } from '../../values/year.js';
+import { yearOfNumber } from '../../values/year.js';
 import { COERCIBILITY } from '../build.js';
 import { binary, type Implementation, sessionOf, unary } from '../definition.js';
+import { toSql } from '../print.js';
 import { illegalMix } from '../typing/collation.js';
 import { roundToScale } from '../typing/conversion.js';
 
@@ -23,7 +24,7 @@ const QUOTED_BYTES = 32;
 
 function conversion(explicit: boolean): Implementation {
   return (call, [operand]) => {
-    const convert = converter(call.args[0]!.type, call.type, { explicit });
+    const convert = converter(call.args[0]!.type, call.type, { explicit, label: explicit ? toSql(call) : '' });
     return (row, context) => convert(operand!(row, context), context);
   };
 }
@@ -84,6 +85,14 @@ const bitsOf: Implementation = (_call, args) =>
     return whole < 0n ? MIN_SIGNED : MAX_UNSIGNED;
   });
 
+/** Its `option` says which to refuse: `date` for 0000-00-00, `part` for another zero month or day, or `both`. */
+const withoutZeros: Implementation = ({ option }, args) =>
+  unary<string>(args, (value, context) => {
+    if (!hasZeroPart(value) || option === (value.startsWith(ZERO_DATE) ? 'part' : 'date')) return value;
+    context.warn(errors.wrongValue('datetime', value.endsWith(MIDNIGHT) ? dateOf(value) : value));
+    return null;
+  });
+
 export const conversions: Readonly<Record<string, Implementation>> = {
   convert: conversion(false),
   cast: conversion(true),
@@ -91,9 +100,10 @@ export const conversions: Readonly<Record<string, Implementation>> = {
   retype: (_call, [operand]) => operand!,
   recode,
   compared_as: comparedAs,
+  without_zeros: withoutZeros,
   bits_of: bitsOf,
   moment_digits: (_call, args) => unary<string>(args, (text) => text.replace(/(?<=\d)[-: ]/g, '')),
-  full_year: (_call, args) => unary(args, fullYear),
+  full_year: (_call, args) => unary(args, yearOfNumber),
   uuid_bytes: (_call, args) => unary(args, uuidBytes),
   round_to_type: (call, args) => unary<Decimal>(args, (value) => roundToScale(value, scaleOf(call.type))),
   time_zone: () => (_row, context) => sessionOf(context).timeZone,

@@ -18,15 +18,15 @@ import {
 } from '../../values/temporal.js';
 import { DATE, integerType, isTemporal, scaleOf, temporalType } from '../../values/type-facts.js';
 import type { SqlType, TemporalType } from '../../values/types.js';
+import { fullYear } from '../../values/year.js';
 import { type CallSite, type Family, type FunctionDefinition, shorthand } from '../definition.js';
 import type { Call, EvalContext } from '../expr.js';
 import { arg, type Parameter } from '../parameters.js';
 import { scalar } from '../scalar.js';
 import { largest } from '../typing/common-type.js';
-import { convert, integerOfWidth } from '../typing/conversion.js';
+import { convert, integerOfWidth, underZeroModes } from '../typing/conversion.js';
 import { fractionOf } from '../typing/fraction.js';
 import { secondsOf, secondsType } from './clock.js';
-import { fullYear } from './date-format.js';
 import { dayNumberOf } from './date-parts.js';
 import { addMicroseconds, requiredUnit, UNIT_SIZES } from './interval.js';
 import { type Moment, momentText, momentTextType, timeOrDateTime } from './moment.js';
@@ -44,7 +44,9 @@ function fitting(kind: TemporalType['kind']): (site: CallSite) => SqlType {
 }
 
 function part(kind: TemporalType['kind']): FunctionDefinition {
-  return shorthand([1, 1], (site) => ({ ...convert(site.args[0]!, fitting(kind)(site)), nullable: true }));
+  return shorthand([1, 1], (site) =>
+    underZeroModes({ ...convert(site.args[0]!, fitting(kind)(site)), nullable: true }, site.binding.settings),
+  );
 }
 
 /** `describe` gives the text for the warning if the time is out of range. */
@@ -120,7 +122,10 @@ function addTime(direction: 1 | -1): FunctionDefinition {
 
 const timestamp = shorthand([1, 2], (site) => {
   const [start, added] = site.args;
-  const dateTime = { ...convert(start!, fitting('datetime')(site)), nullable: true };
+  const dateTime = underZeroModes(
+    { ...convert(start!, fitting('datetime')(site)), nullable: true },
+    site.binding.settings,
+  );
   return added ? site.binding.call('addtime', [dateTime, added]) : dateTime;
 });
 

@@ -30,11 +30,6 @@ export const datePattern: Parameter<string> = {
   },
 };
 
-/** A year of two digits is between 1970 and 2069. */
-export function fullYear(year: number): number {
-  return year >= 100 ? year : year + (year < 70 ? 2000 : 1900);
-}
-
 /** Undefined makes the whole result NULL. */
 type Code = (parts: DateTimeParts) => string | number | undefined;
 

@@ -1,4 +1,5 @@
 /** STR_TO_DATE: the reverse of DATE_FORMAT. */
+
 import { DEFAULT_COLLATION } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { limits } from '../../limits.js';
@@ -6,11 +7,12 @@ import { dateOfDayNumber, dayNumber, daysInMonth, MAX_DAY_NUMBER } from '../../v
 import { type DateTimeParts, MAX_FRACTION, makeDate, makeDateTime, makeTime } from '../../values/temporal.js';
 import { temporalType } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
+import { fullYear } from '../../values/year.js';
 import type { CallSite, Family } from '../definition.js';
 import { arg } from '../parameters.js';
 import { scalar } from '../scalar.js';
 import { toCollation } from '../typing/collation.js';
-import { DAY_NAMES, datePattern, fullYear, MONTH_NAMES, SHORT_NAME_CHARS, WEEK_MODES } from './date-format.js';
+import { DAY_NAMES, datePattern, MONTH_NAMES, SHORT_NAME_CHARS, WEEK_MODES } from './date-format.js';
 import { weekStart } from './weeks.js';
 
 const MAX_QUOTED_CHARS = 128;

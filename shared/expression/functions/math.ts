@@ -2,7 +2,7 @@
 import { legacyRandom } from '../../crypto/legacy.js';
 import type { Decimal } from '../../values/decimal.js';
 import type { Integer } from '../../values/numbers.js';
-import { DOUBLE, scaleOf } from '../../values/type-facts.js';
+import { COMPUTED_DOUBLE, scaleOf } from '../../values/type-facts.js';
 import { type Family, type FunctionDefinition, shorthand, unary } from '../definition.js';
 import type { EvalContext } from '../expr.js';
 import { arg, optional } from '../parameters.js';
@@ -17,7 +17,7 @@ import { checkedDouble, checkedInteger } from './results.js';
 function real(compute: (x: number) => number, nullable = true): FunctionDefinition {
   return scalar({
     takes: [arg.double],
-    returns: DOUBLE,
+    returns: COMPUTED_DOUBLE,
     nullable: nullable || undefined,
     prepare: (call) => (context, x) => {
       const result = compute(x);
@@ -29,7 +29,7 @@ function real(compute: (x: number) => number, nullable = true): FunctionDefiniti
 function logarithm(compute: (x: number) => number): FunctionDefinition {
   return scalar({
     takes: [arg.double],
-    returns: DOUBLE,
+    returns: COMPUTED_DOUBLE,
     nullable: true,
     option: divisionOption,
     prepare: (call) => (context, x) => (x > 0 ? compute(x) : divisionByZero(call, context)),
@@ -38,7 +38,7 @@ function logarithm(compute: (x: number) => number): FunctionDefinition {
 
 const log = scalar({
   takes: [arg.double, optional(arg.double)],
-  returns: DOUBLE,
+  returns: COMPUTED_DOUBLE,
   nullable: true,
   option: divisionOption,
   prepare: (call) => (context, first, x) => {
@@ -49,14 +49,14 @@ const log = scalar({
 
 const power = scalar({
   takes: [arg.double, arg.double],
-  returns: DOUBLE,
+  returns: COMPUTED_DOUBLE,
   nullable: true,
   prepare: (call) => (context, base, exponent) => checkedDouble(pow(base, exponent), call, context),
 });
 
 const arcTangent = scalar({
   takes: [arg.double, optional(arg.double)],
-  returns: DOUBLE,
+  returns: COMPUTED_DOUBLE,
   nullable: true,
   run: (y, x) => (x === undefined ? Math.atan(y) : Math.atan2(y, x)),
 });
@@ -86,7 +86,7 @@ function seededSequence(seed: Integer): () => number {
 /** A seed that is the same for all rows starts one sequence. Any other gives the first number of its own. */
 const rand: FunctionDefinition = {
   arity: [0, 1],
-  bind: ({ args }) => ({ args: args.map(toInteger), type: DOUBLE, nullable: false, trait: 'volatile' }),
+  bind: ({ args }) => ({ args: args.map(toInteger), type: COMPUTED_DOUBLE, nullable: false, trait: 'volatile' }),
   compile(call, [seed]) {
     if (!seed) return () => Math.random();
     const running = isRowIndependent(call.args[0]!) ? new WeakMap<EvalContext, () => number>() : undefined;

@@ -2,7 +2,7 @@
 import { errors, SqlError } from '../../errors/index.js';
 import { limits } from '../../limits.js';
 import { formatFloat } from '../../values/numbers.js';
-import { BYTES_PER_DIMENSION, binaryOfLength, DOUBLE, typeName } from '../../values/type-facts.js';
+import { BYTES_PER_DIMENSION, binaryOfLength, COMPUTED_DOUBLE, typeName } from '../../values/type-facts.js';
 import { cosineDistance, euclideanDistance } from '../../vector/distance.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import { arg, type Parameter } from '../parameters.js';
@@ -27,7 +27,7 @@ function vectorFor(operation: string): Parameter<Buffer> {
 function distance(operation: string, measure: (a: Buffer, b: Buffer) => number): FunctionDefinition {
   return scalar({
     takes: [vectorFor(operation), vectorFor(operation)],
-    returns: DOUBLE,
+    returns: COMPUTED_DOUBLE,
     nullable: true,
     run(a, b) {
       if (a.length !== b.length || a.length % BYTES_PER_DIMENSION !== 0) return null;

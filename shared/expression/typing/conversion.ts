@@ -1,4 +1,5 @@
 /** Implicit conversions: the calls that the binder puts around an operand to give it the type that is wanted. */
+
 import { converter } from '../../values/convert.js';
 import { type Decimal, MAX_PRECISION, MAX_SCALE } from '../../values/decimal.js';
 import {
@@ -20,6 +21,7 @@ import {
 } from '../../values/type-facts.js';
 import type { DecimalType, FloatType, IntegerType, SqlType } from '../../values/types.js';
 import { call, isCall } from '../build.js';
+import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
 
 /** The widest result that MariaDB reports as INT rather than BIGINT. */
@@ -126,7 +128,9 @@ export function numericTypeOf(type: SqlType): IntegerType | DecimalType | FloatT
   return type.kind === 'null' ? fixedDouble(0) : DOUBLE;
 }
 
+/** As in MariaDB, a user variable that holds a DECIMAL counts as the widest one. */
 export function toNumber(expr: Expr): Expr {
+  if (expr.type.kind === 'decimal' && isCall(expr, '@')) return convert(expr, WIDEST_DECIMAL);
   return isNumeric(expr.type) && !variantOf(expr.type) ? expr : convert(expr, numericTypeOf(expr.type));
 }
 
@@ -148,6 +152,16 @@ export function toDecimal(expr: Expr): Expr {
 export function toDateTime(expr: Expr): Expr {
   const local = prepareConversion(expr, DATETIME);
   return local.type.kind === 'datetime' ? local : convert(local, DATETIME);
+}
+
+/** A date that a statement has asked for by name is NULL if NO_ZERO_DATE or NO_ZERO_IN_DATE forbids it. */
+export function underZeroModes(expr: Expr, { sqlMode }: BindSettings): Expr {
+  const [date, part] = [sqlMode.has('NO_ZERO_DATE'), sqlMode.has('NO_ZERO_IN_DATE')];
+  if (!hasDate(expr.type) || !(date || part)) return expr;
+  return call('without_zeros', [expr], expr.type, {
+    nullable: true,
+    option: date && part ? 'both' : date ? 'date' : 'part',
+  });
 }
 
 export function toTime(expr: Expr): Expr {

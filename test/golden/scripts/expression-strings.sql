@@ -37,4 +37,4 @@ SELECT a COLLATE latin1_bin FROM w;
 SELECT no_such_function(1);
 SELECT abs(1, 2);
 -- @rookery-only
-SELECT JSON_VALID('{}');
+SELECT EXTRACTVALUE('<a/>', '/a');

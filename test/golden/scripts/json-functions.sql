@@ -63,3 +63,14 @@ UPDATE t SET meta = JSON_SET(meta, '$.n', id) WHERE id < 3;
 SELECT JSON_ARRAYAGG(n ORDER BY id DESC LIMIT 3) a, JSON_ARRAYAGG(DISTINCT n ORDER BY n) b, JSON_ARRAYAGG(meta ORDER BY id) c, JSON_ARRAYAGG(n > 1 ORDER BY id) d FROM t;
 SELECT n, JSON_OBJECTAGG(n, CONCAT('"', n)) FROM t WHERE n IS NOT NULL GROUP BY n ORDER BY n;
 SELECT JSON_ARRAYAGG(1), JSON_OBJECTAGG(1, 1) FROM t WHERE id > 9;
+
+-- Schemas
+CREATE TABLE people (id INT PRIMARY KEY AUTO_INCREMENT, doc JSON);
+INSERT INTO people (doc) VALUES ('{"name": "Ann", "age": 30, "tags": ["a", "b"], "id": 7}'), ('{}'), ('[]'), ('{"name": "A"}'), ('{"name": "ann"}'),
+  ('{"name": "Ann", "age": -2}'), ('{"name": "Ann", "age": 3}'), ('{"name": "Ann", "tags": ["c"]}'), ('{"name": "Ann", "tags": ["a", "a"]}'),
+  ('{"name": "Ann", "id": 8}'), ('{"name": "Ann", "other": 1}'), ('{"name": "Ann", "id": null}'), (NULL);
+SELECT id, JSON_SCHEMA_VALID('{"type": "object", "required": ["name"], "additionalProperties": false, "properties": {
+  "name": {"type": "string", "minLength": 2, "pattern": "^[A-Z]"}, "age": {"type": "number", "minimum": 0, "multipleOf": 2},
+  "tags": {"type": "array", "items": {"enum": ["a", "b"]}, "maxItems": 2, "uniqueItems": true},
+  "id": {"anyOf": [{"type": "null"}, {"const": 7}]}}}', doc) valid FROM people ORDER BY id;
+SELECT JSON_SCHEMA_VALID('{"$ref": "a"}', '1');

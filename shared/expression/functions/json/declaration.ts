@@ -141,7 +141,7 @@ function escapedFor(charset: Charset, text: string): string {
   return replaceCharacters(text, (codePoint) => {
     const character = String.fromCodePoint(codePoint);
     if (codePoint < 0x80 || charset.firstUnholdable(character) < 0) return undefined;
-    return character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`);
+    return character.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`);
   });
 }
 

@@ -7,6 +7,7 @@ import { childrenOf, depthOf, isObject, type JsonNode, leafText, parseDocument }
 import { membersByKey } from '../../../json/edit.js';
 import { type Path, seek } from '../../../json/path.js';
 import { type JsonKind, quote, Scanner, validate } from '../../../json/scanner.js';
+import { compileSchema } from '../../../json/schema.js';
 import { select, trailText, visitMatches } from '../../../json/select.js';
 import { BOOLEAN, collationOf, integerType, varchar } from '../../../values/type-facts.js';
 import type { Value } from '../../../values/types.js';
@@ -161,6 +162,12 @@ export const jsonReadingFunctions: Family = {
     takes: ['text'],
     returns: BOOLEAN,
     run: (args) => Number(normalText(args.document(0)) === normalText(args.document(1))),
+  }),
+  json_schema_valid: jsonFunction({
+    arity: [2, 2],
+    takes: ['text'],
+    returns: BOOLEAN,
+    run: (args) => Number(compileSchema(args.document(0), args.budget)(args.document(1))),
   }),
   json_search: jsonFunction({
     arity: [3, Infinity],
