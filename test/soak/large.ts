@@ -14,7 +14,7 @@ import { startCluster, startEmbedded } from '../support/servers.js';
 const MAX_RUN_MINUTES = 60;
 const STATEMENT_BYTES = 1e6;
 const ID_BYTES = 4;
-const PROBE_MS = 20;
+const PROBE_MS = 100;
 
 interface Options {
   readonly shape: Shape;
