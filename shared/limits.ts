@@ -77,6 +77,10 @@ export const limits = {
   columnsPerResult: 4096,
   indexesPerTable: 64,
   columnsPerIndex: 32,
+  /** Foreign keys and named CHECK constraints together. */
+  constraintsPerTable: 1024,
+  /** How many cascades may follow from each other. */
+  cascadeDepth: 14,
   keyBytes: 3072,
   /** A UNIQUE key may be longer than others: enough for a few whole TEXT columns. */
   uniqueKeyBytes: 256 * 1024,

@@ -26,7 +26,7 @@ export function demandOf(command: Command, current: string | undefined): Demand 
       return (authority) => new Checks(authority, current).definition(command.action);
     case 'show':
       return command.subject === 'conditions' ? undefined : (authority) => new Checks(authority, current).show(command);
-    case 'analyzeTables':
+    case 'maintenance':
       return (authority) => new Checks(authority, current).tables(command.tables, ['SELECT', 'INSERT']);
     case 'lockTables':
       return (authority) => new Checks(authority, current).locks(command.tables.map(({ table }) => table));

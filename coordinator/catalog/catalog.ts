@@ -6,6 +6,7 @@ import {
   decodeDatabase,
   decodeTable,
   INITIAL_DATABASE,
+  isTableRecordName,
   type QualifiedName,
   tableRecordName,
 } from './records.js';
@@ -37,6 +38,8 @@ export function qualify(table: TableName, currentDatabase: string | undefined): 
 
 /** The databases and tables at one moment. Names are case-sensitive. */
 export class Catalog {
+  private byParent: Map<string, TableDef[]> | undefined;
+
   constructor(readonly records: Records) {}
 
   findDatabase(name: string): DatabaseDef | undefined {
@@ -91,6 +94,26 @@ export class Catalog {
   views(database: string): ViewDef[] {
     const names = this.namesAfter(viewRecordName({ database, name: '' }));
     return names.sort().map((name) => this.findView(database, name)!);
+  }
+
+  /** Those of every database, in no order. */
+  allTables(): TableDef[] {
+    return [...this.records].flatMap(([name, record]) => (isTableRecordName(name) ? decodeTable(record) : []));
+  }
+
+  /** The tables that have a foreign key to this name. */
+  referrers(parent: QualifiedName): readonly TableDef[] {
+    if (!this.byParent) {
+      this.byParent = new Map();
+      for (const child of this.allTables()) {
+        for (const name of new Set(child.foreignKeys?.map((key) => tableRecordName(key.parent)))) {
+          const children = this.byParent.get(name);
+          if (children) children.push(child);
+          else this.byParent.set(name, [child]);
+        }
+      }
+    }
+    return this.byParent.get(tableRecordName(parent)) ?? [];
   }
 
   private namesAfter(prefix: string): string[] {

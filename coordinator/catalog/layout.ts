@@ -125,6 +125,7 @@ export class TableLayout {
   readonly primary: IndexLayout;
   /** The secondary indexes, in the table's order. */
   readonly indexes: readonly IndexLayout[];
+  readonly unfinished: readonly IndexLayout[];
   readonly looseVectors: readonly LooseVector[];
   /** The only points of the hash space that hold anything of the table, if SLICES confines it. */
   readonly slicePoints: readonly number[] | undefined;
@@ -144,6 +145,7 @@ export class TableLayout {
     this.hashOf = keyHasher(this.slicePoints);
     this.primary = new IndexLayout(table.primary, table, this.hashOf);
     this.indexes = table.indexes.map((index) => new IndexLayout(index, table, this.hashOf));
+    this.unfinished = (table.unfinished ?? []).map((index) => new IndexLayout(index, table, this.hashOf));
     this.looseVectors = table.vectorIndexes
       .map((index) => ({ index, position: this.positionOf(index.column) }))
       .filter(({ position }) => columns[position]!.type.kind !== 'vector');

@@ -16,6 +16,10 @@ export interface QualifiedName {
   readonly name: string;
 }
 
+export function sameTable(a: QualifiedName, b: QualifiedName): boolean {
+  return a.name === b.name && a.database === b.database;
+}
+
 export function databaseRecordName(name: string): string {
   return DATABASE_PREFIX + name;
 }

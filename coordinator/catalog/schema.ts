@@ -1,5 +1,8 @@
 /** Definitions as the catalog stores them: plain JSON, and part of the disk format. */
 import type { SqlType } from '../../shared/values/types.js';
+import type { ReferentialAction } from '../parser/index.js';
+
+export type { ReferentialAction };
 
 /** The name of the index that PRIMARY KEY declares. */
 export const PRIMARY = 'PRIMARY';
@@ -23,6 +26,13 @@ export interface ColumnDef {
   readonly autoIncrement?: true;
   /** Goes with `autoIncrement`, and lets coordinators make values by themselves, in no order. */
   readonly autoUnique?: true;
+  /** Rows hold the value of a VIRTUAL column just as they do that of a `stored` one. */
+  readonly generated?: { readonly sql: string; readonly stored: boolean };
+  readonly checkSql?: string;
+  /** Left out of `*`, and of an INSERT that lists no columns. */
+  readonly invisible?: true;
+  /** Its value in the rows that were written before it was added: see `StoredColumn`. */
+  readonly absent?: string;
   /** The key of a table that declares none. SQL never sees it. */
   readonly hidden?: true;
   readonly comment?: string;
@@ -55,6 +65,8 @@ export interface IndexDef {
   readonly claimSpace?: number;
   /** A unique index whose key may be longer than `limits.keyBytes`. */
   readonly long?: true;
+  /** It was made for a foreign key, and gives way to any other index that serves that key. */
+  readonly implicit?: true;
   readonly comment?: string;
 }
 
@@ -68,6 +80,22 @@ export interface VectorIndexDef {
   /** The options that were spelt out, as they were, and those that came from a changed session default. */
   readonly declared: readonly { readonly name: string; readonly value: string }[];
   readonly comment?: string;
+}
+
+/** The parent goes by name, so that it can be created after its child, or dropped and created again. */
+export interface ForeignKeyDef {
+  readonly name: string;
+  /** Each is a `ColumnDef.id`. An index of the table starts with them. */
+  readonly columns: readonly number[];
+  readonly parent: { readonly database: string; readonly name: string };
+  readonly parentColumns: readonly string[];
+  readonly onDelete: ReferentialAction;
+  readonly onUpdate: ReferentialAction;
+}
+
+export interface CheckDef {
+  readonly name: string;
+  readonly sql: string;
 }
 
 /** The options SLICES, DISTRIBUTE and REPLICAS, as far as they were given. */
@@ -97,9 +125,24 @@ export interface TableDef {
   /** Unique ones first, in the order in which a duplicate is looked for. */
   readonly indexes: readonly IndexDef[];
   readonly vectorIndexes: readonly VectorIndexDef[];
+  /** Indexes that are being built. Writers keep them up, and SQL does not see them. */
+  readonly unfinished?: readonly IndexDef[];
+  /** In order of name. */
+  readonly foreignKeys?: readonly ForeignKeyDef[];
+  /** Those that do not belong to a column. */
+  readonly checks?: readonly CheckDef[];
   /** The table option, in decimal. */
   readonly firstAutoIncrement?: string;
   /** In seconds since 1970. */
   readonly createdAt: number;
   readonly comment?: string;
+}
+
+/** All of them, in the order in which they are tested. That of a column has the column's name. */
+export function checksOf({
+  columns,
+  checks = [],
+}: Pick<TableDef, 'columns' | 'checks'>): (CheckDef & { onColumn?: true })[] {
+  const onColumns = columns.flatMap(({ name, checkSql: sql }) => (sql ? { name, sql, onColumn: true as const } : []));
+  return [...onColumns, ...checks];
 }

@@ -1,118 +1,109 @@
 /** ALTER TABLE, and with it CREATE INDEX and DROP INDEX. */
 import { errors } from '../../shared/errors/index.js';
-import { nextAutoIncrement, type TableDef } from '../catalog/index.js';
-import { layoutOf } from '../catalog/layout.js';
-import { tableRecordName } from '../catalog/records.js';
-import type { Alteration, AlterTable, TableOptions } from '../parser/index.js';
-import type { StatementContext } from '../session/context.js';
-import { copyRows, fillIndexes } from './backfill.js';
-import { resolveCollation } from './collations.js';
-import { checkedComment } from './names.js';
-import { withPlacement } from './placement.js';
-import { countRows } from './row-count.js';
+import { type IndexDef, nextAutoIncrement, type TableDef } from '../catalog/index.js';
+import { sameTable } from '../catalog/records.js';
+import type { AlterTable } from '../parser/index.js';
+import { checkRequestedMethod, type Method, methodOf } from './alter-method.js';
+import { applyAlterations, effectiveAlterations } from './alterations.js';
+import { checkParents, completeRows, copyRows } from './backfill.js';
+import { columnsOverStoredRows } from './conversion.js';
+import type { IndexBuild } from './index-build.js';
+import { carryKeys, linkParents, tellParents } from './relations.js';
+import { countRows, estimateRows } from './row-count.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 import { checkVacant } from './tables.js';
 
-export async function alterTable({ table, ifExists, alterations }: AlterTable, change: SchemaChange): Promise<Outcome> {
-  const { context } = change;
-  const from = writableTable(table, context);
-  const rename = alterations.findLast((alteration) => alteration.kind === 'rename');
-  const to = rename ? writableTable(rename.to, context) : from;
-  if (rename) await change.lockDatabases([to.database]);
-  await change.lockTables([from, to]);
-  if (ifExists && !change.findTable(from)) return noted(errors.noSuchTable(from.database, from.name), context);
-  const before = change.table(from);
-  if (tableRecordName(to) !== tableRecordName(from)) checkVacant(to, change);
+/** Up to here, indexing a table holds writers up no longer than the extra steps of an online build would. */
+const MAX_ROWS_INDEXED_AT_ONCE = 500;
 
-  const draft = TableDraft.of(before);
-  draft.header = { ...draft.header, ...to };
-  const warningCount = applyAlterations(alterations, draft, context);
-  const after = await change.place(draft, before);
+/**
+ * If the new indexes are to be built online, this only starts `build`. It is then called again when they are full, and
+ * makes the whole change.
+ */
+export async function alterTable(statement: AlterTable, change: SchemaChange, build: IndexBuild): Promise<Outcome> {
+  const { context, transaction } = change;
+  const from = writableTable(statement.table, context);
+  const rename = statement.alterations.findLast((alteration) => alteration.kind === 'rename');
+  const to = rename ? writableTable(rename.to, context) : from;
+  const namesKeys = statement.alterations.some((each) => each.kind === 'add' && each.foreignKeys.length > 0);
+  if (rename || namesKeys) await change.lockDatabases([to.database]);
+  await change.lockTables([from, to]);
+  if (statement.ifExists && !change.findTable(from))
+    return noted(errors.noSuchTable(from.database, from.name), context);
+  const before = change.table(from);
+  if (!sameTable(to, from)) checkVacant(to, change);
+
+  const { table, added } = await carryKeys(
+    before,
+    { ...(await nextVersion(before, statement, change)), ...to },
+    change,
+  );
+  let after = await linkParents(table, added, before, change);
+  const method = methodOf(before, after, added.length > 0, context);
+  checkRequestedMethod(statement.alterations, method);
+
+  const isInstant = statement.alterations.some((each) => each.kind === 'algorithm' && each.algorithm === 'INSTANT');
+  const newIndexes = after.indexes.filter(({ space }) => method.indexes.includes(space));
+  if (!build.isFull && (await goesOnline(before, method, change))) return build.start(before, newIndexes, change);
+  let affectedRows = method.countsRows && !method.copies && !isInstant ? await countRows(before, change) : 0;
 
   await change.stopWriters(before);
-  const affectedRows = rewritesRows(before, after) ? await countRows(before, change) : 0;
-  if (after.id === before.id) {
-    await fillIndexes(before, after, change);
-    await change.announce(after, before);
-  } else {
-    await copyRows(before, after, change);
-    await change.discard(before);
-    await change.announce(after);
-  }
+  if (build.isFull) after = adopt(after, newIndexes, await build.finish(before, transaction));
   await carryCounter(before, after, change);
+  // Until the commit, partitions know the table by its old version.
+  const working = method.copies ? after : { ...after, version: before.version };
+  if (method.copies) {
+    const copied = await copyRows(before, after, change);
+    if (method.countsRows) affectedRows = copied;
+  } else {
+    await completeRows(working, method, change);
+  }
+  if (method.checksParents) await checkParents(working, added, change);
+
+  if (method.copies) await change.discard(before);
+  await change.announce(after, method.copies ? undefined : before);
+  await tellParents(after, added, change);
   change.putTable(from, undefined);
   change.putTable(to, after);
-  return { affectedRows, warningCount };
+  return { affectedRows };
 }
 
-/** Whether MariaDB would copy the table, and so report its rows as affected. */
-function rewritesRows(before: TableDef, after: TableDef): boolean {
-  const graphs = ({ vectorIndexes }: TableDef) => vectorIndexes.map(({ id }) => id).join();
-  return graphs(before) !== graphs(after) || (layoutOf(before).hiddenKey < 0 && layoutOf(after).hiddenKey >= 0);
+/** The definition that the statement leads to, under the old name. It has a new id if the rows must be copied. */
+async function nextVersion(before: TableDef, statement: AlterTable, change: SchemaChange): Promise<TableDef> {
+  const { context } = change;
+  const draft = TableDraft.of(before);
+  const { effective, notes } = effectiveAlterations(statement.alterations, draft);
+  for (const note of notes) context.warn(note, 'Note');
+  applyAlterations(effective, draft, context);
+  const table = await change.place(draft, before);
+  if (table.id !== before.id) return table;
+  const columns = effective.some(({ kind }) => kind === 'force')
+    ? undefined
+    : columnsOverStoredRows(before, table, context);
+  return columns ? { ...table, columns } : change.place(draft);
 }
 
-/** Whether every alteration is one that IF EXISTS or IF NOT EXISTS turns into a note. */
-export function changesNothing(alterations: readonly Alteration[], draft: TableDraft): boolean {
-  return alterations.every((alteration) => {
-    if (alteration.kind === 'addIndex') return draft.existingName(alteration.index) !== undefined;
-    return alteration.kind === 'dropIndex' && alteration.ifExists && !draft.hasIndex(alteration.name);
-  });
+async function goesOnline(
+  table: TableDef,
+  method: Method,
+  { transaction, isTemporary }: SchemaChange,
+): Promise<boolean> {
+  if (isTemporary || method.copies || method.indexes.length === 0 || !method.buildsOnline) return false;
+  return (await estimateRows(table, transaction)) > MAX_ROWS_INDEXED_AT_ONCE;
 }
 
-/** Returns how many notes and warnings they raised. */
-export function applyAlterations(
-  alterations: readonly Alteration[],
-  draft: TableDraft,
-  context: StatementContext,
-): number {
-  const { diagnostics } = context;
-  let count = 0;
-  context.diagnostics = {
-    warn(condition, level) {
-      count++;
-      diagnostics.warn(condition, level);
-    },
-  };
-  try {
-    applyInOrder(alterations, draft, context);
-  } finally {
-    context.diagnostics = diagnostics;
-  }
-  return count;
-}
-
-/** Indexes are dropped before any is added, so a statement can replace one under the same name. */
-function applyInOrder(alterations: readonly Alteration[], draft: TableDraft, context: StatementContext): void {
-  for (const alteration of alterations) {
-    if (alteration.kind !== 'dropIndex') continue;
-    const { name, ifExists, silent } = alteration;
-    if (draft.hasIndex(name)) draft.dropIndex(name);
-    else if (!ifExists) throw errors.noIndexToDrop(name);
-    else if (!silent) context.warn(errors.noIndexToDrop(name), 'Note');
-  }
-  for (const alteration of alterations) {
-    if (alteration.kind === 'addIndex') draft.addIndex(alteration.index, context);
-    else if (alteration.kind === 'options') applyOptions(alteration.options, draft, context);
-  }
-}
-
-function applyOptions(options: TableOptions, draft: TableDraft, context: StatementContext): void {
-  const { header } = draft;
-  const inherited = options.charset === 'default' ? context.catalog.database(header.database) : header;
-  draft.header = {
-    ...header,
-    collation: resolveCollation(options, inherited.collation),
-    comment: checkedComment(options.comment ?? header.comment, 'table', header.name, context),
-    firstAutoIncrement: options.autoIncrement ? String(options.autoIncrement) : header.firstAutoIncrement,
-    placement: withPlacement(header.placement, options.placement, context),
-  };
+/** Puts each index that has been built in the place of the empty one that the same clause has made this time. */
+function adopt(table: TableDef, empty: readonly IndexDef[], built: readonly IndexDef[]): TableDef {
+  return { ...table, indexes: table.indexes.map((index) => built[empty.indexOf(index)] ?? index) };
 }
 
 /** The counter belongs to the table's id, and never goes down. */
 async function carryCounter(before: TableDef, after: TableDef, { transaction }: SchemaChange): Promise<void> {
-  if (!after.columns.some(({ autoIncrement }) => autoIncrement)) return;
-  const reached = await nextAutoIncrement(transaction, before);
+  const counted = after.columns.find(({ autoIncrement }) => autoIncrement);
+  if (!counted) return;
+  const continues = before.columns.some(({ id, autoIncrement }) => autoIncrement && id === counted.id);
+  const reached = continues ? await nextAutoIncrement(transaction, before) : 1n;
   const asked = BigInt(after.firstAutoIncrement ?? 1);
   await nextAutoIncrement(transaction, after, asked > reached ? asked : reached);
 }

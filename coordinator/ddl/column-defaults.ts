@@ -28,10 +28,10 @@ export function defaultSql(value: Expression, target: ColumnDef, context: Statem
 }
 
 function checkForm(node: Expression, columnName: string): void {
-  if (node.kind === 'aggregate') throw errors.notAllowedInDefault(`${node.name}()`, columnName);
-  if (node.kind === 'parameter') throw errors.notAllowedInDefault('?', columnName);
-  if (node.kind === 'assignVariable') throw errors.notAllowedInDefault(`@${node.name} :=`, columnName);
-  if (node.kind === 'insertedValue') throw errors.notAllowedInDefault('value()', columnName);
+  if (node.kind === 'aggregate') throw errors.notAllowedInClause(`${node.name}()`, 'DEFAULT', columnName);
+  if (node.kind === 'parameter') throw errors.notAllowedInClause('?', 'DEFAULT', columnName);
+  if (node.kind === 'assignVariable') throw errors.notAllowedInClause(`@${node.name} :=`, 'DEFAULT', columnName);
+  if (node.kind === 'insertedValue') throw errors.notAllowedInClause('value()', 'DEFAULT', columnName);
   if (node.kind === 'defaultOf') throw errors.notSupported('DEFAULT() in a default');
   for (const child of subexpressions(node)) checkForm(child, columnName);
 }
@@ -68,7 +68,8 @@ function constantSql(value: NonNullable<Value>, { type }: ColumnDef): string {
   if (type.kind === 'float' && Math.fround(Number(printed)) !== value) return String(value);
   if (typeof printed === 'string') return isNumeric(type) ? printed : quoteString(printed);
   const text = printed.toString('latin1');
-  return PRINTABLE_ASCII.test(text) ? quoteString(text) : `x'${printed.toString('hex')}'`;
+  const isBlob = 'form' in type && type.form !== 'fixed' && type.form !== 'varying';
+  return text === '' || (isBlob && PRINTABLE_ASCII.test(text)) ? quoteString(text) : `x'${printed.toString('hex')}'`;
 }
 
 /** Binds each default that is an expression, as every INSERT will, and tries those that are constant. */
@@ -80,12 +81,13 @@ export function checkDefaultExpressions(columns: readonly ColumnDef[], context: 
       const slot = table === undefined ? columns.findIndex((candidate) => sameName(candidate.name, name)) : -1;
       const source = columns[slot];
       if (!source) throw errors.unknownColumn(table === undefined ? name : `${table}.${name}`, 'DEFAULT');
-      if (source.autoIncrement) throw errors.notAllowedInDefault('AUTO_INCREMENT', source.name);
-      if (slot >= position && isComputed(source)) throw errors.defaultRefersAhead(target.name, source.name);
+      if (source.autoIncrement) throw errors.notAllowedInClause('AUTO_INCREMENT', 'DEFAULT', source.name);
+      if (source.generated || (slot >= position && isComputed(source)))
+        throw errors.defaultRefersAhead(target.name, source.name);
       return column(slot, source.type, source.nullable);
     };
     const bound = bindExpression(defaultOf(target)!, { context: context.planContext(), column: resolve });
-    if (isAsynchronous(bound)) throw errors.notAllowedInDefault(target.defaultSql!, target.name);
+    if (isAsynchronous(bound)) throw errors.notAllowedInClause(target.defaultSql!, 'DEFAULT', target.name);
     if (isRowIndependent(bound) && isPortable(bound)) {
       storedValue({ type: bound.type, value: compile(bound)([], context) }, target, context);
     }

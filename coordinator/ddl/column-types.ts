@@ -19,6 +19,7 @@ import {
   YEAR,
 } from '../../shared/values/type-facts.js';
 import type { SqlType, StringForm } from '../../shared/values/types.js';
+import type { ColumnDef } from '../catalog/index.js';
 import type { ColumnDefinition } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
 import { resolveCollation } from './collations.js';
@@ -89,6 +90,17 @@ function year(width: number | undefined, context: StatementContext): SqlType {
   if (width === 2) throw errors.notSupported('YEAR(2)');
   if (width !== undefined && width !== YEAR.width) context.warn(errors.deprecated(`YEAR(${width})`, 'YEAR(4)'));
   return YEAR;
+}
+
+/** For CONVERT TO CHARACTER SET. A TEXT grows if it must, so as to hold as many characters as before. */
+export function convertedType({ name, type }: ColumnDef, collation: string, context: StatementContext): SqlType {
+  if ('members' in type) return listed(name, type.kind, type.members, collation, context);
+  if (type.kind !== 'text') return type;
+  const isLob = type.form !== 'fixed' && type.form !== 'varying';
+  const chars = isLob ? Math.floor(type.length / getCollation(type.collation).charset.maxBytes) : type.length;
+  const converted = string(name, type.form, chars, collation, context);
+  if (converted.kind !== 'text') return converted;
+  return isLob && converted.length < type.length ? { ...type, collation } : { ...type, ...converted };
 }
 
 function decimal(name: string, { precision = 0, scale = 0, unsigned }: Digits): SqlType {

@@ -1,4 +1,4 @@
-/** Builds the columns of a new table. */
+/** Builds columns from their declarations. */
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { ZERO_DATETIME } from '../../shared/values/temporal.js';
@@ -8,40 +8,45 @@ import { type ColumnDefinition, type TableDefinition, textLiteral } from '../par
 import type { StatementContext } from '../session/context.js';
 import { checkDefaultExpressions, defaultSql } from './column-defaults.js';
 import { columnType } from './column-types.js';
-import { checkColumnName, checkedComment } from './names.js';
+import { checkColumnName, checkedComment, sameName } from './names.js';
+import { GENERATED_CLAUSE, rowExpressionSql } from './stored-sql.js';
 
 export function buildColumns(table: TableDefinition, tableCollation: string, context: StatementContext): ColumnDef[] {
-  if (table.columns.length === 0) throw errors.tableWithoutColumns();
   if (table.columns.length > limits.columnsPerTable) throw errors.tooManyColumns();
   const primaryKey = table.indexes.find((index) => index.type === 'primary');
   const keyNames = new Set(primaryKey?.columns.map(({ name }) => name.toLowerCase()));
-  const declared = context.settings.explicitTimestampDefaults ? table.columns : withTimestampDefaults(table.columns);
-
-  const names = new Set<string>();
-  const columns = declared.map((definition, id) => {
-    checkColumnName(definition.name);
-    const name = definition.name.toLowerCase();
-    if (names.has(name)) throw errors.duplicateColumn(definition.name);
-    names.add(name);
-    return buildColumn(
-      keyNames.has(name) ? { ...definition, nullable: false } : definition,
-      id,
-      tableCollation,
-      context,
-    );
-  });
-  checkDefaultExpressions(columns, context);
+  const columns: ColumnDef[] = [];
+  for (const declared of table.columns) {
+    const definition = withTimestampDefault(declared, columns, context);
+    const required = keyNames.has(definition.name.toLowerCase()) ? { ...definition, nullable: false } : definition;
+    columns.push(buildColumn(required, columns.length, tableCollation, context));
+  }
   return columns;
 }
 
-function buildColumn(
+/** Checks what concerns a table's columns together. */
+export function checkColumns(columns: readonly ColumnDef[], context: StatementContext): void {
+  if (columns.every(({ invisible }) => invisible)) throw errors.tableWithoutColumns();
+  if (columns.length > limits.columnsPerTable) throw errors.tooManyColumns();
+  const names = new Set<string>();
+  for (const { name, invisible, nullable, defaultSql, autoIncrement } of columns) {
+    if (names.has(name.toLowerCase())) throw errors.duplicateColumn(name);
+    names.add(name.toLowerCase());
+    if (invisible && !nullable && !defaultSql && !autoIncrement) throw errors.invisibleNeedsDefault(name);
+  }
+  checkDefaultExpressions(columns, context);
+}
+
+export function buildColumn(
   definition: ColumnDefinition,
   id: number,
   tableCollation: string,
   context: StatementContext,
 ): ColumnDef {
-  const { name, autoIncrement, onUpdate, defaultValue } = definition;
-  const type = columnType(definition, tableCollation, context);
+  const { name, autoIncrement, onUpdate, defaultValue, generated, check } = definition;
+  checkColumnName(name);
+  const declared = columnType(definition, tableCollation, context);
+  const type = declared.kind === 'text' && demandsJson(definition) ? { ...declared, json: true as const } : declared;
   if (autoIncrement) checkAutoIncrement(name, type);
   if (definition.autoUnique && (type.kind !== 'integer' || type.bytes < 8)) throw errors.wrongColumnSpecifier(name);
   if (onUpdate) {
@@ -56,9 +61,21 @@ function buildColumn(
     updatesToNow: onUpdate && true,
     autoIncrement: autoIncrement || undefined,
     autoUnique: definition.autoUnique,
+    generated: generated && {
+      sql: rowExpressionSql(generated.expression, GENERATED_CLAUSE, name),
+      stored: generated.stored,
+    },
+    checkSql: check && rowExpressionSql(check, 'CHECK', name),
+    invisible: definition.invisible,
     comment: checkedComment(definition.comment, 'column', name, context),
   };
   return defaultValue ? { ...column, defaultSql: defaultSql(defaultValue, column, context) } : column;
+}
+
+/** A dump spells JSON as LONGTEXT with this CHECK. */
+function demandsJson({ name, check }: ColumnDefinition): boolean {
+  const [tested] = check?.kind === 'call' && check.name === 'json_valid' ? check.args : [];
+  return tested?.kind === 'column' && sameName(tested.name, name);
 }
 
 function checkAutoIncrement(name: string, { kind }: SqlType): void {
@@ -70,14 +87,18 @@ function checkAutoIncrement(name: string, { kind }: SqlType): void {
  * With `explicit_defaults_for_timestamp` off, a TIMESTAMP is NOT NULL unless it says otherwise. The first one then
  * follows the clock, and later ones start at zero.
  */
-function withTimestampDefaults(columns: readonly ColumnDefinition[]): ColumnDefinition[] {
-  const first = columns.find(({ type }) => type.kind === 'timestamp');
-  return columns.map((column) => {
-    if (column.type.kind !== 'timestamp' || column.nullable) return column;
-    const required = { ...column, nullable: false };
-    if (column.defaultValue) return required;
-    if (column !== first || column.onUpdate)
-      return { ...required, defaultValue: textLiteral(ZERO_DATETIME, 'ascii_bin') };
-    return { ...required, defaultValue: { kind: 'call', name: 'now', args: [] }, onUpdate: { fraction: undefined } };
-  });
+export function withTimestampDefault(
+  column: ColumnDefinition,
+  earlier: readonly ColumnDef[],
+  { settings }: StatementContext,
+): ColumnDefinition {
+  if (settings.explicitTimestampDefaults || column.type.kind !== 'timestamp' || column.nullable || column.generated) {
+    return column;
+  }
+  const required = { ...column, nullable: false };
+  if (column.defaultValue) return required;
+  if (column.onUpdate || earlier.some(({ type }) => type.kind === 'timestamp')) {
+    return { ...required, defaultValue: textLiteral(ZERO_DATETIME, 'ascii_bin') };
+  }
+  return { ...required, defaultValue: { kind: 'call', name: 'now', args: [] }, onUpdate: { fraction: undefined } };
 }

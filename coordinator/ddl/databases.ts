@@ -3,6 +3,7 @@ import { errors } from '../../shared/errors/index.js';
 import type { AlterDatabase, CreateDatabase, DropDatabase } from '../parser/index.js';
 import { resolveCollation } from './collations.js';
 import { checkedComment } from './names.js';
+import { bindingChildren } from './relations.js';
 import { noted, type Outcome, type SchemaChange, writableDatabase } from './schema-change.js';
 
 export async function createDatabase(statement: CreateDatabase, change: SchemaChange): Promise<Outcome> {
@@ -52,7 +53,12 @@ async function discardTables(database: string, change: SchemaChange): Promise<nu
   const { catalog } = change.context;
   const names = [...catalog.tables(database), ...catalog.views(database)];
   await change.lockTables(names);
+  await change.context.cluster.refreshCatalog();
   const tables = names.flatMap((name) => change.findTable(name) ?? []);
+  for (const table of tables.filter((each) => change.context.catalog.referrers(each).length > 0)) {
+    if ((await bindingChildren(table, change)).some((child) => child.database !== database))
+      throw errors.rowIsReferenced();
+  }
   for (const table of tables) await change.discard(table);
   const views = names.flatMap((name) => change.findView(name) ?? []);
   for (const view of views) change.putView(view, undefined);

@@ -1,25 +1,30 @@
 /**
- * Statements that change definitions. Each is one ordinary transaction, so it happens entirely or not at all, on every
- * node at once, whatever fails meanwhile. `CREATE UNIQUE INDEX i ON t (a)` goes like this:
+ * Statements that change definitions. Each takes effect in one ordinary transaction, so it happens entirely or not at
+ * all, on every node at once, whatever fails meanwhile. `ALTER TABLE t ADD CHECK (a > 0)` goes like this:
  *
  * 1. Lock the catalog record of `t`, and work out its next version from that record.
  * 2. Lock the table on every partition. This waits for open transactions that wrote to it, and keeps new writers out.
- * 3. Read the rows, and write an entry and a claim for each. A claim that is taken is a duplicate, and ends it all.
+ * 3. Do what the change needs of the rows: here, test each. Most changes need nothing, and some copy the table.
  * 4. Write the new version to every partition, and the new definition to the catalog. Commit.
  *
  * Readers are never held up. After the commit, a partition refuses a statement that was planned with the old version,
- * and its coordinator plans it again. So no writer can miss an index, however late it hears of it.
+ * and its coordinator plans it again. So no writer can miss a constraint, however late it hears of it.
  *
+ * An index on a loaded table is filled before all this, unseen and with writers let in: see `index-build.ts`.
  * Nothing is erased in place: DROP and TRUNCATE give up the table's spaces, which data nodes sweep in the background.
- * Left out: changes to columns, and index builds that let writers in.
  */
 import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
-import type { DdlStatement } from '../parser/index.js';
+import { sleep, systemRuntime } from '../../shared/runtime/runtime.js';
+import { type QualifiedName, qualify } from '../catalog/index.js';
+import type { Alteration, AlterTable, DdlStatement } from '../parser/index.js';
 import type { Completion } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
-import { alterTable, applyAlterations, changesNothing } from './alter-table.js';
+import { BuildUnderWay, removeAbandonedBuild } from './abandoned-builds.js';
+import { alterTable } from './alter-table.js';
+import { effectiveAlterations } from './alterations.js';
 import { alterDatabase, createDatabase, dropDatabase } from './databases.js';
+import { IndexBuild } from './index-build.js';
 import { noted, type Outcome, SchemaChange, writableDatabase, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 import { createTable, dropTables, renameTables, truncateTable } from './tables.js';
@@ -27,31 +32,70 @@ import { defineView, dropViews } from './views.js';
 
 type Action = DdlStatement['action'];
 
+/** How long ALTER TABLE looks for a parent that another connection may be about to create. */
+const PARENT_WAIT_MS = 1000;
+const PARENT_POLL_MS = 25;
+
+export { patrolBuilds } from './abandoned-builds.js';
+
 export async function runDdl({ action }: DdlStatement, context: StatementContext): Promise<Completion> {
   await context.cluster.refreshCatalog();
-  const outcome = withoutChange(action, context) ?? (await runInTransaction(action, context));
-  const { affectedRows = 0, warningCount = 0, failure } = outcome;
+  const outcome = withoutChange(action, context) ?? (await runChange(action, context));
+  const { affectedRows = 0, insertId = 0, failure } = outcome;
   if (failure) throw failure;
   if (action.kind === 'dropDatabase' && action.name === context.database) context.leaveDatabase();
-  const hasInfo = action.kind === 'alterTable' && !action.alterations.every(({ kind }) => kind === 'rename');
-  const info = hasInfo ? `Records: ${affectedRows}  Duplicates: 0  Warnings: ${warningCount}` : '';
-  return { affectedRows, insertId: 0, info };
+  const isSilent = ({ kind }: Alteration) => kind === 'rename' || kind === 'switchKeys';
+  const hasInfo = action.kind === 'alterTable' && !action.alterations.every(isSilent);
+  const summary = hasInfo ? `Records: ${affectedRows}  Duplicates: 0  Warnings: ${context.conditionCount}` : '';
+  return { affectedRows, insertId, info: outcome.info ?? summary };
 }
 
-async function runInTransaction(action: Action, context: StatementContext): Promise<Outcome> {
-  const result = await context.transactions.runAlone(context.options, async (transaction) => {
-    context.restart();
-    const change = new SchemaChange(context, transaction);
-    const outcome = await perform(action, change);
-    await change.writeRecords();
-    return outcome;
-  });
+async function runChange(action: Action, context: StatementContext): Promise<Outcome> {
+  if (action.kind === 'alterTable') await awaitParents(action, context);
+  const build = new IndexBuild(context);
+  let outcome: Outcome | undefined;
+  try {
+    const first = await runInTransaction(action, build, context);
+    if (first.startedBuild) await build.fill();
+    outcome = first.startedBuild ? await runInTransaction(action, build, context) : first;
+  } finally {
+    await build.end(outcome === undefined);
+  }
   // This spares the next statement a start with the old definition. If it fails, that statement catches up by itself.
   await context.cluster.refreshCatalog().catch(() => undefined);
-  return result;
+  return outcome;
 }
 
-function perform(action: Action, change: SchemaChange): Promise<Outcome> {
+async function runInTransaction(action: Action, build: IndexBuild, context: StatementContext): Promise<Outcome> {
+  for (;;) {
+    try {
+      return await context.transactions.runAlone(context.options, async (transaction) => {
+        context.restart();
+        const change = new SchemaChange(context, transaction, build.isFull ? build.table : undefined);
+        const outcome = await perform(action, change, build);
+        await change.writeRecords();
+        return outcome;
+      });
+    } catch (error) {
+      if (!(error instanceof BuildUnderWay)) throw error;
+      await removeAbandonedBuild(error.table, context.cluster, context.options);
+    }
+  }
+}
+
+/** Some frameworks send a parent's CREATE TABLE, and the ALTER TABLE that refers to it, on two connections at once. */
+async function awaitParents({ table, alterations }: AlterTable, context: StatementContext): Promise<void> {
+  if (!context.settings.foreignKeyChecks) return;
+  const keys = alterations.flatMap((alteration) => (alteration.kind === 'add' ? alteration.foreignKeys : []));
+  const parents = keys.map(({ parent }) => qualify(parent, table.database ?? context.database));
+  const isMissing = ({ database, name }: QualifiedName) => !context.catalog.findTable(database, name);
+  for (let waitedMs = 0; waitedMs < PARENT_WAIT_MS && parents.some(isMissing); waitedMs += PARENT_POLL_MS) {
+    await sleep(systemRuntime, PARENT_POLL_MS);
+    await context.cluster.refreshCatalog();
+  }
+}
+
+function perform(action: Action, change: SchemaChange, build: IndexBuild): Promise<Outcome> {
   switch (action.kind) {
     case 'createDatabase':
       return createDatabase(action, change);
@@ -62,7 +106,7 @@ function perform(action: Action, change: SchemaChange): Promise<Outcome> {
     case 'createTable':
       return createTable(action, change);
     case 'alterTable':
-      return alterTable(action, change);
+      return alterTable(action, change, build);
     case 'dropTables':
       return dropTables(action, change);
     case 'renameTables':
@@ -94,7 +138,8 @@ function withoutChange(action: Action, context: StatementContext): Outcome | und
   const table = catalog.findTable(database, name);
   if (!table) return undefined;
   if (action.kind === 'createTable') return noted(errors.tableExists(name), context);
-  const draft = TableDraft.of(table);
-  if (!changesNothing(action.alterations, draft)) return undefined;
-  return { warningCount: applyAlterations(action.alterations, draft, context) };
+  const { effective, notes } = effectiveAlterations(action.alterations, TableDraft.of(table));
+  if (effective.some(({ kind }) => kind !== 'algorithm' && kind !== 'lock')) return undefined;
+  for (const note of notes) context.warn(note, 'Note');
+  return {};
 }

@@ -24,7 +24,7 @@ export function findKeyColumn(columns: readonly ColumnDef[], name: string): Colu
 
 /** `long` is set for a UNIQUE key that passes the limit on other keys. */
 export function keyParts(
-  index: IndexDefinition,
+  index: Pick<IndexDefinition, 'type' | 'columns'>,
   columns: readonly ColumnDef[],
   context: StatementContext,
 ): { parts: KeyPart[]; long: true | undefined } {
@@ -42,6 +42,33 @@ export function keyParts(
   if (index.type !== 'unique') throw errors.keyTooLong(limits.keyBytes);
   if (totalBytes > limits.uniqueKeyBytes) throw errors.keyTooLong(limits.uniqueKeyBytes);
   return { parts, long: true };
+}
+
+/** The parts of an index once its table's columns have changed. A prefix goes if its column no longer needs it. */
+export function partsAfterChange(
+  parts: readonly KeyPart[],
+  type: IndexDefinition['type'],
+  former: readonly ColumnDef[],
+  columns: readonly ColumnDef[],
+  context: StatementContext,
+): ReturnType<typeof keyParts> {
+  const columnOf = (part: KeyPart, among: readonly ColumnDef[]) => among.find(({ id }) => id === part.column);
+  // A column that is dropped and added again stays in its secondary indexes.
+  const successor = (part: KeyPart) => {
+    const { name } = columnOf(part, former)!;
+    const isNamesake = (column: ColumnDef) => sameName(column.name, name) && !former.some(({ id }) => id === column.id);
+    return columnOf(part, columns) ?? (type === 'primary' ? undefined : columns.find(isNamesake));
+  };
+  const remaining = parts.flatMap((part) => {
+    const column = successor(part);
+    if (!column) return [];
+    const keepsPrefix = 'form' in column.type && (part.prefix ?? 0) <= column.type.length;
+    return { name: column.name, prefix: keepsPrefix ? part.prefix : undefined, descending: part.descending ?? false };
+  });
+  const lost = parts.find((part) => !successor(part));
+  // With fewer parts, a unique key would forbid more than it did.
+  if (lost && remaining.length > 0 && type !== 'plain') throw errors.noSuchKeyColumn(columnOf(lost, former)!.name);
+  return keyParts({ type, columns: remaining }, columns, context);
 }
 
 function sizedPart(

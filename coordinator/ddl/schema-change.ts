@@ -8,20 +8,22 @@ import {
   decodeTable,
   encodeDatabase,
   encodeTable,
+  isTableRecordName,
   tableRecordName,
 } from '../catalog/records.js';
 import { decodeView, type ViewDef, viewRecordName } from '../catalog/views.js';
 import type { TableName } from '../parser/index.js';
+import type { Completion } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import type { Transaction } from '../transaction/api.js';
+import { BuildUnderWay } from './abandoned-builds.js';
 import { checkDatabaseName, checkTableName } from './names.js';
-import { Spaces, spacesOf } from './spaces.js';
+import { discardedState, Spaces, tableState } from './spaces.js';
 import type { TableDraft } from './table-draft.js';
 
-export interface Outcome {
-  readonly affectedRows?: number;
-  /** For the summary that ALTER TABLE gives. */
-  readonly warningCount?: number;
+export interface Outcome extends Partial<Completion> {
+  /** The statement has only begun: see `IndexBuild`. */
+  readonly startedBuild?: true;
   /** An error to report after the rest of the statement has committed. */
   readonly failure?: SqlError;
 }
@@ -29,7 +31,7 @@ export interface Outcome {
 /** The outcome of a statement whose IF EXISTS or IF NOT EXISTS has turned this error into a note. */
 export function noted(condition: SqlError, context: StatementContext): Outcome {
   context.warn(condition, 'Note');
-  return { warningCount: 1 };
+  return {};
 }
 
 /** Checks that a statement may change this database, or something in it. */
@@ -54,19 +56,34 @@ export class SchemaChange {
   /** The records that are locked, as they will be after the commit. */
   private readonly records = new Map<string, Buffer | undefined>();
   private readonly changed = new Set<string>();
+  private readonly stopped = new Set<number>();
 
   constructor(
     readonly context: StatementContext,
     readonly transaction: Transaction,
+    /** The table whose indexes this statement has built. */
+    private readonly built: TableDef | undefined,
   ) {}
+
+  /** The statement is about temporary tables, which nobody else can see or refer to. */
+  get isTemporary(): boolean {
+    return this.context.options.recordNames !== undefined;
+  }
 
   /** Whoever gives a table a name holds its database, which therefore cannot be dropped meanwhile. */
   async lockDatabases(names: readonly string[]): Promise<void> {
     await this.lock(names.map(databaseRecordName));
   }
 
-  async lockTables(names: readonly QualifiedName[]): Promise<void> {
+  /** Returns whether any was not locked already. */
+  async lockTables(names: readonly QualifiedName[]): Promise<boolean> {
+    const known = this.records.size;
     await this.lock([...names.map(tableRecordName), ...names.map(viewRecordName)]);
+    for (const name of names) {
+      const table = this.findTable(name);
+      if (table?.unfinished && table.id !== this.built?.id) throw new BuildUnderWay(table);
+    }
+    return this.records.size > known;
   }
 
   private async lock(recordNames: readonly string[]): Promise<void> {
@@ -111,6 +128,12 @@ export class SchemaChange {
     this.put(viewRecordName(name), record);
   }
 
+  lockedTables(): TableDef[] {
+    return [...this.records].flatMap(([name, record]) =>
+      record && isTableRecordName(name) ? decodeTable(record) : [],
+    );
+  }
+
   putDatabase(name: string, database: DatabaseDef | undefined): void {
     this.put(databaseRecordName(name), encodeDatabase(name, database) ?? undefined);
   }
@@ -133,25 +156,23 @@ export class SchemaChange {
 
   /** Waits for the transactions that are writing to the table, and keeps new ones out. */
   async stopWriters(table: TableDef): Promise<void> {
+    if (this.stopped.has(table.id)) return;
     await this.transaction.lockTable(layoutOf(table).ref);
+    this.stopped.add(table.id);
   }
 
   /**
    * Tells the partitions of a table's new version, after `stopWriters`. From the commit on they refuse plans made for
-   * another, and snapshots that are older.
+   * another, and older snapshots of whatever it adds to `previous`.
    */
   async announce(table: TableDef, previous?: TableDef): Promise<void> {
-    const inUse = new Set(spacesOf(table));
-    const droppedSpaces = previous ? spacesOf(previous).filter((space) => !inUse.has(space)) : [];
-    const state = { version: table.version, vectorIndexes: layoutOf(table).vectorSpecs, droppedSpaces };
-    await this.transaction.writeTableState(table.id, state);
+    await this.transaction.writeTableState(table.id, tableState(table, previous));
   }
 
   /** Gives up the table's rows and indexes, and frees its name. */
   async discard(table: TableDef): Promise<void> {
     await this.stopWriters(table);
-    const state = { version: table.version + 1, vectorIndexes: [], droppedSpaces: spacesOf(table) };
-    await this.transaction.writeTableState(table.id, state);
+    await this.transaction.writeTableState(table.id, discardedState(table));
     this.putTable(table, undefined);
   }
 

@@ -1,6 +1,7 @@
 import { FIRST_USER_SPACE } from '../../shared/codec/keys.js';
 import { assert } from '../../shared/runtime/assert.js';
 import type { TableDef } from '../catalog/index.js';
+import { layoutOf } from '../catalog/layout.js';
 import type { TableState, Transaction } from '../transaction/api.js';
 
 /** The other counters are named by their tables' ids, which start at `FIRST_USER_SPACE`. */
@@ -32,15 +33,38 @@ export class Spaces {
   }
 }
 
-export function spacesOf({ id, indexes, vectorIndexes }: TableDef): number[] {
+export function spacesOf({ id, indexes, unfinished = [], vectorIndexes }: TableDef): number[] {
   return [
     id,
-    ...indexes.flatMap(({ space, claimSpace }) => (claimSpace ? [space, claimSpace] : space)),
+    ...[...indexes, ...unfinished].flatMap(({ space, claimSpace }) => (claimSpace ? [space, claimSpace] : space)),
     ...vectorIndexes.map((index) => index.id),
   ];
 }
 
+/** What partitions must know of a version of a table, which follows `previous` if it has the same id. */
+export function tableState(table: TableDef, previous?: TableDef): TableState {
+  const inUse = new Set(spacesOf(table));
+  const droppedSpaces = previous ? spacesOf(previous).filter((space) => !inUse.has(space)) : [];
+  const readable = new Set(previous && spacesOf({ ...previous, unfinished: undefined }));
+  const newSpaces = spacesOf(table).filter((space) => !readable.has(space));
+  // A search of a graph names the rows' space, so a new graph bars old snapshots from the whole table.
+  const keepsSnapshots = previous !== undefined && table.vectorIndexes.every(({ id }) => readable.has(id));
+  return {
+    version: table.version,
+    vectorIndexes: layoutOf(table).vectorSpecs,
+    droppedSpaces,
+    keepsSnapshots,
+    newSpaces,
+  };
+}
+
 /** What the partitions are told of a table that is no more. */
 export function discardedState(table: TableDef): TableState {
-  return { version: table.version + 1, vectorIndexes: [], droppedSpaces: spacesOf(table) };
+  return {
+    version: table.version + 1,
+    vectorIndexes: [],
+    droppedSpaces: spacesOf(table),
+    keepsSnapshots: false,
+    newSpaces: [],
+  };
 }

@@ -2,15 +2,23 @@
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { BIGINT } from '../../shared/values/type-facts.js';
-import { type ColumnDef, type IndexDef, PRIMARY, type TableDef, type VectorIndexDef } from '../catalog/index.js';
+import {
+  type CheckDef,
+  type ColumnDef,
+  type ForeignKeyDef,
+  type IndexDef,
+  PRIMARY,
+  type TableDef,
+  type VectorIndexDef,
+} from '../catalog/index.js';
 import { declaredIndexes, layoutOf } from '../catalog/layout.js';
 import type { IndexDefinition } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
-import { findKeyColumn, keyParts } from './key-parts.js';
+import { findKeyColumn, keyParts, partsAfterChange } from './key-parts.js';
 import { checkedComment, checkIndexName, sameName } from './names.js';
 import { distributedParts, placementOfKey, withPlacement } from './placement.js';
 import type { Spaces } from './spaces.js';
-import { vectorSettings } from './vector-keys.js';
+import { checkVectorColumn, vectorSettings } from './vector-keys.js';
 
 /** `stored` is the index as it already exists, with its entries. */
 interface DraftIndex extends Omit<IndexDef, 'space' | 'claimSpace'> {
@@ -34,11 +42,13 @@ const MAX_STEM_CHARS = limits.identifierChars - 3;
 export class TableDraft {
   private indexes: DraftIndex[] = [];
   private vectorIndexes: DraftVectorIndex[] = [];
+  foreignKeys: readonly ForeignKeyDef[] = [];
+  checks: readonly CheckDef[] = [];
 
   constructor(
     public header: TableHeader,
-    private columns: readonly ColumnDef[],
-    private readonly nextColumnId = columns.length,
+    public columns: readonly ColumnDef[],
+    public nextColumnId = columns.length,
   ) {}
 
   static of(table: TableDef): TableDraft {
@@ -46,15 +56,26 @@ export class TableDraft {
     const header = { database, name, collation, comment, firstAutoIncrement, createdAt, placement };
     const draft = new TableDraft(header, layoutOf(table).visibleColumns, table.nextColumnId);
     draft.indexes = declaredIndexes(table).map(({ def, unique }) => {
-      return { name: def.name, parts: def.parts, long: def.long, comment: def.comment, unique, stored: def };
+      const { space, claimSpace, ...declared } = def;
+      return { ...declared, unique, stored: def };
     });
     draft.vectorIndexes = [...table.vectorIndexes];
+    draft.foreignKeys = table.foreignKeys ?? [];
+    draft.checks = table.checks ?? [];
     return draft;
   }
 
   /** The most spaces that `place` takes. */
   get spacesNeeded(): number {
     return 1 + 2 * this.indexes.length + this.vectorIndexes.length;
+  }
+
+  findColumn(name: string): ColumnDef | undefined {
+    return this.columns.find((column) => sameName(column.name, name));
+  }
+
+  hasUniqueIndex(name: string): boolean {
+    return this.indexes.some((index) => index.unique && sameName(index.name, name));
   }
 
   hasIndex(name: string): boolean {
@@ -75,7 +96,64 @@ export class TableDraft {
     this.vectorIndexes = this.vectorIndexes.filter((index) => !sameName(index.name, name));
   }
 
-  addIndex(index: IndexDefinition, context: StatementContext): void {
+  /** All at once, so that two can swap names. */
+  renameIndexes(renames: readonly { readonly name: string; readonly to: string }[]): void {
+    for (const { name, to } of renames) {
+      if (!this.hasIndex(name)) throw errors.noSuchKey(name, this.header.name);
+      checkIndexName(to);
+      if (sameName(name, PRIMARY) || sameName(to, PRIMARY)) throw errors.wrongIndexName(PRIMARY);
+    }
+    const renamed = <Index extends { readonly name: string }>(index: Index): Index => {
+      const rename = renames.find(({ name }) => sameName(name, index.name));
+      return rename ? { ...index, name: rename.to, implicit: undefined } : index;
+    };
+    this.indexes = this.indexes.map(renamed);
+    this.vectorIndexes = this.vectorIndexes.map(renamed);
+    const all = [...this.indexes, ...this.vectorIndexes];
+    const clash = renames.find(({ to }) => all.filter(({ name }) => sameName(name, to)).length > 1);
+    if (clash) throw errors.duplicateIndexName(clash.to);
+  }
+
+  /** Fits the indexes to the columns, which were `former`. An index loses a dropped column, and goes with its last. */
+  followColumns(former: readonly ColumnDef[], context: StatementContext): void {
+    this.indexes = this.indexes.flatMap((index) => {
+      const type = index.name === PRIMARY ? 'primary' : index.unique ? 'unique' : 'plain';
+      const { parts, long } = partsAfterChange(index.parts, type, former, this.columns, context);
+      if (parts.length === 0) return [];
+      const followed = { ...index, parts, long };
+      if (type === 'primary') this.forbidNulls(followed);
+      return formOf(followed) === formOf(index) ? followed : { ...followed, stored: undefined };
+    });
+    this.vectorIndexes = this.vectorIndexes.filter((index) => {
+      const column = this.columns.find(({ id }) => id === index.column);
+      if (column) checkVectorColumn(column);
+      return column;
+    });
+  }
+
+  /** The implicit index of a foreign key is left out, or gives way, wherever another starts with its columns. */
+  addIndexes(indexes: readonly IndexDefinition[], context: StatementContext): void {
+    if (indexes.length > 2 * limits.constraintsPerTable) throw errors.tooManyIndexes(limits.indexesPerTable);
+    const wanted = indexes.map((index) => ({
+      index,
+      implicit: index.implicit,
+      parts: index.columns.map(({ name, prefix }) => ({ column: findKeyColumn(this.columns, name).id, prefix })),
+    }));
+    const all = [...this.indexes, ...wanted.filter(({ index }) => index.type !== 'vector')];
+    const givesWay = (index: (typeof all)[number]) =>
+      index.implicit &&
+      all.some(
+        (other, at) =>
+          startsWith(other.parts, index.parts) &&
+          (!other.implicit || other.parts.length > index.parts.length || at > all.indexOf(index)),
+      );
+    const retired = this.indexes.filter(givesWay);
+    this.indexes = this.indexes.filter((index) => !retired.includes(index));
+    for (const each of wanted) if (!givesWay(each)) this.addIndex(each.index, retired, context);
+  }
+
+  /** It takes over the entries of a `retired` index of the same form. */
+  private addIndex(index: IndexDefinition, retired: DraftIndex[], context: StatementContext): void {
     const existing = this.existingName(index);
     if (existing !== undefined) {
       context.warn(existing === PRIMARY ? errors.multiplePrimaryKeys() : errors.duplicateIndexName(existing), 'Note');
@@ -94,10 +172,12 @@ export class TableDraft {
       return;
     }
     if (index.options[0]) throw errors.unknownOption(index.options[0].name);
-    const added = { name, comment, unique: index.type !== 'plain', ...keyParts(index, this.columns, context) };
+    const { implicit, type } = index;
+    const added = { name, comment, implicit, unique: type !== 'plain', ...keyParts(index, this.columns, context) };
     if (index.type === 'primary') this.forbidNulls(added);
     else if (this.indexes.some((other) => isTwin(other, added))) context.warn(errors.redundantIndex(name), 'Note');
-    this.indexes.push(added);
+    const twin = retired.findIndex((other) => isTwin(other, added));
+    this.indexes.push({ ...added, stored: twin < 0 ? undefined : retired.splice(twin, 1)[0]!.stored });
   }
 
   private nameFor(index: IndexDefinition, first: ColumnDef): string {
@@ -120,6 +200,7 @@ export class TableDraft {
 
   private forbidNulls({ parts }: DraftIndex): void {
     const isPart = ({ id }: ColumnDef) => parts.some((part) => part.column === id);
+    if (this.columns.some((column) => column.generated && isPart(column))) throw errors.generatedPrimaryKey();
     this.columns = this.columns.map((column) => (isPart(column) ? { ...column, nullable: false } : column));
   }
 
@@ -139,21 +220,22 @@ export class TableDraft {
     const rows = kept ?? this.newRows(rowKey, spaces.forRows());
 
     const placed = ({ unique, stored, ...index }: DraftIndex): IndexDef =>
-      (kept && stored) ?? {
-        ...index,
-        space: spaces.forEntries(),
-        claimSpace: unique ? spaces.forEntries() : undefined,
-      };
+      kept && stored
+        ? { ...index, space: stored.space, claimSpace: stored.claimSpace }
+        : { ...index, space: spaces.forEntries(), claimSpace: unique ? spaces.forEntries() : undefined };
+    const columns = kept ? this.columns : this.columns.map((column) => ({ ...column, absent: undefined }));
     return {
       ...this.header,
       id: rows.primary.space,
       version: kept ? kept.version + 1 : 0,
-      columns: [...this.columns, ...rows.columns.filter((column) => column.hidden)],
-      nextColumnId: rows.nextColumnId,
-      primary: rows.primary,
+      columns: [...columns, ...rows.columns.filter((column) => column.hidden)],
+      nextColumnId: Math.max(rows.nextColumnId, this.nextColumnId),
+      primary: { ...rows.primary, name: rowKey?.name ?? '' },
       distribute,
       indexes: ordered.map(placed),
       vectorIndexes: this.vectorIndexes.map((index) => ({ ...index, id: (kept && index.id) ?? spaces.forEntries() })),
+      foreignKeys: this.foreignKeys.length > 0 ? this.foreignKeys : undefined,
+      checks: this.checks.length > 0 ? this.checks : undefined,
     };
   }
 
@@ -198,8 +280,14 @@ function hasPrefix({ parts }: DraftIndex): boolean {
   return parts.some(({ prefix }) => prefix !== undefined);
 }
 
+function formOf({ unique, parts }: DraftIndex): string {
+  return JSON.stringify([unique, parts.map((part) => [part.column, part.prefix, part.descending])]);
+}
+
 function isTwin(a: DraftIndex, b: DraftIndex): boolean {
-  const form = ({ unique, parts }: DraftIndex) =>
-    JSON.stringify([unique, parts.map((part) => [part.column, part.prefix, part.descending])]);
-  return a.name !== PRIMARY && form(a) === form(b);
+  return a.name !== PRIMARY && formOf(a) === formOf(b);
+}
+
+function startsWith(parts: IndexDef['parts'], start: IndexDef['parts']): boolean {
+  return start.every(({ column }, i) => parts[i]?.column === column && parts[i].prefix === undefined);
 }

@@ -9,12 +9,17 @@ import {
   type TableDef,
 } from '../catalog/index.js';
 import { tableRecordName } from '../catalog/records.js';
+import { describeForeignKey, keysTo } from '../catalog/relations.js';
 import type { CreateTable, DropTables, RenameTables, TableDefinition, TruncateTable } from '../parser/index.js';
+import type { ResultColumn } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import { resolveCollation } from './collations.js';
 import { buildColumns } from './columns.js';
+import { addConstraints } from './constraints.js';
+import { fillTable, selectedColumns, withSelected } from './create-select.js';
 import { checkedComment } from './names.js';
 import { withPlacement } from './placement.js';
+import { bindingChildren, carryKeys, linkParents, tellParents } from './relations.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 import { renameView } from './views.js';
@@ -31,24 +36,31 @@ export async function createTable({ table, onExisting, body }: CreateTable, chan
   if (change.findView(name) && onExisting === 'replace') throw errors.isView(`${name.database}.${name.name}`);
   if ((existing || change.findView(name)) && onExisting === 'keep')
     return noted(errors.tableExists(name.name), context);
+  const fill = body.kind === 'definition' ? body.fill : undefined;
+  const selected = fill ? selectedColumns(fill, context) : [];
   const draft =
     body.kind === 'like'
       ? draftLike(name, qualify(body.source, context.database), context)
-      : draftOf(name, body, database, context);
+      : draftOf(name, body, selected, database, context);
   if (existing && onExisting === 'fail') throw errors.tableExists(name.name);
+  if (existing && (await bindingChildren(existing, change)).length > 0) throw errors.rowIsReferenced();
 
-  const created = await change.place(draft);
+  const created = await linkParents(await change.place(draft), draft.foreignKeys, undefined, change);
+  if (created.firstAutoIncrement) {
+    await nextAutoIncrement(change.transaction, created, BigInt(created.firstAutoIncrement));
+  }
+  const outcome = fill ? await fillTable(created, fill, selected, change) : {};
   if (existing) await change.discard(existing);
   if (existing || created.vectorIndexes.length > 0) await change.announce(created);
-  if (created.firstAutoIncrement)
-    await nextAutoIncrement(change.transaction, created, BigInt(created.firstAutoIncrement));
+  await tellParents(created, draft.foreignKeys, change);
   change.putTable(name, created);
-  return {};
+  return outcome;
 }
 
 function draftOf(
   name: QualifiedName,
   definition: TableDefinition,
+  selected: readonly ResultColumn[],
   database: DatabaseDef,
   context: StatementContext,
 ): TableDraft {
@@ -61,8 +73,10 @@ function draftOf(
     createdAt: nowInSeconds(),
     placement: withPlacement(undefined, options.placement, context),
   };
-  const draft = new TableDraft(header, buildColumns(definition, header.collation, context));
-  for (const index of definition.indexes) draft.addIndex(index, context);
+  if (definition.columns.length + selected.length === 0) throw errors.tableWithoutColumns();
+  const columns = withSelected(buildColumns(definition, header.collation, context), selected, context);
+  const draft = new TableDraft(header, columns);
+  addConstraints(definition, draft, context);
   return draft;
 }
 
@@ -71,6 +85,7 @@ function draftLike(name: QualifiedName, source: QualifiedName, context: Statemen
   if (tableRecordName(source) === tableRecordName(name)) throw errors.tableNamedTwice(name.name);
   const draft = emptied(context.catalog.table(source.database, source.name));
   draft.header = { ...draft.header, ...name };
+  draft.foreignKeys = [];
   return draft;
 }
 
@@ -81,7 +96,7 @@ function emptied(table: TableDef): TableDraft {
   return draft;
 }
 
-/** Drops those that exist, even if others do not. */
+/** Goes from left to right, and drops those that it can, even if others are missing or still have children. */
 export async function dropTables({ tables, ifExists }: DropTables, change: SchemaChange): Promise<Outcome> {
   const names = tables.map((table) => writableTable(table, change.context));
   const seen = new Set<string>();
@@ -91,11 +106,14 @@ export async function dropTables({ tables, ifExists }: DropTables, change: Schem
   }
   await change.lockTables(names);
   const missing = [];
+  let isReferenced = false;
   for (const name of names) {
     const table = change.findTable(name);
-    if (table) await change.discard(table);
-    else missing.push(`${name.database}.${name.name}`);
+    if (!table) missing.push(`${name.database}.${name.name}`);
+    else if ((await bindingChildren(table, change)).length > 0) isReferenced = true;
+    else await change.discard(table);
   }
+  if (isReferenced) return { failure: errors.rowIsReferenced() };
   if (missing.length === 0) return {};
   const onlyViews = names.filter((name) => change.findView(name)).length === missing.length;
   const failure = (onlyViews ? errors.isView : errors.unknownTable)(missing.join(','));
@@ -108,6 +126,11 @@ export async function truncateTable({ table }: TruncateTable, change: SchemaChan
   const name = writableTable(table, change.context);
   await change.lockTables([name]);
   const before = change.table(name);
+  const [child] = await bindingChildren(before, change);
+  if (child) {
+    const key = { ...keysTo(before, child)[0]!, onDelete: 'RESTRICT', onUpdate: 'RESTRICT' } as const;
+    throw errors.truncateReferenced(describeForeignKey(key, child, ''));
+  }
   const after = await change.place(emptied(before));
   await change.discard(before);
   await change.announce(after);
@@ -134,9 +157,9 @@ export async function renameTables({ renames, ifExists }: RenameTables, change: 
     }
     const before = change.table(from);
     checkVacant(to, change);
-    const after = { ...before, ...to, version: before.version + 1 };
+    const { table: after } = await carryKeys(before, { ...before, ...to, version: before.version + 1 }, change);
     await change.stopWriters(before);
-    await change.announce(after);
+    await change.announce(after, before);
     change.putTable(from, undefined);
     change.putTable(to, after);
   }

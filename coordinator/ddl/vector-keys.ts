@@ -8,15 +8,17 @@ import type { Settings } from '../session/context.js';
 /** What the `mhnsw_default_*` variables start as. An option that equals these is not shown unless it is spelt out. */
 const STANDARD = { m: '6', distance: 'euclidean' };
 
+export function checkVectorColumn({ type, nullable }: ColumnDef): void {
+  if (type.kind !== 'vector' && type.kind !== 'binary') throw errors.wrongArguments('VECTOR INDEX');
+  if (nullable) throw errors.nullableVectorKey();
+}
+
 export function vectorSettings(
   column: ColumnDef,
   options: readonly NamedOption[],
   settings: Settings,
 ): Pick<VectorIndexDef, 'column' | 'm' | 'distance' | 'declared'> {
-  const { type } = column;
-  if (type.kind !== 'vector' && type.kind !== 'binary') throw errors.wrongArguments('VECTOR INDEX');
-  if (column.nullable) throw errors.nullableVectorKey();
-
+  checkVectorColumn(column);
   const declared = new Map<string, { name: string; value: string }>();
   for (const { name, value } of options) {
     const option = name.toLowerCase();

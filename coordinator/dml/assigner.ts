@@ -117,6 +117,8 @@ export class Assigner {
     if (column.definition.autoIncrement && this.purpose === 'insert') {
       write.idGiven = value !== null;
       row[column.position] = value ?? 0;
+    } else if (column.definition.generated) {
+      if (value !== null) write.warn(errors.generatedValueIgnored(column.definition.name, write.layout.table.name));
     } else {
       row[column.position] = value ?? column.insteadOfNull(write);
     }

@@ -8,6 +8,7 @@ import type { Row } from '../../shared/values/types.js';
 import { decodeClaim, EMPTY_VALUE, encodeClaim, type IndexLayout, type TableLayout } from '../catalog/layout.js';
 import { checkLooseVectors } from '../catalog/vector-dimension.js';
 import type { KeyUse, Mutation, PlacedKey, Transaction } from '../transaction/api.js';
+import { type RowChange, unfinishedIndexMutations } from './unfinished-indexes.js';
 
 /** A row that already has one of another's unique keys. */
 export interface Conflict {
@@ -27,18 +28,24 @@ export function duplicateEntry(index: IndexLayout, row: Row): SqlError {
 export class ChangeSet {
   /** The primary key, unless it is hidden, and then the unique indexes: the order in which duplicates are found. */
   readonly uniqueIndexes: readonly IndexLayout[];
+  readonly hasForeignKeys: boolean = false;
   bytes = 0;
+  /** How many of the rows given to `remove` a cascade got to first. */
+  overtaken = 0;
   private mutations: Mutation[] = [];
   /** For each mutation, the row that it is for. */
   private subjects: Row[] = [];
   /** Rows with a vector whose length no column type vouches for. */
   private unchecked: Row[] = [];
+  /** Kept only while an index is being built. */
+  private unindexed: RowChange[] = [];
   private readonly overlay: Map<Key, Buffer | null> | undefined;
 
   constructor(
-    private readonly layout: TableLayout,
-    private readonly transaction: Transaction,
+    protected readonly layout: TableLayout,
+    protected readonly transaction: Transaction,
     readable: boolean,
+    private readonly duplicateError = duplicateEntry,
   ) {
     const unique = layout.indexes.filter((index) => index.unique);
     this.uniqueIndexes = layout.hiddenKey < 0 ? [layout.primary, ...unique] : unique;
@@ -47,6 +54,19 @@ export class ChangeSet {
 
   get size(): number {
     return this.mutations.length;
+  }
+
+  /** Whether a foreign key refers to the table. */
+  get isReferenced(): boolean {
+    return false;
+  }
+
+  /** For IGNORE: looks up all that `refusalOf` needs for these changes, none of which has been made. */
+  async screen(_changes: readonly RowChange[]): Promise<void> {}
+
+  /** The foreign key that forbids a screened change, if any does. Returns a promise only if one may. */
+  refusalOf(_change: RowChange): Promise<SqlError | undefined> | undefined {
+    return undefined;
   }
 
   /** The key under which a unique index knows the row. Undefined if a part is NULL, and so cannot be a duplicate. */
@@ -111,6 +131,7 @@ export class ChangeSet {
       if (claim) this.add(claim, encodeClaim(place), true, row);
     }
     if (layout.looseVectors.length > 0) this.unchecked.push(row);
+    if (layout.unfinished.length > 0) this.unindexed.push({ row });
   }
 
   remove(row: Row): void {
@@ -121,6 +142,7 @@ export class ChangeSet {
       const claim = index.claim(row);
       if (claim) this.add(claim, null, false, row);
     }
+    if (this.layout.unfinished.length > 0) this.unindexed.push({ old: row });
   }
 
   /** Writes only the entries and claims that differ, if the transaction is sure to see the others. */
@@ -137,16 +159,18 @@ export class ChangeSet {
       if (!moves && !writesAll && !index.parts.some(differs)) continue;
       const oldEntry = index.entryKey(old, from.key);
       const entry = index.entryKey(row, to.key);
-      if (entry === oldEntry && !writesAll) continue;
-      if (entry !== oldEntry) this.addEntry(oldEntry, from, null, old);
-      this.addEntry(entry, to, EMPTY_VALUE, row);
       const oldClaim = index.claim(old);
       const claim = index.claim(row);
       const keepsClaim = claim?.key === oldClaim?.key;
+      // The entry of a prefix may stay while its claim changes, as only the claim minds accents and case.
+      if (entry === oldEntry && keepsClaim && !writesAll) continue;
+      if (entry !== oldEntry) this.addEntry(oldEntry, from, null, old);
+      this.addEntry(entry, to, EMPTY_VALUE, row);
       if (oldClaim && !keepsClaim) this.add(oldClaim, null, false, old);
       if (claim) this.add(claim, encodeClaim(to), !keepsClaim, row);
     }
     if (layout.looseVectors.some(differs)) this.unchecked.push(row);
+    if (layout.unfinished.length > 0) this.unindexed.push({ old, row });
   }
 
   /** Whether `flush` could find a duplicate. */
@@ -155,20 +179,30 @@ export class ChangeSet {
   }
 
   /** Sends the changes, and forgets what was fetched. `last` is as for `Transaction.write`. */
-  async flush(last: boolean): Promise<void> {
-    const { mutations, subjects, unchecked, layout, transaction } = this;
+  flush(last: boolean): Promise<void> {
+    return this.overlay ? this.send(last).then(() => this.overlay?.clear()) : this.send(last);
+  }
+
+  /** Forgets the changes that have not been sent, though `find` still shows them. */
+  protected discard(): void {
     this.mutations = [];
     this.subjects = [];
     this.unchecked = [];
+    this.unindexed = [];
     this.bytes = 0;
-    this.overlay?.clear();
+  }
+
+  protected async send(last: boolean): Promise<void> {
+    const { mutations, subjects, unchecked, unindexed, layout, transaction } = this;
+    this.discard();
     if (mutations.length === 0) return;
     if (unchecked.length > 0) await checkLooseVectors(transaction, layout, unchecked);
-    const failed = await transaction.write(layout.ref, mutations, last);
+    const extra = unindexed.length > 0 && (await unfinishedIndexMutations(layout, unindexed, transaction));
+    const failed = await transaction.write(layout.ref, extra ? mutations.concat(extra) : mutations, last);
     if (failed < 0) return;
     const space = spaceOf(mutations[failed]!.key);
     const index = layout.indexes.find((each) => each.def.claimSpace === space) ?? layout.primary;
-    throw duplicateEntry(index, subjects[failed]!);
+    throw this.duplicateError(index, subjects[failed]!);
   }
 
   private get known(): Map<Key, Buffer | null> {

@@ -5,6 +5,7 @@ import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
 import { type ColumnDef, defaultOf, type TableDef } from '../catalog/index.js';
 import type { Expression } from '../parser/index.js';
 import { widen } from '../session/arguments.js';
+import type { StatementContext } from '../session/context.js';
 import type { Write } from './write.js';
 
 export type Store = (value: Value, context: StoreContext) => Value;
@@ -20,6 +21,13 @@ const DEFINITION_CONTEXT: StoreContext = {
   timeZone: '+00:00',
   warn() {},
 };
+
+/** For values that no client gave. Unless it is `strict`, what does not fit raises the statement's warnings. */
+export function storeContext(context: StatementContext, strict: boolean): StoreContext & { rowNumber: number } {
+  const { noZeroDate, noZeroInDate, timeZone } = context.settings;
+  const warn: StoreContext['warn'] = (condition, level) => context.warn(condition, level);
+  return { strict, rowNumber: 1, noZeroDate, noZeroInDate, timeZone, warn };
+}
 
 /** Turns values into what one column holds. */
 export class ColumnWriter {

@@ -1,5 +1,5 @@
 /** INSERT and REPLACE. Rows are built a chunk at a time, and then played in order against the change set. */
-import { errors } from '../../shared/errors/index.js';
+import { errors, type SqlError } from '../../shared/errors/index.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
 import { identical } from '../../shared/values/compare.js';
 import type { Integer } from '../../shared/values/numbers.js';
@@ -25,6 +25,8 @@ interface Candidate {
   /** The row of the SELECT that it was made from. */
   readonly selected: Row | undefined;
   readonly wantsId: boolean;
+  /** A CHECK that it fails. */
+  readonly violation: SqlError | undefined;
   readonly conditions: readonly Condition[] | undefined;
 }
 
@@ -39,8 +41,6 @@ export class Insertion {
   written = 0;
   /** Existing rows that were replaced or updated. */
   duplicates = 0;
-  /** Rows that a view's CHECK OPTION kept out, under IGNORE. */
-  private unchecked = 0;
   private firstGeneratedId: Integer | undefined;
   private latestId: Integer = 0;
   private readonly zeroWantsId: boolean;
@@ -124,9 +124,21 @@ export class Insertion {
     const { autoIncrement } = write.layout;
     const wantsId = autoIncrement >= 0 && row[autoIncrement] === 0 && (this.zeroWantsId || !write.idGiven);
     if (wantsId) row[autoIncrement] = null;
-    const { rowNumber, context } = write;
+    const { rowNumber, context, rules } = write;
+    rules?.generate(row, context, write);
+    const violation = rules?.violation(row, context);
     const conditions = write.release();
-    this.chunk.push({ row, rowNumber, unit, plan, arguments: context.arguments, selected, wantsId, conditions });
+    this.chunk.push({
+      row,
+      rowNumber,
+      unit,
+      plan,
+      arguments: context.arguments,
+      selected,
+      wantsId,
+      violation,
+      conditions,
+    });
     this.chunkBytes += rowBytes(row);
   }
 
@@ -155,11 +167,18 @@ export class Insertion {
         chunk.map(({ row }) => row),
         use,
       );
+    if (write.ignore && changes.hasForeignKeys) await changes.screen(chunk);
 
     for (let i = 0; i < chunk.length; i++) {
       const candidate = chunk[i]!;
       write.rowNumber = candidate.rowNumber;
       write.raise(candidate.conditions);
+      if (candidate.violation) {
+        if (!write.ignore) throw candidate.violation;
+        write.warn(candidate.violation);
+        write.invalidRows++;
+        continue;
+      }
       if (returning || onDuplicate) write.context.useArguments(candidate.arguments);
       if (candidate.wantsId) {
         if (ids!.isEmpty) await this.reserveIds(chunk, i);
@@ -167,7 +186,7 @@ export class Insertion {
         if (seeksConflicts && ids!.forced) await changes.fetchConflicts([candidate.row], use);
       }
       if (candidate.plan.check && !(await passesCheck(candidate.plan.check, candidate.row, write))) {
-        this.unchecked++;
+        this.write.invalidRows++;
         continue;
       }
       const waiting = this.place(candidate) ?? write.pace();
@@ -216,8 +235,9 @@ export class Insertion {
       write.warn(duplicateEntry(duplicate, row));
       this.noteId(row);
     } else if (!conflict) {
-      write.insert(row);
-      this.inserted(candidate);
+      const doubt = write.ignore && write.changes.refusalOf(candidate);
+      if (doubt) return doubt.then((refusal) => (refusal ? write.warn(refusal) : this.insert(candidate)));
+      this.insert(candidate);
     } else if (plan.onDuplicate) {
       return this.upsert(candidate, conflict.row, plan.onDuplicate);
     } else {
@@ -226,9 +246,14 @@ export class Insertion {
     return undefined;
   }
 
+  private insert(candidate: Candidate): void {
+    this.write.insert(candidate.row);
+    this.inserted(candidate);
+  }
+
   /**
-   * Every conflicting row goes. MariaDB overwrites one that conflicts in the last unique index, and does not count it
-   * if it stays the same.
+   * Every conflicting row goes. Unless a foreign key refers to the table, MariaDB overwrites one that conflicts in the
+   * last unique index, and does not count it if it stays the same.
    */
   private replace(candidate: Candidate, first: Conflict): void {
     const { write } = this;
@@ -238,10 +263,10 @@ export class Insertion {
     let removed = 0;
     for (let conflict: Conflict | undefined = first; conflict; conflict = changes.findConflict(row, overwritten)) {
       const { index, row: old } = conflict;
-      const isLast = index === changes.uniqueIndexes.at(-1);
+      const isLast = index === changes.uniqueIndexes.at(-1) && !changes.isReferenced;
       if (isLast && layout.hiddenKey >= 0) row[layout.hiddenKey] = old[layout.hiddenKey]!;
       if (!isLast || !row.every((value, position) => identical(value, old[position]!))) removed++;
-      if (index === layout.primary) overwritten = old;
+      if (index === layout.primary && !changes.isReferenced) overwritten = old;
       else changes.remove(old);
     }
     if (overwritten) write.update(overwritten, row);
@@ -268,6 +293,12 @@ export class Insertion {
           if (foundRows) write.affect(unit, 1);
           return write.warn(duplicateEntry(conflict.index, updated));
         }
+      }
+      if (write.ignore && write.changes.hasForeignKeys) {
+        const change = { old, row: updated };
+        await write.changes.screen([change]);
+        const refusal = await write.changes.refusalOf(change);
+        if (refusal) return write.warn(refusal);
       }
       write.update(old, updated);
       write.affect(unit, 2);
@@ -296,7 +327,7 @@ export class Insertion {
 
   private completion(): Completion {
     const { write, written, firstGeneratedId } = this;
-    const records = this.records - this.unchecked;
+    const records = this.records - write.invalidRows;
     const { context, affectedRows, warningCount, bulk } = write;
     if (firstGeneratedId !== undefined) context.noteGeneratedId(firstGeneratedId);
     const id = firstGeneratedId ?? context.announcedInsertId ?? (written > 0 && !bulk ? this.latestId : 0);

@@ -107,9 +107,16 @@ export class JoinedModification {
       const chunk = due.slice(start, start + CHUNK_ROWS);
       const skipsDuplicates = ignore && kind === 'update';
       if (skipsDuplicates) await write.changes.fetchConflicts(chunk.map(({ row }) => row));
-      for (const { old, row } of chunk) {
+      const asChange = ({ old, row }: Change) => (kind === 'delete' ? { old } : { old, row });
+      if (ignore) await write.changes.screen(chunk.map(asChange));
+      for (const change of chunk) {
+        const { old, row } = change;
         if (!skipsDuplicates && write.isFull) await write.flush(false);
-        if (kind === 'delete') {
+        const refusal = ignore && (await write.changes.refusalOf(asChange(change)));
+        if (refusal) {
+          if (kind === 'delete') this.matched--;
+          write.warn(refusal);
+        } else if (kind === 'delete') {
           write.changes.remove(old);
           write.return(returning, old);
         } else if (!skipsDuplicates || !write.changes.findConflict(row, old)) {

@@ -43,8 +43,9 @@ export class Modification {
     await this.playProbes();
     await write.flush(true);
     const { affectedRows, warningCount, context } = write;
-    if (this.plan.kind === 'delete') return { affectedRows, insertId: 0, info: '' };
-    const info = `Rows matched: ${this.matched}  Changed: ${this.changed}  Warnings: ${warningCount}`;
+    if (this.plan.kind === 'delete')
+      return { affectedRows: affectedRows - write.changes.overtaken, insertId: 0, info: '' };
+    const info = `Rows matched: ${this.matched - write.invalidRows}  Changed: ${this.changed}  Warnings: ${warningCount}`;
     return { affectedRows, insertId: context.announcedInsertId ?? 0, info };
   }
 
@@ -112,20 +113,26 @@ export class Modification {
 
   private modify(rows: readonly Row[], unit: number, plan: ModifyPlan): Promise<void> {
     if (!plan.update) return this.remove(rows, unit, plan);
-    return plan.ignore && plan.update.changesKeys
-      ? this.updateSkippingDuplicates(rows, unit, plan.update)
+    return plan.ignore && (plan.update.changesKeys || this.write.changes.hasForeignKeys)
+      ? this.updateSkippingRefused(rows, unit, plan.update)
       : this.update(rows, unit, plan.update);
   }
 
   private async remove(rows: readonly Row[], unit: number, { returning }: ModifyPlan): Promise<void> {
     const { write } = this;
+    if (write.ignore) await write.changes.screen(rows.map((old) => ({ old })));
     for (const row of rows) {
+      const refusal = write.ignore && (await write.changes.refusalOf({ old: row }));
+      if (refusal) {
+        write.warn(refusal);
+        continue;
+      }
       write.changes.remove(row);
+      write.affect(unit, 1);
       write.return(returning, row);
       const resting = write.pace();
       if (resting) await resting;
     }
-    write.affect(unit, rows.length);
   }
 
   private async update(rows: readonly Row[], unit: number, update: RowUpdate): Promise<void> {
@@ -140,7 +147,7 @@ export class Modification {
   }
 
   /** No new row depends on what became of another, so all their keys can be fetched at once. */
-  private async updateSkippingDuplicates(rows: readonly Row[], unit: number, update: RowUpdate): Promise<void> {
+  private async updateSkippingRefused(rows: readonly Row[], unit: number, update: RowUpdate): Promise<void> {
     const { write } = this;
     const updated: Row[] = [];
     for (const old of rows) {
@@ -149,9 +156,12 @@ export class Modification {
       await write.pace();
     }
     await write.changes.fetchConflicts(updated.filter((row, i) => row !== rows[i]));
+    await write.changes.screen(rows.map((old, i) => ({ old, row: updated[i] })));
     for (const [i, old] of rows.entries()) {
       const row = updated[i]!;
-      this.store(old, row !== old && write.changes.findConflict(row, old) ? old : row, unit);
+      const isRefused =
+        row !== old && (write.changes.findConflict(row, old) ?? (await write.changes.refusalOf({ old, row })));
+      this.store(old, isRefused ? old : row, unit);
       await write.pace();
     }
   }

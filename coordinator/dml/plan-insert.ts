@@ -92,7 +92,7 @@ function listedColumns({ columns, source }: Insert, destination: Destination): C
     const allDefaults = source.kind === 'values' && source.rows[0]!.length === 0;
     const { view } = destination.source.tables[0]!;
     if (view && !allDefaults) return destination.source.visible.map(({ expr }) => writers[[...columnsUsed(expr)][0]!]!);
-    return allDefaults ? [] : writers.filter((writer) => !writer.definition.hidden);
+    return allDefaults ? [] : writers.filter((writer) => !writer.definition.hidden && !writer.definition.invisible);
   }
   const scope = scopeIn(destination, 'INSERT INTO');
   const listed = new Set<ColumnWriter>();

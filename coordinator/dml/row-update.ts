@@ -27,7 +27,8 @@ export class RowUpdate {
     this.assigner = new Assigner(table, columns, 'update', values.context);
     this.cells = assignments.map(({ value }, i) => bindCell(value, columns[i]!, values));
     this.stamped = writers.filter((column) => column.definition.updatesToNow && !columns.includes(column));
-    this.changedColumns = [...new Set([...columns, ...this.stamped])].map((column) => column.position);
+    const generated = writers.filter((column) => column.definition.generated);
+    this.changedColumns = [...new Set([...columns, ...this.stamped, ...generated])].map((column) => column.position);
     const { primary, indexes } = layoutOf(table);
     this.changesKeys = [primary, ...indexes.filter((index) => index.unique)].some((index) =>
       index.parts.some((part) => this.changedColumns.includes(part.position)),
@@ -35,7 +36,10 @@ export class RowUpdate {
     this.simultaneous = values.context.settings.sqlMode.has('SIMULTANEOUS_ASSIGNMENT');
   }
 
-  /** Returns the new row, or `old` itself if nothing changes. Expressions find `extra` after the row's own columns. */
+  /**
+   * Returns the new row, or `old` itself if nothing changes or IGNORE skips it. Expressions find `extra` after the
+   * row's own columns.
+   */
   apply(old: Row, write: Write, extra?: Row): Row | Promise<Row> {
     const row = extra ? old.concat(extra) : old.slice();
     const waiting = this.assigner.assign(this.cells, row, this.simultaneous ? row.slice() : row, write);
@@ -43,9 +47,17 @@ export class RowUpdate {
   }
 
   private finish(old: Row, row: Row, write: Write): Row {
+    write.rules?.generate(row, write.context, write);
     if (this.changedColumns.every((position) => identical(old[position]!, row[position]!))) return old;
     for (const column of this.stamped) row[column.position] = column.now(write);
     row.length = old.length;
-    return row;
+    if (!write.rules) return row;
+    if (this.stamped.length > 0) write.rules.generate(row, write.context, write);
+    const violation = write.rules.violation(row, write.context);
+    if (!violation) return row;
+    if (!write.ignore) throw violation;
+    write.warn(violation);
+    write.invalidRows++;
+    return old;
   }
 }

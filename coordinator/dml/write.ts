@@ -10,9 +10,11 @@ import type { StatementContext } from '../session/context.js';
 import type { Condition } from '../session/diagnostics.js';
 import type { Isolation, Transaction } from '../transaction/api.js';
 import { AutoIncrement, asId } from './auto-increment.js';
-import { ChangeSet } from './change-set.js';
+import type { ChangeSet } from './change-set.js';
+import { changeSetFor } from './foreign-keys/index.js';
 import type { Bulk, WritePlan, WriteRequest } from './plan.js';
 import type { Returning } from './returning.js';
+import { type RowRules, rulesOf } from './row-rules.js';
 
 /** How much goes to the cluster at a time. */
 export const CHUNK_ROWS = 2048;
@@ -31,6 +33,7 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   readonly bulk: Bulk | undefined;
   readonly layout: TableLayout;
   readonly changes: ChangeSet;
+  readonly rules: RowRules | undefined;
   readonly ids: AutoIncrement | undefined;
 
   readonly ignore: boolean;
@@ -46,6 +49,8 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   idGiven = false;
   affectedRows = 0;
   warningCount = 0;
+  /** Rows that IGNORE has skipped for a CHECK, which MariaDB counts nowhere. */
+  invalidRows = 0;
   /** The id and the affected rows of each unit, if the client has asked for them. */
   readonly unitResults: [id: Integer, affectedRows: number][] | undefined;
 
@@ -65,7 +70,8 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
     this.isolation = request.isolation;
     this.bulk = bulk;
     this.layout = layout;
-    this.changes = new ChangeSet(layout, transaction, plan.kind !== 'insert' || plan.seeksConflicts);
+    this.changes = changeSetFor(layout, context, transaction, plan.kind !== 'insert' || plan.seeksConflicts);
+    this.rules = rulesOf(layout.table, context);
     const counted = layout.table.columns[layout.autoIncrement];
     this.ids = counted && new AutoIncrement(layout.table, counted, context, transaction);
     this.ignore = ignore;

@@ -459,6 +459,12 @@ export interface Explain {
   readonly statement: Query | Insert | Update | Delete;
 }
 
+export interface Maintenance {
+  readonly kind: 'maintenance';
+  readonly operation: 'analyze' | 'check' | 'optimize' | 'repair';
+  readonly tables: readonly TableName[];
+}
+
 export type Statement =
   | Query
   | Insert
@@ -477,6 +483,6 @@ export type Statement =
   | LoadData
   | { readonly kind: 'flushDesKeyFile' }
   | { readonly kind: 'flushTables'; readonly tables: readonly TableName[] }
-  | { readonly kind: 'analyzeTables'; readonly tables: readonly TableName[] }
+  | Maintenance
   /** Comments and nothing else. It succeeds. */
   | { readonly kind: 'empty' };

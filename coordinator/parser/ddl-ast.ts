@@ -1,6 +1,6 @@
 /** Syntax trees of the statements that define databases, tables and indexes. */
 import type { StringForm } from '../../shared/values/types.js';
-import type { Expression, TableName } from './ast.js';
+import type { Expression, Query, TableName } from './ast.js';
 import type { DefineView, DropViews } from './views.js';
 
 /** CHARACTER SET and COLLATE, as far as they are given. `default` stands for the keyword. */
@@ -36,7 +36,7 @@ export type DataType =
   | { readonly kind: 'date' | 'time' | 'datetime' | 'timestamp'; readonly fraction: number }
   | { readonly kind: 'vector'; readonly dimensions: number };
 
-/** Keys declared on the column appear among the table's indexes. */
+/** Keys declared on the column appear among the table's indexes and foreign keys. */
 export interface ColumnDefinition extends CharsetClause {
   readonly name: string;
   readonly type: DataType;
@@ -49,6 +49,9 @@ export interface ColumnDefinition extends CharsetClause {
   readonly autoIncrement?: boolean;
   /** Implies `autoIncrement`. */
   readonly autoUnique?: true;
+  readonly generated?: { readonly expression: Expression; readonly stored: boolean };
+  readonly check?: Expression;
+  readonly invisible?: true;
   readonly comment?: string;
 }
 
@@ -79,6 +82,36 @@ export interface IndexDefinition {
   readonly comment: string | undefined;
   readonly options: readonly NamedOption[];
   readonly placement?: PlacementOptions;
+  /** Made for a foreign key, and wanted only if no other index serves it. */
+  readonly implicit?: true;
+}
+
+export interface ForeignKeyDefinition {
+  readonly name: string | undefined;
+  readonly ifNotExists: boolean;
+  readonly columns: readonly string[];
+  /** Its implicit index, which is also among those of the table. */
+  readonly index: IndexDefinition;
+  readonly parent: TableName;
+  readonly parentColumns: readonly string[];
+  readonly onDelete: ReferentialAction;
+  readonly onUpdate: ReferentialAction;
+}
+
+export type ReferentialAction = 'RESTRICT' | 'NO ACTION' | 'CASCADE' | 'SET NULL';
+
+export interface CheckDefinition {
+  readonly name: string | undefined;
+  readonly ifNotExists: boolean;
+  readonly condition: Expression;
+}
+
+/** Each list is in the order of its declarations. */
+export interface TableElements {
+  readonly columns: readonly ColumnDefinition[];
+  readonly indexes: readonly IndexDefinition[];
+  readonly foreignKeys: readonly ForeignKeyDefinition[];
+  readonly checks: readonly CheckDefinition[];
 }
 
 export interface TableOptions extends CharsetClause {
@@ -109,12 +142,11 @@ export interface DropDatabase {
   readonly ifExists: boolean;
 }
 
-export interface TableDefinition {
+export interface TableDefinition extends TableElements {
   readonly kind: 'definition';
-  readonly columns: readonly ColumnDefinition[];
-  /** In the order of their declarations. */
-  readonly indexes: readonly IndexDefinition[];
   readonly options: TableOptions;
+  /** CREATE TABLE … SELECT. */
+  readonly fill?: { readonly query: Query; readonly onDuplicate: 'IGNORE' | 'REPLACE' | undefined };
 }
 
 export interface CreateTable {
@@ -125,12 +157,52 @@ export interface CreateTable {
   readonly body: TableDefinition | { readonly kind: 'like'; readonly source: TableName };
 }
 
+/** FIRST is after no column. */
+export interface ColumnPosition {
+  readonly after: string | undefined;
+}
+
+export type AlterMethod =
+  | { readonly kind: 'algorithm'; readonly algorithm: 'DEFAULT' | 'INSTANT' | 'NOCOPY' | 'INPLACE' | 'COPY' }
+  | { readonly kind: 'lock'; readonly lock: 'DEFAULT' | 'NONE' | 'SHARED' | 'EXCLUSIVE' };
+
+/** A clause that names a part which the table has before the statement. */
+interface OfPart {
+  readonly name: string;
+  readonly ifExists: boolean;
+}
+
 export type Alteration =
-  | { readonly kind: 'addIndex'; readonly index: IndexDefinition }
+  /** `ifNotExists` and `position` are for its columns. */
+  | (TableElements & {
+      readonly kind: 'add';
+      readonly ifNotExists: boolean;
+      readonly position: ColumnPosition | undefined;
+    })
   /** `silent` leaves out the note about a missing index: for CREATE OR REPLACE INDEX. */
-  | { readonly kind: 'dropIndex'; readonly name: string; readonly ifExists: boolean; readonly silent?: true }
+  | (OfPart & {
+      readonly kind: 'drop';
+      readonly part: 'COLUMN' | 'INDEX' | 'FOREIGN KEY' | 'CONSTRAINT';
+      readonly silent?: true;
+    })
+  | (OfPart & {
+      readonly kind: 'changeColumn';
+      readonly column: ColumnDefinition;
+      readonly position: ColumnPosition | undefined;
+      /** Those that are declared on the column. */
+      readonly keys: TableElements;
+    })
+  /** Without a value, DROP DEFAULT. */
+  | (OfPart & { readonly kind: 'setDefault'; readonly value: Expression | undefined })
+  | (OfPart & { readonly kind: 'renameColumn'; readonly to: string })
+  | (OfPart & { readonly kind: 'renameIndex'; readonly to: string })
   | { readonly kind: 'rename'; readonly to: TableName }
-  | { readonly kind: 'options'; readonly options: TableOptions };
+  | { readonly kind: 'options'; readonly options: TableOptions }
+  | (CharsetClause & { readonly kind: 'convert' })
+  | { readonly kind: 'force' }
+  /** DISABLE KEYS and ENABLE KEYS. */
+  | { readonly kind: 'switchKeys' }
+  | AlterMethod;
 
 export interface AlterTable {
   readonly kind: 'alterTable';

@@ -1,25 +1,18 @@
 /** CREATE, ALTER, DROP, RENAME and TRUNCATE. */
 import { errors } from '../../shared/errors/index.js';
-import type {
-  Alteration,
-  ColumnDefinition,
-  CreateTable,
-  DdlStatement,
-  DropTables,
-  IndexDefinition,
-  OnExisting,
-} from './ast.js';
+import { alteration, methods } from './alterations.js';
+import type { Alteration, CreateTable, DdlStatement, DropTables, IndexDefinition, OnExisting } from './ast.js';
 import { waitClause } from './clauses.js';
+import { noElements } from './constraints.js';
 import type { Cursor } from './cursor.js';
 import { words } from './keywords.js';
-import { atSubquery } from './queries.js';
+import { atSubquery, query } from './queries.js';
 import {
-  columnDefinition,
   indexBody,
-  indexDefinition,
   type SharedOptions,
   sharedOption,
   skipAlgorithm,
+  tableElement,
   tableOptions,
 } from './table-elements.js';
 import { Token } from './tokens.js';
@@ -34,12 +27,7 @@ const OTHER_PREFIXES = new Map([
   ['SPATIAL', 'SPATIAL indexes'],
   ['AGGREGATE', 'stored functions'],
 ]);
-const OTHER_ALTERATIONS = words(`
-  ALTER ANALYZE CHANGE CHECK COALESCE CONVERT DISABLE DISCARD ENABLE EXCHANGE FORCE IMPORT MODIFY OPTIMIZE ORDER REBUILD
-  REMOVE REORGANIZE REPAIR TRUNCATE
-`);
-const OTHER_PARTS = words('CHECK CONSTRAINT FOREIGN PARTITION PERIOD SYSTEM');
-const QUERY_AFTER_TABLE = words('AS SELECT IGNORE REPLACE VALUES (');
+const QUERY_AFTER_TABLE = words('AS SELECT IGNORE REPLACE VALUES WITH (');
 
 export function definitionStatement(cursor: Cursor): DdlStatement {
   return { kind: 'ddl', action: action(cursor) };
@@ -104,20 +92,14 @@ function tableBody(cursor: Cursor): CreateTable['body'] {
     if (parenthesized) cursor.expect(')');
     return { kind: 'like', source };
   }
-  const columns: ColumnDefinition[] = [];
-  const indexes: IndexDefinition[] = [];
-  if (cursor.is('(') && !atSubquery(cursor)) {
-    const element = () => {
-      const index = indexDefinition(cursor);
-      if (index) indexes.push(index);
-      else columns.push(columnDefinition(cursor, indexes));
-    };
-    cursor.parenthesized(() => cursor.list(element));
-  }
-  const fromQuery = cursor.is('WITH') && cursor.peek() !== 'SYSTEM';
-  const options = fromQuery ? undefined : tableOptions(cursor, true);
-  if (fromQuery || QUERY_AFTER_TABLE.has(cursor.word)) throw errors.notSupported('CREATE TABLE … SELECT');
-  return { kind: 'definition', columns, indexes, options: options ?? {} };
+  const elements = noElements();
+  if (cursor.is('(') && !atSubquery(cursor))
+    cursor.parenthesized(() => cursor.list(() => tableElement(cursor, elements)));
+  const options = (cursor.is('WITH') && cursor.peek() !== 'SYSTEM' ? undefined : tableOptions(cursor, true)) ?? {};
+  if (!QUERY_AFTER_TABLE.has(cursor.word)) return { kind: 'definition', ...elements, options };
+  const onDuplicate = cursor.acceptAny('IGNORE', 'REPLACE');
+  cursor.accept('AS');
+  return { kind: 'definition', ...elements, options, fill: { query: query(cursor), onDuplicate } };
 }
 
 function createIndex(cursor: Cursor, replace: boolean): Action {
@@ -128,25 +110,19 @@ function createIndex(cursor: Cursor, replace: boolean): Action {
   skipAlgorithm(cursor);
   cursor.expect('ON');
   const table = cursor.tableName();
+  const indexes: IndexDefinition[] = [{ type, name, ifNotExists, ...indexBody(cursor, type) }];
   const alterations: Alteration[] = [
-    { kind: 'addIndex', index: { type, name, ifNotExists, ...indexBody(cursor, type) } },
+    { kind: 'add', ...noElements(), indexes, ifNotExists: false, position: undefined },
   ];
-  if (replace) alterations.unshift({ kind: 'dropIndex', name, ifExists: true, silent: true });
+  if (replace) alterations.unshift({ kind: 'drop', part: 'INDEX', name, ifExists: true, silent: true });
   refuseWait(cursor);
-  skipMethods(cursor);
-  return { kind: 'alterTable', isIndexStatement: true, table, ifExists: false, alterations };
-}
-
-/** ALGORITHM and LOCK. A change keeps writers out and lets readers in, so it cannot promise less. */
-function skipMethods(cursor: Cursor): void {
-  for (let word = cursor.acceptAny('ALGORITHM', 'LOCK'); word; word = cursor.acceptAny('ALGORITHM', 'LOCK')) {
-    cursor.accept('=');
-    const method =
-      word === 'LOCK'
-        ? cursor.expectAny('DEFAULT', 'NONE', 'SHARED', 'EXCLUSIVE')
-        : cursor.expectAny('DEFAULT', 'COPY', 'INPLACE', 'NOCOPY', 'INSTANT');
-    if (method === 'NONE' || method === 'INSTANT') throw errors.notSupported(`${word}=${method}`);
-  }
+  return {
+    kind: 'alterTable',
+    isIndexStatement: true,
+    table,
+    ifExists: false,
+    alterations: [...alterations, ...methods(cursor)],
+  };
 }
 
 function alter(cursor: Cursor): Action {
@@ -157,45 +133,15 @@ function alter(cursor: Cursor): Action {
     if (cursor.kind === Token.end) throw cursor.error();
     return { kind: 'alterDatabase', name, ...databaseOptions(cursor) };
   }
-  if (cursor.is('ONLINE') || cursor.is('IGNORE')) throw errors.notSupported(`ALTER ${cursor.word} TABLE`);
+  const online = cursor.accept('ONLINE');
+  if (cursor.is('IGNORE')) throw errors.notSupported('ALTER IGNORE TABLE');
   cursor.expect('TABLE');
   const optional = ifExists(cursor);
   const table = cursor.tableName();
   refuseWait(cursor);
   const alterations = cursor.kind === Token.end ? [] : cursor.list(alteration).flat();
+  if (online) alterations.unshift({ kind: 'lock', lock: 'NONE' });
   return { kind: 'alterTable', table, ifExists: optional, alterations };
-}
-
-function alteration(cursor: Cursor): Alteration[] {
-  if (OTHER_ALTERATIONS.has(cursor.word)) throw errors.notSupported(`ALTER TABLE … ${cursor.word}`);
-  if (cursor.is('ALGORITHM') || cursor.is('LOCK')) {
-    skipMethods(cursor);
-    return [];
-  }
-  const verb = cursor.acceptAny('ADD', 'DROP', 'RENAME');
-  if (verb === 'RENAME') {
-    if (cursor.is('COLUMN') || cursor.is('INDEX') || cursor.is('KEY')) throw otherPart(cursor, verb, cursor.word);
-    cursor.acceptAny('TO', 'AS', '=');
-    return [{ kind: 'rename', to: cursor.tableName() }];
-  }
-  if (verb === 'ADD') {
-    const index = indexDefinition(cursor);
-    if (!index) throw otherPart(cursor, verb, OTHER_PARTS.has(cursor.word) ? cursor.word : 'COLUMN');
-    return [{ kind: 'addIndex', index }];
-  }
-  if (verb === 'DROP') {
-    if (cursor.acceptPhrase('PRIMARY', 'KEY')) return [{ kind: 'dropIndex', name: 'PRIMARY', ifExists: false }];
-    if (!cursor.acceptAny('INDEX', 'KEY'))
-      throw otherPart(cursor, verb, OTHER_PARTS.has(cursor.word) ? cursor.word : 'COLUMN');
-    return [{ kind: 'dropIndex', ifExists: ifExists(cursor), name: cursor.identifier() }];
-  }
-  const options = tableOptions(cursor, false);
-  if (!options) throw cursor.error();
-  return [{ kind: 'options', options }];
-}
-
-function otherPart(cursor: Cursor, verb: string, part: string): Error {
-  return cursor.kind === Token.end ? cursor.error() : errors.notSupported(`ALTER TABLE … ${verb} ${part}`);
 }
 
 function drop(cursor: Cursor): Action {
@@ -213,7 +159,7 @@ function drop(cursor: Cursor): Action {
       isIndexStatement: true,
       table,
       ifExists: false,
-      alterations: [{ kind: 'dropIndex', name, ifExists: optional }],
+      alterations: [{ kind: 'drop', part: 'INDEX', name, ifExists: optional }, ...methods(cursor)],
     };
   }
   const tables = cursor.list(() => cursor.tableName());

@@ -2,7 +2,7 @@
 
 import { errors } from '../../shared/errors/index.js';
 import { accountStatement } from './accounts.js';
-import type { Explain, Statement } from './ast.js';
+import type { Explain, Maintenance, Statement } from './ast.js';
 import { deleteStatement, insert, update } from './changes.js';
 import type { Cursor } from './cursor.js';
 import { definitionStatement } from './definitions.js';
@@ -17,11 +17,12 @@ import { Token } from './tokens.js';
 import { begin, commitOrRollback, savepoint, startTransaction } from './transactions.js';
 import { xa } from './xa.js';
 
+const THOROUGHNESS = words('CHANGED EXTENDED FAST FOR MEDIUM QUICK UPGRADE');
 const UNSUPPORTED = new Map([
   ...[
     ...words(`
-      BACKUP BINLOG CACHE CALL CHANGE CHECK CHECKSUM GET HANDLER HELP INSTALL OPTIMIZE
-      PURGE REPAIR RESET RESIGNAL SHUTDOWN SIGNAL STOP UNINSTALL
+      BACKUP BINLOG CACHE CALL CHANGE CHECKSUM GET HANDLER HELP INSTALL PURGE RESET RESIGNAL SHUTDOWN SIGNAL STOP
+      UNINSTALL
     `),
   ].map((word) => [word, word] as const),
   ...[...words('CASE FOR IF LOOP REPEAT WHILE')].map((word) => [word, 'compound statements'] as const),
@@ -62,7 +63,10 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
   ['DESC', explain],
   ['FLUSH', flush],
   ['LOAD', loadData],
-  ['ANALYZE', analyze],
+  ['ANALYZE', (cursor) => maintenance(cursor, 'analyze')],
+  ['CHECK', (cursor) => maintenance(cursor, 'check')],
+  ['OPTIMIZE', (cursor) => maintenance(cursor, 'optimize')],
+  ['REPAIR', (cursor) => maintenance(cursor, 'repair')],
   ['CREATE', definitionStatement],
   ['ALTER', definitionStatement],
   ['DROP', definitionStatement],
@@ -128,12 +132,16 @@ function flush(cursor: Cursor): Statement {
   return { kind: 'flushTables', tables };
 }
 
-function analyze(cursor: Cursor): Statement {
+/** CHECK and REPAIR have one way of working, whichever is asked for. */
+function maintenance(cursor: Cursor, operation: Maintenance['operation']): Statement {
   cursor.advance();
-  if (EXPLAINABLE.has(cursor.word) || cursor.is('FORMAT')) throw errors.notSupported('ANALYZE of a statement');
+  if (operation === 'analyze' && (EXPLAINABLE.has(cursor.word) || cursor.is('FORMAT')))
+    throw errors.notSupported('ANALYZE of a statement');
+  if (cursor.is('VIEW')) throw errors.notSupported(`${operation.toUpperCase()} VIEW`);
   cursor.acceptAny('NO_WRITE_TO_BINLOG', 'LOCAL');
   cursor.expectAny('TABLE', 'TABLES');
   const tables = cursor.list(() => cursor.tableName());
   if (cursor.is('PERSISTENT')) throw errors.notSupported('ANALYZE TABLE … PERSISTENT');
-  return { kind: 'analyzeTables', tables };
+  while ((operation === 'check' || operation === 'repair') && THOROUGHNESS.has(cursor.word)) cursor.advance();
+  return { kind: 'maintenance', operation, tables };
 }

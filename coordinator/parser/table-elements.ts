@@ -1,6 +1,7 @@
 /** Columns, indexes and options: the parts of CREATE TABLE and ALTER TABLE. */
 import { errors } from '../../shared/errors/index.js';
 import type { ColumnDefinition, Expression, IndexColumn, IndexDefinition, NamedOption, TableOptions } from './ast.js';
+import { type Elements, foreignKey, keyOn, references, storedExpression, wholeColumn } from './constraints.js';
 import type { Cursor } from './cursor.js';
 import { acceptCharsetKeyword, dataType, isTypeName, optionalLength } from './data-types.js';
 import { expressionFrom, Precedence } from './expressions.js';
@@ -11,18 +12,10 @@ import { Token } from './tokens.js';
 type Draft<Definition> = { -readonly [Field in keyof Definition]: Definition[Field] };
 
 const UNSUPPORTED_CONSTRAINTS = new Map([
-  ['FOREIGN', 'foreign keys'],
-  ['CHECK', 'CHECK constraints'],
   ['FULLTEXT', 'FULLTEXT indexes'],
   ['SPATIAL', 'SPATIAL indexes'],
 ]);
 const UNSUPPORTED_ATTRIBUTES = new Map([
-  ['REFERENCES', 'foreign keys'],
-  ['CONSTRAINT', 'constraints on a column'],
-  ['CHECK', 'CHECK constraints'],
-  ['GENERATED', 'generated columns'],
-  ['AS', 'generated columns'],
-  ['INVISIBLE', 'INVISIBLE columns'],
   ['COMPRESSED', 'COMPRESSED columns'],
   ['WITH', 'system versioning'],
   ['WITHOUT', 'system versioning'],
@@ -44,26 +37,33 @@ const STORAGE_HINTS = words(`
 /** Engines that only store rows, and so are all served alike, and those that do something else. */
 const STORING_ENGINES = words('INNODB INNOBASE MYISAM ARIA MARIA MEMORY HEAP ROCKSDB XPAND');
 const OTHER_ENGINES = words('ARCHIVE BLACKHOLE COLUMNSTORE CONNECT CSV FEDERATED MERGE MRG_MYISAM S3 SEQUENCE SPIDER');
+const NOT_FOR_GENERATED = words('AS AUTO_INCREMENT AUTO_UNIQUE DEFAULT GENERATED KEY NOT NULL ON PRIMARY SERIAL');
 const CURRENT_TIME_KEYWORDS = ['CURRENT_TIMESTAMP', 'NOW', 'LOCALTIME', 'LOCALTIMESTAMP'];
 
-/** Adds the keys that are declared on the column to `indexes`. */
-export function columnDefinition(cursor: Cursor, indexes: IndexDefinition[]): ColumnDefinition {
+export function tableElement(cursor: Cursor, into: Elements): void {
+  if (!constraintOrIndex(cursor, into)) into.columns.push(columnDefinition(cursor, into));
+}
+
+/** Adds the keys that are declared on the column to `keys`. */
+export function columnDefinition(cursor: Cursor, keys: Elements): ColumnDefinition {
   const name = cursor.identifier();
   let serial = cursor.is('SERIAL');
-  const column: Draft<ColumnDefinition> = { name, ...dataType(cursor) };
+  const check = cursor.is('JSON') ? isValidJson(name) : undefined;
+  const column: Draft<ColumnDefinition> = { name, check, ...dataType(cursor) };
   let primary = false;
   let unique = false;
   for (;;) {
     cursor.refuse(UNSUPPORTED_ATTRIBUTES);
+    if (column.generated && NOT_FOR_GENERATED.has(cursor.word)) throw cursor.error();
     if (cursor.acceptPhrase('PRIMARY', 'KEY') || cursor.accept('KEY')) primary = true;
     else if (cursor.acceptPair('UNIQUE', 'KEY') || cursor.accept('UNIQUE')) unique = true;
     else if (cursor.acceptPhrase('SERIAL', 'DEFAULT', 'VALUE')) serial = true;
     else if (!columnAttribute(cursor, column)) break;
   }
-  if (primary || unique || serial) {
-    const columns = [wholeColumn(name)];
-    const type = primary ? 'primary' : 'unique';
-    indexes.push({ type, name: undefined, ifNotExists: false, columns, comment: undefined, options: [] });
+  if (primary || unique || serial) keys.indexes.push(keyOn(primary ? 'primary' : 'unique', [name]));
+  if (cursor.is('CONSTRAINT') || cursor.is('REFERENCES')) {
+    const constraintName = cursor.accept('CONSTRAINT') && cursor.atIdentifier() ? cursor.identifier() : undefined;
+    references(cursor, { name: constraintName, ifNotExists: false, columns: [name] }, keys);
   }
   return serial ? { ...column, nullable: false, autoIncrement: true } : column;
 }
@@ -76,6 +76,9 @@ function columnAttribute(cursor: Cursor, column: Draft<ColumnDefinition>): boole
   else if (cursor.acceptPhrase('ON', 'UPDATE')) column.onUpdate = { fraction: currentTimeDigits(cursor) };
   else if (cursor.accept('AUTO_INCREMENT')) column.autoIncrement = true;
   else if (cursor.accept('AUTO_UNIQUE')) Object.assign(column, { autoIncrement: true, autoUnique: true });
+  else if (cursor.accept('INVISIBLE')) column.invisible = true;
+  else if (cursor.accept('CHECK')) column.check = storedExpression(cursor);
+  else if (cursor.is('GENERATED') || cursor.is('AS')) column.generated = generation(cursor, column);
   else if (cursor.accept('COMMENT')) column.comment = cursor.string();
   else if (cursor.accept('COLLATE')) column.collation = charsetOrDefault(cursor);
   else if (cursor.atIdentifier() && cursor.peek() === '=') throw errors.unknownOption(cursor.identifier());
@@ -83,8 +86,24 @@ function columnAttribute(cursor: Cursor, column: Draft<ColumnDefinition>): boole
   return true;
 }
 
+/** What the type JSON implies, unless the column has a CHECK of its own. */
+function isValidJson(name: string): Expression {
+  return { kind: 'call', name: 'json_valid', args: [{ kind: 'column', database: undefined, table: undefined, name }] };
+}
+
+function generation(cursor: Cursor, column: ColumnDefinition): ColumnDefinition['generated'] {
+  if (column.nullable !== undefined || column.defaultValue || column.onUpdate || column.autoIncrement) {
+    throw cursor.error();
+  }
+  cursor.acceptPhrase('GENERATED', 'ALWAYS');
+  cursor.expect('AS');
+  if (cursor.is('ROW')) throw errors.notSupported('system versioning');
+  const expression = storedExpression(cursor);
+  return { expression, stored: (cursor.acceptAny('VIRTUAL', 'PERSISTENT', 'STORED') ?? 'VIRTUAL') !== 'VIRTUAL' };
+}
+
 /** One operand, with no operator unless it is in parentheses. A COLLATE after it belongs to the column. */
-function defaultValue(cursor: Cursor): Expression {
+export function defaultValue(cursor: Cursor): Expression {
   const signed = (cursor.is('-') || cursor.is('+')) && cursor.peekKind() >= Token.integer;
   if (!signed && cursor.kind === Token.symbol && !cursor.is('(') && !cursor.is('@@') && !cursor.is('\\N')) {
     throw cursor.error();
@@ -97,22 +116,37 @@ function currentTimeDigits(cursor: Cursor): number | undefined {
   return cursor.acceptPair('(', ')') ? undefined : optionalLength(cursor);
 }
 
-function charsetOrDefault(cursor: Cursor): string {
+export function charsetOrDefault(cursor: Cursor): string {
   return cursor.accept('DEFAULT') ? 'default' : cursor.charsetName();
 }
 
-/** Reads an index or constraint, if one starts here, as opposed to a column. */
-export function indexDefinition(cursor: Cursor): IndexDefinition | undefined {
+/** Reads an index or constraint, and returns whether one was here, as opposed to a column. */
+export function constraintOrIndex(cursor: Cursor, into: Elements): boolean {
   const constrained = cursor.accept('CONSTRAINT');
-  const constraintName = constrained && cursor.atIdentifier() ? cursor.identifier() : undefined;
+  const ifNotExists = constrained && cursor.acceptPhrase('IF', 'NOT', 'EXISTS');
+  const name = constrained && cursor.atIdentifier() ? cursor.identifier() : undefined;
+  if (ifNotExists && !cursor.is('CHECK')) throw cursor.error();
+  if (cursor.accept('CHECK')) into.checks.push({ name, ifNotExists, condition: storedExpression(cursor) });
+  else if (cursor.acceptPhrase('FOREIGN', 'KEY')) foreignKey(cursor, name, into);
+  else return indexDefinition(cursor, constrained, name, into);
+  return true;
+}
+
+function indexDefinition(
+  cursor: Cursor,
+  constrained: boolean,
+  constraintName: string | undefined,
+  into: Elements,
+): boolean {
   cursor.refuse(UNSUPPORTED_CONSTRAINTS);
   if (cursor.acceptPair('PERIOD', 'FOR')) throw errors.notSupported('PERIOD');
   const type = indexType(cursor, constrained);
-  if (!type) return undefined;
+  if (!type) return false;
   const ifNotExists = cursor.acceptPhrase('IF', 'NOT', 'EXISTS');
   const name = cursor.atIdentifier() ? cursor.identifier() : constraintName;
   skipAlgorithm(cursor);
-  return { type, name, ifNotExists, ...indexBody(cursor, type) };
+  into.indexes.push({ type, name, ifNotExists, ...indexBody(cursor, type) });
+  return true;
 }
 
 function indexType(cursor: Cursor, constrained: boolean): IndexDefinition['type'] | undefined {
@@ -153,10 +187,6 @@ export function indexBody(
       return { columns, comment, options, ...placed };
     }
   }
-}
-
-function wholeColumn(name: string): IndexColumn {
-  return { name, prefix: undefined, descending: false };
 }
 
 function indexColumn(cursor: Cursor): IndexColumn {

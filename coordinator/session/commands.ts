@@ -5,10 +5,11 @@ import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import { demandOf } from '../accounts/command-privileges.js';
 import { qualify } from '../catalog/index.js';
-import type { Expression, Show, Statement } from '../parser/index.js';
+import { maintain } from '../ddl/maintenance.js';
+import type { Expression, Maintenance, Show, Statement } from '../parser/index.js';
 import { tablesNamedIn } from '../parser/index.js';
 import { planSelect } from '../planner/index.js';
-import { analyzeTables, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
+import { planMaintenance, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
 import { runAccountCommand } from './account-commands.js';
 import type { Completion } from './api.js';
 import { runDefinition } from './definition-commands.js';
@@ -23,7 +24,6 @@ import { runTransactionCommand, runXa } from './transaction-commands.js';
 import { runSet, runSetTransaction } from './variables/set.js';
 
 export type Command = Exclude<Statement, Plannable | { kind: 'setStatement' | 'execute' }>;
-type Report = Show | Extract<Command, { kind: 'analyzeTables' }>;
 
 /** Returns a completion only where there is more to say than that it is done. */
 export async function runCommand(command: Command, execution: Execution): Promise<Completion | undefined> {
@@ -93,12 +93,11 @@ export async function runCommand(command: Command, execution: Execution): Promis
     case 'flushTables':
       await state.control.finish('commit');
       break;
-    case 'analyzeTables':
-      await state.control.finish('commit');
-      await runReport(command, execution);
+    case 'maintenance':
+      await runMaintenance(command, execution);
       break;
     case 'show':
-      await runReport(command, execution);
+      await runShow(command, execution);
       break;
     case 'empty':
       break;
@@ -116,12 +115,21 @@ async function evaluateAll(expressions: readonly Expression[], execution: Execut
   }
 }
 
-async function runReport(report: Report, execution: Execution): Promise<void> {
-  if (report.kind === 'analyzeTables' || report.subject !== 'conditions') execution.state.diagnostics = NO_DIAGNOSTICS;
+async function runMaintenance(command: Maintenance, execution: Execution): Promise<void> {
+  const { state } = execution;
+  const { operation } = command;
+  state.diagnostics = NO_DIAGNOSTICS;
+  await state.control.finish('commit');
+  if (operation === 'optimize' || operation === 'repair') state.control.admit(state.settings, true);
   await sendReport(
-    report.kind === 'show' ? planShow(report, execution) : analyzeTables(report.tables, execution),
+    await planMaintenance(command, execution, (table) => maintain(operation, table, execution)),
     execution,
   );
+}
+
+async function runShow(show: Show, execution: Execution): Promise<void> {
+  if (show.subject !== 'conditions') execution.state.diagnostics = NO_DIAGNOSTICS;
+  await sendReport(planShow(show, execution), execution);
 }
 
 /** A report is a query over a table that is made up for it. */

@@ -40,6 +40,8 @@ export interface Settings extends BindSettings, Dialect {
   readonly autoIncrementIncrement: number;
   readonly autoIncrementOffset: number;
   readonly safeUpdates: boolean;
+  readonly foreignKeyChecks: boolean;
+  readonly checkConstraints: boolean;
   readonly selectLimit: number | undefined;
   readonly conditionsKept: number;
   readonly notes: boolean;
@@ -82,6 +84,8 @@ export interface StatementContext extends SessionContext {
   readonly output: RowOutput;
   /** What SHOW WARNINGS lists. */
   readonly conditions: readonly Condition[];
+  /** How many this statement has raised. */
+  readonly conditionCount: number;
   /** Where `warn` sends conditions. A write puts itself in between, to turn them into errors. */
   diagnostics: Diagnostics;
   /** `parameters` with their types. */

@@ -184,6 +184,10 @@ export class Execution implements StatementContext {
     return this.state.diagnostics.conditions;
   }
 
+  get conditionCount(): number {
+    return this.area.count;
+  }
+
   warn(condition: SqlError, level: Level = 'Warning'): void {
     this.diagnostics.warn(condition, level);
   }

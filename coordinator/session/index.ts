@@ -16,6 +16,7 @@
 
 import type { Logger } from '../../shared/runtime/logger.js';
 import { AccountDirectory } from '../accounts/index.js';
+import { patrolBuilds } from '../ddl/index.js';
 import type { Cluster } from '../transaction/api.js';
 import { Doorkeeper } from './admission.js';
 import type { Engine } from './api.js';
@@ -71,6 +72,7 @@ export function createEngine({
     temporarySweeper: new TemporarySweeper(cluster, logger),
     desKeys,
   };
+  patrolBuilds(cluster, logger);
   let issued = 0;
   return {
     serverVersion,

@@ -80,6 +80,11 @@ export function onUpdateSql({ updatesToNow, type }: ColumnItem['column']): strin
 }
 
 function extra({ column }: ColumnItem): string {
+  return [howFilled(column), column.invisible && 'INVISIBLE'].filter(Boolean).join(', ');
+}
+
+function howFilled(column: ColumnItem['column']): string {
+  if (column.generated) return `${column.generated.stored ? 'STORED' : 'VIRTUAL'} GENERATED`;
   const onUpdate = onUpdateSql(column);
   if (onUpdate) return `on update ${onUpdate}`;
   return column.autoIncrement ? 'auto_increment' : '';
@@ -146,8 +151,8 @@ export const COLUMN_FIELDS: readonly Field<ColumnItem>[] = [
   field('EXTRA', text(80), extra),
   field('PRIVILEGES', text(80), ({ privileges }) => privileges),
   field('COLUMN_COMMENT', text(1024), ({ column }) => column.comment ?? ''),
-  field('IS_GENERATED', text(6), () => 'NEVER'),
-  optionalField('GENERATION_EXPRESSION', LONG_TEXT),
+  field('IS_GENERATED', text(6), ({ column }) => (column.generated ? 'ALWAYS' : 'NEVER')),
+  optionalField('GENERATION_EXPRESSION', LONG_TEXT, ({ column }) => column.generated?.sql),
   field('IS_SYSTEM_TIME_PERIOD_START', text(3), () => 'NO'),
   field('IS_SYSTEM_TIME_PERIOD_END', text(3), () => 'NO'),
 ];

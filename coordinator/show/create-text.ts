@@ -10,6 +10,7 @@ import {
   type VectorIndexDef,
 } from '../catalog/index.js';
 import { declaredIndexes, type IndexLayout, layoutOf } from '../catalog/layout.js';
+import { foreignKeySql } from '../catalog/relations.js';
 import { quoteIdentifier, quoteString, RESERVED } from '../parser/index.js';
 import type { Settings } from '../session/context.js';
 import { onUpdateSql, shownDefault } from './column-facts.js';
@@ -59,6 +60,8 @@ export function createTableText(table: TableDef, nextId: bigint | undefined, set
     ...layoutOf(table).visibleColumns.map((column) => columnLine(column, table, settings)),
     ...declaredIndexes(table).map((index) => indexLine(index, table, settings)),
     ...table.vectorIndexes.map((index) => vectorIndexLine(index, table, settings)),
+    ...(table.foreignKeys ?? []).map((key) => foreignKeySql(key, table, (name) => quote(name, settings))),
+    ...(table.checks ?? []).map(({ name, sql }) => `CONSTRAINT ${quote(name, settings)} CHECK (${sql})`),
   ];
   const options = spaced(
     `ENGINE=${ENGINE}`,
@@ -80,17 +83,21 @@ function columnLine(column: ColumnDef, table: TableDef, settings: Settings): str
   const collation = collationOf(column.type);
   const defaultSql = shownDefault(column, settings.timeZone);
   const onUpdate = onUpdateSql(column);
+  const { generated } = column;
   const withOptions = !settings.sqlMode.has('NO_FIELD_OPTIONS');
   return spaced(
     quote(column.name, settings),
     typeToSql(column.type),
     collation !== undefined && collation !== table.collation && charsetClause(collation),
-    column.nullable ? column.type.kind === 'timestamp' && 'NULL' : 'NOT NULL',
-    defaultSql && `DEFAULT ${defaultSql}`,
+    generated && `GENERATED ALWAYS AS (${generated.sql}) ${generated.stored ? 'STORED' : 'VIRTUAL'}`,
+    !generated && (column.nullable ? column.type.kind === 'timestamp' && 'NULL' : 'NOT NULL'),
+    !generated && defaultSql && `DEFAULT ${defaultSql}`,
     withOptions && onUpdate && `ON UPDATE ${onUpdate}`,
     withOptions && column.autoIncrement && 'AUTO_INCREMENT',
     withOptions && xpandComment(column.autoUnique && 'AUTO_UNIQUE'),
+    column.invisible && 'INVISIBLE',
     commentClause(column.comment),
+    column.checkSql && `CHECK (${column.checkSql})`,
   );
 }
 

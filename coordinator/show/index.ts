@@ -13,7 +13,7 @@
 import { allCharsets, allCollations, DEFAULT_COLLATION } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
-import { lobText, varchar } from '../../shared/values/type-facts.js';
+import { varchar } from '../../shared/values/type-facts.js';
 import { type DatabaseDef, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
@@ -23,9 +23,16 @@ import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
 import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
 import { findSystemTable, tablesIn } from './information-schema.js';
+import { maintenanceReport } from './maintenance.js';
 import { processReport } from './process-facts.js';
-import { type Field, field, NAME, optionalField, report, text } from './report.js';
-import { CHARSET_FIELDS, COLLATION_FIELDS, CONDITION_FIELDS, ENGINE_FIELDS, VARIABLE_FIELDS } from './server-facts.js';
+import { type Field, field, NAME, report, text } from './report.js';
+import {
+  CONDITION_FIELDS,
+  SHOW_CHARSET_FIELDS,
+  SHOW_COLLATION_FIELDS,
+  SHOW_ENGINE_FIELDS,
+  VARIABLE_FIELDS,
+} from './server-facts.js';
 import { ENGINE, TABLE_STATUS_FIELDS, tableItems, tableType } from './table-facts.js';
 import { readCounters, readUsage } from './usage.js';
 import { createViewReport, isListedView, listedView } from './view-facts.js';
@@ -55,25 +62,8 @@ export function recoverBranches(asSql: boolean, { cluster }: StatementContext): 
   return { table, select: selectAll(table) };
 }
 
-/** There are no statistics to gather, so this only says whether each table exists. */
-export function analyzeTables(tables: readonly TableName[], context: StatementContext): ReportQuery {
-  type Message = [table: string, type: string, text: string];
-  const messages = tables.flatMap((table): Message[] => {
-    const { database, name } = qualify(table, context.database);
-    const label = `${database}.${name}`;
-    if (context.catalog.findTable(database, name)) return [[label, 'status', 'OK']];
-    return [
-      [label, 'Error', errors.noSuchTable(database, name).message],
-      [label, 'status', 'Operation failed'],
-    ];
-  });
-  const fields: Field<Message>[] = [
-    optionalField('Table', text(128), ([label]) => label),
-    optionalField('Op', text(10), () => 'analyze'),
-    optionalField('Msg_type', text(10), ([, type]) => type),
-    optionalField('Msg_text', lobText('medium'), ([, , message]) => message),
-  ];
-  const table = report('ANALYZE', fields, () => messages);
+export async function planMaintenance(...request: Parameters<typeof maintenanceReport>): Promise<ReportQuery> {
+  const table = await maintenanceReport(...request);
   return { table, select: selectAll(table) };
 }
 
@@ -147,11 +137,11 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
       return report('WARNINGS', CONDITION_FIELDS, () => conditions);
     }
     case 'collations':
-      return report('COLLATIONS', COLLATION_FIELDS, allCollations);
+      return report('COLLATIONS', SHOW_COLLATION_FIELDS, allCollations);
     case 'charsets':
-      return report('CHARACTER_SETS', CHARSET_FIELDS, allCharsets);
+      return report('CHARACTER_SETS', SHOW_CHARSET_FIELDS, allCharsets);
     case 'engines':
-      return report('ENGINES', ENGINE_FIELDS, () => [ENGINE]);
+      return report('ENGINES', SHOW_ENGINE_FIELDS, () => [ENGINE]);
     default:
       return unreachable(show);
   }

@@ -1,5 +1,6 @@
 /** The tables of information_schema. Plans over them are cached, so each reads the catalog anew at every execution. */
 
+import { allCharsets, allCollations } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import type { Authority } from '../accounts/index.js';
 import {
@@ -11,17 +12,37 @@ import {
   type QualifiedName,
   type TableDef,
 } from '../catalog/index.js';
+import { RESERVED } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
 import type { Processes } from '../session/peers/processes.js';
 import type { Cluster } from '../transaction/api.js';
 import { accountTables, findAccountTable } from './account-tables.js';
 import { COLUMN_FIELDS, columnItems } from './column-facts.js';
+import {
+  CHECK_FIELDS,
+  CONSTRAINT_FIELDS,
+  checkItems,
+  constraintItems,
+  KEY_COLUMN_FIELDS,
+  keyColumnItems,
+  REFERENTIAL_FIELDS,
+  referentialItems,
+} from './constraint-facts.js';
+import { EMPTY_TABLES } from './empty-tables.js';
 import { PART_FIELDS, partItems } from './index-facts.js';
 import { privilegeTables } from './privilege-facts.js';
 import { PROCESS_FIELDS, visibleProcesses } from './process-facts.js';
-import { report } from './report.js';
-import { DATABASE_FIELDS, NODE_FIELDS, REPLICA_FIELDS } from './server-facts.js';
-import { TABLE_FIELDS, tableItems } from './table-facts.js';
+import { type Field, NAME, optionalField, report } from './report.js';
+import {
+  APPLICABILITY_FIELDS,
+  CHARSET_FIELDS,
+  COLLATION_FIELDS,
+  DATABASE_FIELDS,
+  ENGINE_FIELDS,
+  NODE_FIELDS,
+  REPLICA_FIELDS,
+} from './server-facts.js';
+import { ENGINE, TABLE_FIELDS, tableItems } from './table-facts.js';
 import { NO_USAGE, readUsage } from './usage.js';
 import { isListedView, listedView, viewFields } from './view-facts.js';
 
@@ -42,7 +63,21 @@ function systemTables(viewer: Viewer): VirtualTable[] {
   };
   const allDatabases = async () => (await latest()).databases().filter(({ name }) => authority.seesDatabase(name));
   const allTables = async () => (await allDatabases()).flatMap(({ name }) => tablesIn(viewer, name));
+  const ofStoredTables = <Item>(name: string, fields: readonly Field<Item>[], items: (table: TableDef) => Item[]) =>
+    report(name, fields, async () => (await allTables()).flatMap((table) => ('kind' in table ? [] : items(table))));
   return [
+    ...EMPTY_TABLES,
+    report('CHARACTER_SETS', CHARSET_FIELDS, allCharsets),
+    ofStoredTables('CHECK_CONSTRAINTS', CHECK_FIELDS, checkItems),
+    report('COLLATIONS', COLLATION_FIELDS, allCollations),
+    report('COLLATION_CHARACTER_SET_APPLICABILITY', APPLICABILITY_FIELDS, allCollations),
+    report('ENGINES', ENGINE_FIELDS, () => [ENGINE]),
+    report('KEYWORDS', [optionalField<string>('WORD', NAME, (word) => word)], () => [...RESERVED]),
+    ofStoredTables('KEY_COLUMN_USAGE', KEY_COLUMN_FIELDS, keyColumnItems),
+    ofStoredTables('REFERENTIAL_CONSTRAINTS', REFERENTIAL_FIELDS, (table) =>
+      referentialItems(table, catalogOf(cluster.catalog)),
+    ),
+    ofStoredTables('TABLE_CONSTRAINTS', CONSTRAINT_FIELDS, constraintItems),
     report('CLUSTER_NODES', NODE_FIELDS, () => cluster.nodes()),
     report('CLUSTER_REPLICAS', REPLICA_FIELDS, () => cluster.replicas()),
     report('COLUMNS', COLUMN_FIELDS, async () =>

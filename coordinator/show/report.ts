@@ -62,7 +62,9 @@ export function report<Item>(
     const pacer = new Pacer();
     const result: Row[] = [];
     for (const item of await items(needsRemote)) {
-      result.push(fields.map(({ value }) => value(item) ?? null));
+      result.push(
+        fields.map(({ value }, position) => (wanted?.has(position) === false ? null : (value(item) ?? null))),
+      );
       if (pacer.due()) await pacer.rest();
     }
     return result;

@@ -5,7 +5,7 @@ import type { DatabaseDef } from '../catalog/index.js';
 import type { NamedText } from '../session/context.js';
 import type { Condition } from '../session/diagnostics.js';
 import type { NodeReport, ReplicaReport } from '../transaction/api.js';
-import { bigint, COUNT, type Field, field, NAME, optionalField, text } from './report.js';
+import { bigint, COUNT, type Field, field, NAME, optionalField, relabelled, text } from './report.js';
 
 const ID = integerType(4, true);
 const ADDRESS = text(261);
@@ -48,22 +48,49 @@ export const CONDITION_FIELDS: readonly Field<Condition>[] = [
 ];
 
 export const COLLATION_FIELDS: readonly Field<Collation>[] = [
-  field('Collation', NAME, ({ name }) => name),
-  optionalField('Charset', text(32), ({ charset }) => charset.name),
-  optionalField('Id', bigint(11), ({ id }) => id),
-  optionalField('Default', text(3), ({ name, charset }) => (name === charset.defaultCollation ? 'Yes' : '')),
-  field('Compiled', text(3), () => 'Yes'),
-  field('Sortlen', bigint(3), ({ name }) => (/uca1400|unicode/.test(name) ? 8 : 1)),
+  field('COLLATION_NAME', NAME, ({ name }) => name),
+  optionalField('CHARACTER_SET_NAME', text(32), ({ charset }) => charset.name),
+  optionalField('ID', bigint(11), ({ id }) => id),
+  optionalField('IS_DEFAULT', text(3), ({ name, charset }) => (name === charset.defaultCollation ? 'Yes' : '')),
+  field('IS_COMPILED', text(3), () => 'Yes'),
+  field('SORTLEN', bigint(3), ({ name }) => (/uca1400|unicode/.test(name) ? 8 : 1)),
+  field('COMMENT', text(80), () => ''),
+];
+
+export const SHOW_COLLATION_FIELDS = relabelled(COLLATION_FIELDS, {
+  Collation: 'COLLATION_NAME',
+  Charset: 'CHARACTER_SET_NAME',
+  Id: 'ID',
+  Default: 'IS_DEFAULT',
+  Compiled: 'IS_COMPILED',
+  Sortlen: 'SORTLEN',
+});
+
+export const APPLICABILITY_FIELDS: readonly Field<Collation>[] = [
+  field('COLLATION_NAME', NAME, ({ name }) => name.replace(/^\w+_(?=uca1400)/, '')),
+  ...relabelled(COLLATION_FIELDS, {
+    CHARACTER_SET_NAME: 'CHARACTER_SET_NAME',
+    FULL_COLLATION_NAME: 'COLLATION_NAME',
+    ID: 'ID',
+    IS_DEFAULT: 'IS_DEFAULT',
+  }),
 ];
 
 export const CHARSET_FIELDS: readonly Field<Charset>[] = [
-  field('Charset', text(32), ({ name }) => name),
-  field('Description', text(60), ({ description }) => description),
-  field('Default collation', NAME, ({ defaultCollation }) => defaultCollation),
-  field('Maxlen', bigint(3), ({ maxBytes }) => maxBytes),
+  field('CHARACTER_SET_NAME', text(32), ({ name }) => name),
+  field('DEFAULT_COLLATE_NAME', NAME, ({ defaultCollation }) => defaultCollation),
+  field('DESCRIPTION', text(60), ({ description }) => description),
+  field('MAXLEN', bigint(3), ({ maxBytes }) => maxBytes),
 ];
 
-export const ENGINE_FIELDS: readonly Field<string>[] = [
+export const SHOW_CHARSET_FIELDS = relabelled(CHARSET_FIELDS, {
+  Charset: 'CHARACTER_SET_NAME',
+  Description: 'DESCRIPTION',
+  'Default collation': 'DEFAULT_COLLATE_NAME',
+  Maxlen: 'MAXLEN',
+});
+
+export const SHOW_ENGINE_FIELDS: readonly Field<string>[] = [
   field('Engine', NAME, (name) => name),
   field('Support', text(8), () => 'DEFAULT'),
   field('Comment', text(160), () => "Rookery's replicated, transactional storage"),
@@ -71,3 +98,9 @@ export const ENGINE_FIELDS: readonly Field<string>[] = [
   optionalField('XA', text(3), () => 'NO'),
   optionalField('Savepoints', text(3), () => 'NO'),
 ];
+
+export const ENGINE_FIELDS = inUpperCase(SHOW_ENGINE_FIELDS);
+
+export function inUpperCase<Item>(fields: readonly Field<Item>[]): Field<Item>[] {
+  return fields.map((each) => ({ ...each, name: each.name.toUpperCase() }));
+}

@@ -44,6 +44,9 @@ export interface TableState {
   readonly vectorIndexes: readonly VectorIndexSpec[];
   /** Spaces that this change gives up. Their contents are erased in the background. */
   readonly droppedSpaces: readonly number[];
+  /** An older snapshot can still be read with this version, except in `newSpaces`. */
+  readonly keepsSnapshots: boolean;
+  readonly newSpaces: readonly number[];
 }
 
 export interface IdRequest {

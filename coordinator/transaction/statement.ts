@@ -1,4 +1,5 @@
 import {
+  type Gate,
   LockPurpose,
   ReadMode,
   TableRecord,
@@ -167,6 +168,11 @@ export class Statement implements Transaction {
   }
 
   async lockTable(table: TableRef): Promise<void> {
+    if (this.partitions.length > 1) {
+      await this.stamped();
+      await this.setGates({ table: table.id, admitsBelow: 0 });
+      await this.setGates({ table: table.id, admitsBelow: (await this.link.clock.stamp(1)).ts });
+    }
     await Promise.all(this.partitions.map((partition) => this.lockOn(partition, undefined, [tableKey(table.id)])));
   }
 
@@ -186,6 +192,18 @@ export class Statement implements Transaction {
 
   private keyOfRecord(name: string): Key {
     return catalogKey(this.options.recordNames?.(name) ?? name);
+  }
+
+  private async setGates(gate: Gate): Promise<void> {
+    const setOn = (partition: number) =>
+      this.call(partition, partitionMethods.lock, (transaction) => ({
+        partition,
+        transaction,
+        keys: [],
+        purpose: LockPurpose.WRITE_KEY,
+        gate,
+      }));
+    await Promise.all(this.partitions.map(setOn));
   }
 
   private accept({ ts }: Stamp): void {

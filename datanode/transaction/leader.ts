@@ -1,4 +1,5 @@
 import {
+  type Gate,
   type LockRequest,
   type LockResponse,
   ReadMode,
@@ -10,6 +11,7 @@ import type { ReadCall } from '../../shared/cluster/read-codec.js';
 import type { Page } from '../../shared/plan/page.js';
 import { assert } from '../../shared/runtime/assert.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
+import { nextTurn } from '../../shared/runtime/runtime.js';
 import { runPage } from '../query/index.js';
 import { Branches } from './branches.js';
 import { Committer } from './committer.js';
@@ -69,6 +71,7 @@ export class Leader {
   }
 
   async lock(request: LockRequest, cancellation: Cancellation): Promise<LockResponse> {
+    if (request.gate) return this.keepGate(request.transaction!, request.gate, cancellation);
     const values: { value?: Buffer }[] = [];
     let bytes = 0;
     await this.withLocks(request.transaction!, request, cancellation, (locker) => {
@@ -115,6 +118,18 @@ export class Leader {
     this.transactions.close();
   }
 
+  private async keepGate(header: TransactionHeader, gate: Gate, cancellation: Cancellation): Promise<LockResponse> {
+    const { gates, waits } = this.transactions;
+    const keeper = this.transactions.enter(header);
+    gates.set(keeper, gate);
+    if (gate.admitsBelow > 0) {
+      waits.wakeBehind(keeper);
+      await nextTurn(this.node.runtime);
+      await this.withLocks(header, {}, cancellation, () => gates.drain(keeper, gate.table), keeper);
+    }
+    return { values: [] };
+  }
+
   /** Runs `attempt` again after each wait, so it must keep its own place. */
   private withLocks<Result>(
     header: TransactionHeader,
@@ -127,6 +142,7 @@ export class Leader {
     const locker = new Locker(this.leadership.ledger, transactions.locks, transaction, header, table);
     return transactions.waits.untilGranted(transaction, header, cancellation, () => {
       transactions.checkCurrent(transaction, header);
+      if (table) transactions.gates.pass(transaction, table.id);
       locker.useTable();
       return attempt(locker);
     });

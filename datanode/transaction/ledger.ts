@@ -8,10 +8,9 @@ import {
   Prepare,
   type Resolve,
   TableRecord,
-  type TableVersion,
   type Tidy,
 } from '../../proto/partition.js';
-import { ABORTED, CATALOG_SPACE, FORGOTTEN, PENDING, refusal, TABLE_SPACE } from '../../shared/cluster/contract.js';
+import { ABORTED, CATALOG_SPACE, FORGOTTEN, PENDING, TABLE_SPACE } from '../../shared/cluster/contract.js';
 import {
   isRowSpace,
   type Key,
@@ -28,6 +27,7 @@ import { Sweeper } from '../storage/sweeper.js';
 import { bornAt, valueIn } from '../storage/versions.js';
 import type { ReplicaVectors } from '../vector/api.js';
 import { Staging } from './staging.js';
+import { TableVersions } from './table-versions.js';
 
 /** Yields between the slices of a long command. The store may be flushed there, and the command replayed on top. */
 export type Applying = Generator<void, number>;
@@ -39,10 +39,7 @@ export type Applying = Generator<void, number>;
 export class Ledger {
   readonly prepared = new Map<number, Prepare>();
   readonly staging: Staging;
-  private readonly tables = new Map<
-    number,
-    { readonly version: number; readonly ts: number; readonly onlyAdds: boolean }
-  >();
+  readonly tables = new TableVersions();
   private readonly sweeper: Sweeper;
 
   constructor(
@@ -54,20 +51,12 @@ export class Ledger {
     const { latest } = store.versions;
     for (const key of latest.keys(spaceRange(TABLE_SPACE), Infinity)) {
       const version = Buffer.from(latest.get(key)!);
-      this.noteTable(key, TableRecord.decode(valueIn(version)!), bornAt(version));
+      // What earlier versions did to snapshots is not stored, so this one is taken to have barred them all.
+      this.noteTable(key, { ...TableRecord.decode(valueIn(version)!), keepsSnapshots: false }, bornAt(version));
     }
     this.staging = new Staging(store);
     this.sweeper = new Sweeper(store, onFatal);
     this.sweep();
-  }
-
-  /** Refuses a call that was planned with another version of the table, or whose snapshot is older than that version. */
-  checkTable({ id, version }: TableVersion, snapshotTs: number): void {
-    const known = this.tables.get(id);
-    // A read that began before a change can go on through it, if the change takes nothing away.
-    if (known?.onlyAdds && version === known.version - 1 && snapshotTs < known.ts) return;
-    if (version !== (known?.version ?? 0)) throw refusal('staleTable');
-    if (known && known.ts > snapshotTs) throw refusal('tableChanged');
   }
 
   /** The commit timestamp or ABORTED; PENDING if it is prepared; FORGOTTEN if it can no longer commit; else undefined. */
@@ -172,10 +161,10 @@ export class Ledger {
     if (record.droppedSpaces.length > 0) this.sweeper.wake();
   }
 
-  private noteTable(key: Key, { version, vectorIndexes, droppedSpaces }: TableRecord, ts: number): void {
+  private noteTable(key: Key, record: TableRecord, ts: number): void {
     const id = spaceOf(key.slice(SPACE_BYTES));
-    this.tables.set(id, { version, ts, onlyAdds: droppedSpaces.length === 0 });
-    this.vectors.declare(id, vectorIndexes);
+    this.tables.note(id, record, ts, this.store.progress.horizon);
+    this.vectors.declare(id, record.vectorIndexes);
   }
 
   private sweep(): void {

@@ -37,7 +37,7 @@ export class Locker {
     if (!this.table) return;
     const key = tableKey(this.table.id);
     this.awaitFree(key, 'shared');
-    this.ledger.checkTable(this.table, Infinity);
+    this.ledger.tables.check(this.table, Infinity);
     this.grant(key, 'shared');
   }
 

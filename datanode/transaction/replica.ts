@@ -9,7 +9,7 @@ import { CATALOG_SPACE, META_PARTITION, refusal } from '../../shared/cluster/con
 import { partitionMethods } from '../../shared/cluster/methods.js';
 import type { ReadCall } from '../../shared/cluster/read-codec.js';
 import { PERIODIC } from '../../shared/cluster/router.js';
-import { type Key, keyAfter, spaceRange } from '../../shared/codec/keys.js';
+import { type Key, keyAfter, spaceOf, spaceRange } from '../../shared/codec/keys.js';
 import type { Page } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import { MetaLeader } from '../meta/meta-leader.js';
@@ -188,7 +188,7 @@ export class Replica implements StateMachine<number> {
     const { ledger } = this;
     const check = () => {
       this.checkHorizon(call.ts);
-      ledger.checkTable(call.table!, call.ts);
+      ledger.tables.check(call.table!, call.ts, spaceOf(call.page.keys[0] ?? call.page.ranges[0]?.start ?? ''));
     };
     check();
     const nearest = call.mode === ReadMode.SNAPSHOT ? ledger.vectors.at(call.ts) : undefined;

@@ -7,6 +7,7 @@ import { LockTable, type RangeMode } from './lock-table.js';
 import { LockWaits } from './lock-waits.js';
 import { OpenTransaction } from './open-transaction.js';
 import type { Staging } from './staging.js';
+import { TableGates } from './table-gates.js';
 
 const RELEASE_SLICE_KEYS = 8192;
 const LOCK_KINDS: Record<RangeMode, IntentKind> = {
@@ -20,6 +21,7 @@ export class Transactions {
   readonly byId = new Map<number, OpenTransaction>();
   readonly locks: LockTable<OpenTransaction>;
   readonly waits: LockWaits;
+  readonly gates: TableGates;
   private readonly staging: Staging;
 
   constructor(
@@ -29,6 +31,7 @@ export class Transactions {
     const { ledger } = leadership;
     this.locks = new LockTable((key) => isLive(ledger.store.versions.latest.get(key)));
     this.waits = new LockWaits(this.locks, runtime);
+    this.gates = new TableGates(this.locks);
     this.staging = ledger.staging;
 
     // Open transactions died with the former leader. Prepared ones get their locks back.

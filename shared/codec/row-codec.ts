@@ -7,12 +7,23 @@
  */
 import type { Row, SqlType, Value } from '../values/types.js';
 import { ByteReader, ByteWriter, TAG_BITS, TAG_MASK, Tag } from './bytes.js';
+import { decodeValues, encodeValues } from './value-codec.js';
 
 export interface StoredColumn {
   readonly id: number;
   readonly type: SqlType;
-  /** Its value in rows older than itself. NULL if not given. */
-  readonly absent?: Value;
+  /** Its value in rows older than itself, from `encodeAbsent`. NULL if not given. */
+  readonly absent?: string | undefined;
+}
+
+/** Just what a reader needs of a column. */
+export function storedColumn({ id, type, absent }: StoredColumn): StoredColumn {
+  return { id, type, absent };
+}
+
+/** As text, so that it can stand in a definition and in a fragment. */
+export function encodeAbsent(value: Value): string | undefined {
+  return value === null ? undefined : encodeValues([value]).toString('base64');
 }
 
 export interface DecodeOptions {
@@ -46,7 +57,10 @@ export function rowDecoder(
 ): (bytes: Uint8Array) => Row {
   const fields = inIdOrder(columns, wanted);
   const blank: Row = columns.map(() => null);
-  for (const { position } of fields) blank[position] = columns[position]!.absent ?? null;
+  for (const { position } of fields) {
+    const { absent } = columns[position]!;
+    if (absent) blank[position] = decodeValues(Buffer.from(absent, 'base64'))[0]!;
+  }
   return (bytes) => {
     const row = blank.slice();
     const reader = new ByteReader(bytes);

@@ -2,6 +2,7 @@
 
 import { accountErrors } from './account.js';
 import { connectionErrors } from './connection.js';
+import { constraintErrors } from './constraint.js';
 import { expressionErrors } from './expression.js';
 import { generalErrors } from './general.js';
 import { jsonErrors } from './json.js';
@@ -31,6 +32,7 @@ export const errors = {
   ...windowErrors,
   ...writeErrors,
   ...schemaErrors,
+  ...constraintErrors,
   ...sessionErrors,
   ...transactionErrors,
   ...transferErrors,

@@ -101,12 +101,6 @@ export const schemaErrors = {
     'HY000',
     (name: string, max: number) => `Comment for field '${name}' is too long (max = ${max})`,
   ),
-  notAllowedInDefault: defineError(
-    1901,
-    'HY000',
-    (what: string, name: string) =>
-      `Function or expression '${what}' cannot be used in the DEFAULT clause of \`${name}\``,
-  ),
   defaultRefersAhead: defineError(
     4029,
     '01000',
@@ -131,10 +125,26 @@ export const schemaErrors = {
       "Incorrect prefix key; the used key part isn't a string, the used length is longer than the key part, or the " +
       "storage engine doesn't support unique prefix keys",
   ),
-  noIndexToDrop: defineError(
+  nothingToDrop: defineError(
     1091,
     '42000',
-    (name: string) => `Can't DROP INDEX \`${brief(name)}\`; check that it exists`,
+    (part: string, name: string) => `Can't DROP ${part} \`${brief(name)}\`; check that it exists`,
+  ),
+  noColumnsLeft: defineError(
+    1090,
+    '42000',
+    () => "You can't delete all columns with ALTER TABLE; use DROP TABLE instead",
+  ),
+  engineLacksOption: defineError(
+    1031,
+    'HY000',
+    (database: string, name: string) =>
+      `Storage engine InnoDB of the table \`${database}\`.\`${name}\` doesn't have this option`,
+  ),
+  methodNotSupported: defineError(
+    1846,
+    '0A000',
+    (asked: string, reason: string, instead: string) => `${asked} is not supported. Reason: ${reason}. Try ${instead}`,
   ),
   keyNeedsPrefix: defineError(
     1170,

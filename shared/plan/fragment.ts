@@ -2,6 +2,7 @@
  * The part of a plan that runs on data nodes. It travels as JSON and holds no constants: each is a parameter of the
  * request. All executions of a statement's shape therefore send the same text, which a node compiles once.
  */
+import type { StoredColumn } from '../codec/row-codec.js';
 import type { Expr } from '../expression/index.js';
 import type { SqlType } from '../values/types.js';
 import type { Grouping } from './grouping.js';
@@ -32,7 +33,7 @@ export interface ScanFragment {
   /** The space of the table's rows. */
   readonly table: number;
   /** The columns that are read. The slots in `filter` and `outputs` are positions in this list. */
-  readonly columns: readonly { readonly id: number; readonly type: SqlType }[];
+  readonly columns: readonly StoredColumn[];
   /** Set when the request's ranges hold the entries of a secondary index, which has these parts. */
   readonly indexParts?: readonly EntryPart[] | undefined;
   readonly backward: boolean;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import fc from 'fast-check';
-import { columnBytes, rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
+import { columnBytes, encodeAbsent, rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
 import { decodeRows, decodeValues, encodeRows, encodeValues } from '../../shared/codec/value-codec.js';
 import { Decimal } from '../../shared/values/decimal.js';
 import { anyValue, SEED } from '../values/arbitraries.js';
@@ -23,7 +23,12 @@ describe('stored rows', () => {
 
   it('outlive dropped and added columns', () => {
     const bytes = rowEncoder(columnsWith(1, 2, 4))(['kept', 'dropped', null]);
-    const later = [{ id: 5, absent: 'added' }, { id: 4, absent: 'never used' }, { id: 3 }, { id: 1 }];
+    const later = [
+      { id: 5, absent: encodeAbsent('added') },
+      { id: 4, absent: encodeAbsent('never used') },
+      { id: 3 },
+      { id: 1 },
+    ];
     assert.deepEqual(rowDecoder(later)(bytes), ['added', null, null, 'kept']);
   });
 

@@ -1,4 +1,6 @@
 /** From a scan node to the fragment that data nodes run. */
+
+import { storedColumn } from '../../../shared/codec/row-codec.js';
 import { conjunction, conjuncts, type Expr, isRowIndependent, mapColumns } from '../../../shared/expression/index.js';
 import type { ScanFragment } from '../../../shared/plan/fragment.js';
 import { mapGrouping } from '../../../shared/plan/grouping.js';
@@ -31,7 +33,7 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
   return {
     kind: 'scan',
     table: table.id,
-    columns: Array.from(slots.keys(), (position) => table.columns[position]!).map(({ id, type }) => ({ id, type })),
+    columns: Array.from(slots.keys(), (position) => table.columns[position]!).map(storedColumn),
     indexParts: isSecondary
       ? access.index.parts.map(({ type, descending, prefix }) => ({ type, descending, prefix }))
       : undefined,

@@ -123,7 +123,8 @@ export class Source {
 
   /** The columns of `*` or `table.*`. */
   expand(table: TableName | undefined, currentDatabase: string | undefined): readonly SourceColumn[] {
-    const found = table ? this.tablesNamed(table).flatMap(({ columns }) => columns) : this.visible;
+    const named = table ? this.tablesNamed(table).flatMap(({ columns }) => columns) : this.visible;
+    const found = named.filter(({ definition }) => !definition?.invisible);
     if (found.length > 0) return found;
     if (!table) throw errors.noTablesUsed();
     const database = table.database ?? currentDatabase;

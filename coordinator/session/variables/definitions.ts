@@ -198,6 +198,7 @@ const hints = {
   default_storage_engine: both(text, 'InnoDB'),
   default_tmp_storage_engine: both(orNull(text), null),
   foreign_key_checks: both(flag, 1),
+  check_constraint_checks: both(flag, 1),
   innodb_flush_log_at_trx_commit: global(count(0, 3), 1),
   interactive_timeout: both(count(1, YEAR_SECONDS), 28_800, lasting),
   join_buffer_size: both(count(128, MAX_UNSIGNED, 128), 256 * KiB),

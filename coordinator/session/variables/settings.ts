@@ -45,6 +45,8 @@ export function deriveSettings(read: (name: VariableName) => Setting): Settings 
     autoIncrementIncrement: number('auto_increment_increment'),
     autoIncrementOffset: number('auto_increment_offset'),
     safeUpdates: on('sql_safe_updates'),
+    foreignKeyChecks: on('foreign_key_checks'),
+    checkConstraints: on('check_constraint_checks'),
     selectLimit: typeof selectLimit === 'number' ? selectLimit : undefined,
     conditionsKept: number('max_error_count'),
     notes: text('note_verbosity') !== '',

@@ -1,0 +1,127 @@
+CREATE TABLE t (
+  id INT PRIMARY KEY, a INT CHECK (a > 0), b INT, note VARCHAR(9) NOT NULL DEFAULT 'x' INVISIBLE COMMENT 'unseen',
+  total INT AS (a + B) VIRTUAL, label VARCHAR(4) GENERATED ALWAYS AS (CONCAT('#', total)) STORED UNIQUE,
+  KEY (total), CHECK (a <= b), CONSTRAINT small CHECK (total < 5000), CHECK (b <> 13)
+);
+SHOW CREATE TABLE t;
+SHOW COLUMNS FROM t;
+INSERT INTO t (id, a, b) VALUES (1, 1, 2), (2, NULL, 5);
+INSERT INTO t VALUES (3, 2, 2, DEFAULT, NULL);
+INSERT INTO t VALUES (4, 2, 3, 5, DEFAULT);
+INSERT INTO t (id, a, b) VALUES (4, 0, 2);
+INSERT INTO t (id, a, b) VALUES (4, 3, 2);
+INSERT INTO t (id, a, b) VALUES (4, 1, 3);
+INSERT INTO t (id, a, b) VALUES (4, 1, 2000);
+INSERT INTO t (id, a, b) VALUES (1, 1, 1) ON DUPLICATE KEY UPDATE b = 13;
+REPLACE INTO t (id, a, b) VALUES (1, 1, 13);
+UPDATE t SET b = 0;
+UPDATE t SET total = 1;
+UPDATE t SET b = b + 20 WHERE total = 3;
+SELECT *, note FROM t ORDER BY id;
+SELECT id FROM t FORCE INDEX (total) WHERE total = 23;
+INSERT INTO t (id, a, b) VALUES (9, 20, 30) RETURNING *;
+-- @warnings on
+INSERT IGNORE INTO t (id, a, b, total) VALUES (5, 0, 1, NULL), (6, 3, 3, 99);
+UPDATE IGNORE t SET b = 13 WHERE id = 6;
+-- @warnings off
+SET check_constraint_checks = OFF;
+UPDATE t SET b = 13 WHERE id = 6;
+SET check_constraint_checks = ON;
+UPDATE t SET a = 4 WHERE id = 6;
+
+ALTER TABLE t DROP CONSTRAINT CONSTRAINT_2, RENAME COLUMN b TO c;
+ALTER TABLE t CHANGE c b INT;
+ALTER TABLE t ADD CHECK (b < 20);
+ALTER TABLE t ADD CONSTRAINT small CHECK (b < 99);
+-- @warnings
+ALTER TABLE t ADD CONSTRAINT IF NOT EXISTS small CHECK (b < 99);
+ALTER TABLE t ADD CHECK (b < 99), ADD half INT AS (b DIV 2) STORED AFTER b;
+ALTER TABLE t ADD third INT AS (b DIV 3);
+ALTER TABLE t MODIFY half INT AS (b DIV 4) STORED;
+ALTER TABLE t MODIFY third INT;
+-- MariaDB adds the column, and leaves every row in breach.
+-- @rookery-only
+ALTER TABLE t ADD z INT DEFAULT 0 CHECK (z > 0);
+-- @code-only
+ALTER TABLE t DROP b;
+ALTER TABLE t DROP CONSTRAINT nope;
+SELECT * FROM t ORDER BY id;
+SHOW CREATE TABLE t;
+CREATE TABLE lone (a INT, b INT, CHECK (a > 0));
+ALTER TABLE lone DROP a;
+SHOW CREATE TABLE lone;
+
+CREATE TABLE bad (a INT, CHECK (nope > 0));
+CREATE TABLE bad (a INT, CHECK (a > RAND()));
+CREATE TABLE bad (a DATETIME CHECK (a < NOW()));
+CREATE TABLE bad (a DATETIME CHECK (a < NOW(3)));
+CREATE TABLE bad (a INT CHECK (a > @v));
+CREATE TABLE bad (a INT AUTO_INCREMENT PRIMARY KEY, b INT AS (a) STORED);
+CREATE TABLE bad (a INT AS (b), b INT AS (1));
+CREATE TABLE bad (a INT, b INT AS (a) STORED, PRIMARY KEY (b));
+CREATE TABLE bad (a INT, b INT AS (a) NOT NULL);
+CREATE TABLE bad (a INT INVISIBLE);
+CREATE TABLE bad (a INT, b INT NOT NULL INVISIBLE);
+CREATE TABLE day (at TIMESTAMP NULL CHECK (at > '2001-01-01'), d DATE AS (DATE(at)));
+INSERT INTO day (at) VALUES ('2000-01-01');
+INSERT INTO day (at) VALUES ('2020-05-06 07:08:09');
+SELECT * FROM day;
+DROP TABLE day;
+
+-- A prefix is compared as its collation compares, and is counted in characters.
+CREATE TABLE prefix (
+  ci VARCHAR(9), cs VARCHAR(9) COLLATE utf8mb4_uca1400_as_cs, raw VARBINARY(9), UNIQUE (ci(2)), UNIQUE (cs(2)), UNIQUE (raw(2))
+);
+INSERT INTO prefix VALUES ('éax', 'éax', 'éa');
+INSERT INTO prefix (ci) VALUES ('EAy');
+INSERT INTO prefix (cs) VALUES ('eax'), ('Éax'), ('éAx'), ('é'), ('éb');
+INSERT INTO prefix (cs) VALUES ('éay');
+INSERT INTO prefix (cs) VALUES ('é z');
+INSERT INTO prefix (raw) VALUES ('éb');
+UPDATE prefix SET cs = 'Ébz' WHERE cs = 'éb';
+INSERT INTO prefix (cs) VALUES ('éb');
+INSERT INTO prefix (cs) VALUES ('Éb');
+SELECT cs FROM prefix WHERE cs = 'éAx';
+SELECT cs FROM prefix WHERE cs > 'éax' ORDER BY cs;
+CREATE TABLE named (n VARCHAR(9) COLLATE utf8mb4_uca1400_as_ci, PRIMARY KEY (n(2)));
+INSERT INTO named VALUES ('ab1'), ('áb2');
+INSERT INTO named VALUES ('AB3');
+REPLACE INTO named VALUES ('ÁB4');
+SELECT * FROM named ORDER BY n;
+
+-- CREATE TABLE … SELECT.
+CREATE TABLE src (id INT AUTO_INCREMENT PRIMARY KEY, a INT NOT NULL DEFAULT 5 COMMENT 'kept', s VARCHAR(8) CHARSET latin1, at TIMESTAMP NULL);
+INSERT INTO src (a, s, at) VALUES (1, 'x', '2020-01-02 03:04:05'), (1, 'y', NULL);
+CREATE TABLE made (extra INT DEFAULT 3, a BIGINT, KEY (s)) AS SELECT id, a, s, at, 'x' AS t, a + 1.5 AS d, NULL AS n, a + 1 AS i, 1e0 AS f,
+  CONCAT(s, s) AS ss, a > 0 AS flag, DATE(at) AS day FROM src;
+SHOW CREATE TABLE made;
+SELECT * FROM made ORDER BY id;
+CREATE TABLE sums SELECT a, COUNT(*) AS n, SUM(id) AS total, MAX(s) AS top FROM src GROUP BY a;
+SHOW CREATE TABLE sums;
+CREATE TABLE IF NOT EXISTS made SELECT 1;
+CREATE TABLE twice SELECT a, a FROM src;
+CREATE TABLE keyed (PRIMARY KEY (a)) SELECT a, s FROM src;
+SELECT * FROM keyed;
+CREATE TABLE keyed (PRIMARY KEY (a)) IGNORE SELECT a, s FROM src ORDER BY id;
+CREATE OR REPLACE TABLE keyed (PRIMARY KEY (a)) REPLACE SELECT a, s FROM src ORDER BY id;
+SELECT * FROM keyed;
+CREATE TABLE numbered (n INT AUTO_INCREMENT PRIMARY KEY) (SELECT s FROM src ORDER BY s DESC);
+SELECT * FROM numbered ORDER BY n;
+
+SELECT * FROM information_schema.CHECK_CONSTRAINTS WHERE CONSTRAINT_SCHEMA = DATABASE();
+CREATE TABLE kid (a INT, b VARCHAR(4), UNIQUE ab (a, b), FOREIGN KEY (a) REFERENCES t (id) ON DELETE CASCADE, CONSTRAINT l FOREIGN KEY (b) REFERENCES t (label));
+-- @types on
+SELECT * FROM information_schema.TABLE_CONSTRAINTS WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN ('t', 'kid');
+SELECT * FROM information_schema.KEY_COLUMN_USAGE WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME IN ('t', 'kid');
+SELECT * FROM information_schema.REFERENTIAL_CONSTRAINTS WHERE CONSTRAINT_SCHEMA = DATABASE();
+SELECT * FROM information_schema.CHARACTER_SETS WHERE CHARACTER_SET_NAME = 'latin1';
+-- @types off
+SELECT COLUMN_NAME, COLUMN_DEFAULT, EXTRA, IS_GENERATED, GENERATION_EXPRESSION FROM information_schema.COLUMNS
+  WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME = 't' ORDER BY ORDINAL_POSITION;
+SELECT * FROM information_schema.COLLATION_CHARACTER_SET_APPLICABILITY WHERE FULL_COLLATION_NAME IN ('utf8mb4_bin', 'utf8mb4_uca1400_ai_ci');
+SELECT * FROM information_schema.TRIGGERS WHERE EVENT_OBJECT_SCHEMA = DATABASE();
+SELECT * FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE();
+
+CHECK TABLE t, prefix, nope EXTENDED;
+OPTIMIZE TABLE t, nope;
+REPAIR TABLE kid;
