@@ -4,10 +4,22 @@
  */
 import { errors } from '../../shared/errors/index.js';
 import { type QualifiedName, qualify } from '../catalog/index.js';
-import type { AlterTable, DdlStatement, Setting, Show, TableName } from '../parser/index.js';
+import type {
+  AlterTable,
+  CreateTable,
+  DdlStatement,
+  Maintenance,
+  Setting,
+  Show,
+  TableElements,
+  TableName,
+} from '../parser/index.js';
 import type { Command } from '../session/commands.js';
 import type { Authority, Demand } from './authority.js';
 import type { Privilege, Privileges } from './privileges.js';
+
+/** Any one of these lets a foreign key refer to a table. */
+const FOR_PARENTS: Privileges = ['REFERENCES', 'SELECT', 'INSERT', 'UPDATE', 'DELETE'];
 
 /** The privilege that a variable takes even for one session. */
 const GUARDED_VARIABLES = new Map<string, Privilege>([
@@ -27,7 +39,7 @@ export function demandOf(command: Command, current: string | undefined): Demand 
     case 'show':
       return command.subject === 'conditions' ? undefined : (authority) => new Checks(authority, current).show(command);
     case 'maintenance':
-      return (authority) => new Checks(authority, current).tables(command.tables, ['SELECT', 'INSERT']);
+      return (authority) => new Checks(authority, current).maintenance(command);
     case 'lockTables':
       return (authority) => new Checks(authority, current).locks(command.tables.map(({ table }) => table));
     case 'lockEverything':
@@ -99,10 +111,7 @@ class Checks {
         authority.requireOnDatabase(action.name, ['DROP']);
         break;
       case 'createTable':
-        if (action.temporary)
-          authority.requireOnDatabase(this.database(action.table.database), ['CREATE TEMPORARY TABLES']);
-        else this.tables([action.table], creating('CREATE', action.onExisting === 'replace'));
-        this.tables(action.body.kind === 'like' ? [action.body.source] : [], ['SELECT']);
+        this.creation(action);
         break;
       case 'alterTable':
         this.alteration(action);
@@ -158,7 +167,7 @@ class Checks {
     }
   }
 
-  tables(tables: readonly TableName[], privileges: Privileges): void {
+  private tables(tables: readonly TableName[], privileges: Privileges): void {
     for (const table of tables) this.authority.requireOnTable(this.qualified(table), privileges);
   }
 
@@ -166,9 +175,37 @@ class Checks {
     for (const { database } of tables) this.authority.requireOnDatabase(this.database(database), ['LOCK TABLES']);
   }
 
+  maintenance({ operation, tables }: Maintenance): void {
+    if (operation !== 'check') this.tables(tables, ['SELECT', 'INSERT']);
+    else for (const table of tables) this.visible(table, 'CHECK TABLE');
+  }
+
+  private creation({ table, temporary, onExisting, body }: CreateTable): void {
+    const own = creating('CREATE', onExisting === 'replace');
+    if (temporary) this.authority.requireOnDatabase(this.database(table.database), ['CREATE TEMPORARY TABLES']);
+    else this.tables([table], body.kind === 'definition' && body.fill ? [...own, 'INSERT'] : own);
+    if (body.kind === 'like') this.tables([body.source], ['SELECT']);
+    else this.parents(table, body);
+  }
+
+  /** A foreign key tells which rows its parent has, and keeps them from being deleted. */
+  private parents(table: TableName, { foreignKeys }: TableElements): void {
+    const child = this.qualified(table);
+    for (const key of foreignKeys) {
+      const parent = qualify(key.parent, child.database);
+      if (parent.database === child.database && parent.name === child.name) continue;
+      const isPermitted = this.authority.onTable(parent).some((privilege) => FOR_PARENTS.includes(privilege));
+      if (!isPermitted) throw this.authority.tableDenied('REFERENCES', parent);
+    }
+  }
+
   private alteration({ table, alterations, isIndexStatement }: AlterTable): void {
     this.tables([table], [isIndexStatement ? 'INDEX' : 'ALTER']);
-    for (const alteration of alterations) if (alteration.kind === 'rename') this.rename(table, alteration.to);
+    for (const alteration of alterations) {
+      if (alteration.kind === 'rename') this.rename(table, alteration.to);
+      else if (alteration.kind === 'add') this.parents(table, alteration);
+      else if (alteration.kind === 'changeColumn') this.parents(table, alteration.keys);
+    }
   }
 
   private rename(from: TableName, to: TableName): void {
