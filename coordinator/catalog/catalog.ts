@@ -62,13 +62,11 @@ export class Catalog {
 
   /** The tables of system databases are not stored, and so are not found here. */
   findTable(database: string, name: string): TableDef | undefined {
-    const temporary = this.findTemporary(database, name);
-    if (temporary) return temporary;
     const record = this.records.get(tableRecordName({ database, name }));
     return record && decodeTable(record);
   }
 
-  /** Only a session's own view of the catalog has any. */
+  /** Only a session's own view of the catalog has any. They hide other tables from its statements, and from nothing else. */
   findTemporary(_database: string, _name: string): TableDef | undefined {
     return undefined;
   }

@@ -60,7 +60,7 @@ export async function fillTable(
   table: TableDef,
   { query, onDuplicate }: Fill,
   selected: readonly ResultColumn[],
-  { context, transaction }: SchemaChange,
+  { context, transaction }: Pick<SchemaChange, 'context' | 'transaction'>,
 ): Promise<Outcome> {
   const insert: Insert = {
     kind: 'insert',

@@ -135,7 +135,7 @@ function withoutChange(action: Action, context: StatementContext): Outcome | und
   if (action.kind !== 'alterTable' && !(action.kind === 'createTable' && action.onExisting === 'keep'))
     return undefined;
   const { database, name } = writableTable(action.table, context);
-  const table = catalog.findTable(database, name);
+  const table = context.options.recordNames ? catalog.findTemporary(database, name) : catalog.findTable(database, name);
   if (!table) return undefined;
   if (action.kind === 'createTable') return noted(errors.tableExists(name), context);
   const { effective, notes } = effectiveAlterations(action.alterations, TableDraft.of(table));

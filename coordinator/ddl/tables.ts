@@ -49,7 +49,8 @@ export async function createTable({ table, onExisting, body }: CreateTable, chan
   if (created.firstAutoIncrement) {
     await nextAutoIncrement(change.transaction, created, BigInt(created.firstAutoIncrement));
   }
-  const outcome = fill ? await fillTable(created, fill, selected, change) : {};
+  // A temporary table is filled by its session, which must see its own uncommitted rows.
+  const outcome = fill && !change.isTemporary ? await fillTable(created, fill, selected, change) : {};
   if (existing) await change.discard(existing);
   if (existing || created.vectorIndexes.length > 0) await change.announce(created);
   await tellParents(created, draft.foreignKeys, change);
@@ -83,7 +84,8 @@ function draftOf(
 function draftLike(name: QualifiedName, source: QualifiedName, context: StatementContext): TableDraft {
   if (isSystemDatabase(source.database)) throw errors.notSupported('CREATE TABLE … LIKE a system table');
   if (tableRecordName(source) === tableRecordName(name)) throw errors.tableNamedTwice(name.name);
-  const draft = emptied(context.catalog.table(source.database, source.name));
+  const temporary = context.catalog.findTemporary(source.database, source.name);
+  const draft = emptied(temporary ?? context.catalog.table(source.database, source.name));
   draft.header = { ...draft.header, ...name };
   draft.foreignKeys = [];
   return draft;

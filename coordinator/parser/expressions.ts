@@ -205,6 +205,8 @@ export function afterInterval(cursor: Cursor): Interval | Call {
 function prefixed(cursor: Cursor, least: number): Expression {
   switch (cursor.word) {
     case 'NOT':
+      if (cursor.tokens.dialect.sqlMode.has('HIGH_NOT_PRECEDENCE'))
+        return { kind: 'unary', operator: 'not', operand: unaryOperand(cursor) };
       if (least > Precedence.not) throw cursor.error();
       cursor.advance();
       return { kind: 'unary', operator: 'not', operand: expressionFrom(cursor, Precedence.not) };

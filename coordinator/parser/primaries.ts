@@ -25,6 +25,11 @@ const SCOPES = new Map<string, VariableScope>([
 ]);
 
 export function primary(cursor: Cursor): Expression {
+  if (cursor.kind === Token.string && cursor.tokens.dialect.sqlMode.has('EMPTY_STRING_IS_NULL')) {
+    // It is not lifted, as its value decides what it is.
+    const text = cursor.literal();
+    return cursor.textOf(text) === '' ? NULL_LITERAL : text;
+  }
   if (cursor.kind >= Token.integer) return cursor.operand();
   if (cursor.kind === Token.userVariable) return userVariable(cursor);
   switch (cursor.word) {

@@ -1,4 +1,5 @@
 /** Writes queries back as SQL, in the style of SHOW CREATE VIEW. */
+
 import type {
   Compound,
   IndexHint,
@@ -11,12 +12,17 @@ import type {
   With,
 } from './ast.js';
 import { printExpression, quoteIdentifier } from './print.js';
+import { printNamedWindow } from './print-windows.js';
 
 export function printQuery(query: Query): string {
   const { with: tables, orderBy, limit, lock } = query;
   let text = (tables ? printWith(tables) : '') + printBody(query);
   if (orderBy.length > 0) text += ` order by ${printOrder(orderBy)}`;
-  if (limit) text += ` limit ${limit.offset ? `${printExpression(limit.offset)},` : ''}${printExpression(limit.count)}`;
+  if (limit?.withTies) {
+    if (limit.offset) text += ` offset ${printExpression(limit.offset)} rows`;
+    text += ` fetch first ${printExpression(limit.count)} rows with ties`;
+  } else if (limit)
+    text += ` limit ${limit.offset ? `${printExpression(limit.offset)},` : ''}${printExpression(limit.count)}`;
   if (lock) text += lock.mode === 'shared' ? ' lock in share mode' : ' for update';
   if (lock?.waitSeconds !== undefined) text += ` wait ${lock.waitSeconds}`;
   return lock?.skipLocked ? `${text} skip locked` : text;
@@ -29,13 +35,14 @@ function printWith({ recursive, tables }: With): string {
   return `with ${recursive ? 'recursive ' : ''}${definitions.join(', ')}`;
 }
 
-function printBody({ distinct, straight, items, from, where, groupBy, having }: Query): string {
+function printBody({ distinct, straight, items, from, where, groupBy, rollup, having, windows }: Query): string {
   if (from?.kind === 'compound' || from?.kind === 'values') return printFrom(from);
   let text = `select ${straight ? 'straight_join ' : ''}${distinct ? 'distinct ' : ''}${items.map(printItem).join(',')}`;
   if (from) text += ` from ${printFrom(from)}`;
   if (where) text += ` where ${printExpression(where)}`;
-  if (groupBy.length > 0) text += ` group by ${printOrder(groupBy)}`;
+  if (groupBy.length > 0) text += ` group by ${printOrder(groupBy)}${rollup ? ' with rollup' : ''}`;
   if (having) text += ` having ${printExpression(having)}`;
+  if (windows) text += ` window ${windows.map(printNamedWindow).join(', ')}`;
   return text;
 }
 
@@ -44,7 +51,7 @@ function printItem(item: SelectItem): string {
   return printExpression(item.expression) + (item.alias === undefined ? '' : ` AS ${quoteIdentifier(item.alias)}`);
 }
 
-function printOrder(items: readonly OrderItem[]): string {
+export function printOrder(items: readonly OrderItem[]): string {
   return items.map(({ expression, descending }) => printExpression(expression) + (descending ? ' desc' : '')).join(',');
 }
 

@@ -1,12 +1,12 @@
 /** Writes expressions back as SQL, in the style of SHOW CREATE TABLE. Parsing the result gives the same tree. */
 
 import { getCollation } from '../../shared/collation/index.js';
-import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { formatter } from '../../shared/values/format.js';
 import type { Aggregate, Call, Case, CastTarget, ColumnReference, Expression, Literal, Quantified } from './ast.js';
 import { BINARY_PRECEDENCE, Precedence } from './expressions.js';
 import { printQuery } from './print-query.js';
+import { printWindowCall } from './print-windows.js';
 
 const ESCAPES = new Map([
   ["'", "''"],
@@ -56,7 +56,7 @@ export function printExpression(node: Expression): string {
     case 'aggregate':
       return printAggregate(node);
     case 'window':
-      throw errors.misplacedWindowFunction();
+      return printWindowCall(node);
     case 'case':
       return printCase(node);
     case 'unary':

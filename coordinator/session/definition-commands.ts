@@ -1,12 +1,18 @@
 /** What surrounds DDL in a session: the implicit commit, table locks, and temporary tables. */
+
 import { errors } from '../../shared/errors/index.js';
 import { qualify } from '../catalog/index.js';
+import { fillTable } from '../ddl/create-select.js';
 import { runDdl } from '../ddl/index.js';
-import type { DdlStatement, DropTables } from '../parser/index.js';
+import type { CreateTable, DdlStatement, DropTables, Query } from '../parser/index.js';
+import { planSelect } from '../planner/index.js';
+import type { Transaction } from '../transaction/api.js';
 import type { Completion } from './api.js';
 import { NO_DIAGNOSTICS } from './diagnostics.js';
 import type { Execution } from './execution.js';
 import { usesOfDefinition } from './table-uses.js';
+
+const NOTHING_DONE: Completion = { affectedRows: 0, insertId: 0, info: '' };
 
 export async function runDefinition(statement: DdlStatement, execution: Execution): Promise<Completion | undefined> {
   const { state, cluster, database } = execution;
@@ -16,13 +22,49 @@ export async function runDefinition(statement: DdlStatement, execution: Executio
   if (!state.temporaryTables.concerns(action, cluster.catalog, database)) return changeShared(statement, execution);
 
   execution.recordNames = state.temporaryTables.storedName;
-  if (action.kind === 'createTable') {
-    if (action.onExisting === 'replace') state.temporaryTables.drop([action.table], cluster.catalog, database);
-    execution.stepAside();
-  } else {
-    await state.control.finish('commit');
+  if (action.kind === 'createTable') return createTemporary(action, execution);
+  if (action.kind === 'alterTable') {
+    refuseForeignKeys(action.alterations.flatMap((each) => (each.kind === 'add' ? each.foreignKeys : [])));
   }
+  await state.control.finish('commit');
   return change(statement, execution);
+}
+
+/** The table is made in a transaction of its own. The rows of a query are then inserted in the session's. */
+async function createTemporary(action: CreateTable, execution: Execution): Promise<Completion> {
+  const { state, cluster, settings, cancellation } = execution;
+  const { temporaryTables, control, tables } = state;
+  const { database, name } = qualify(action.table, execution.database);
+  const { body } = action;
+  if (body.kind === 'definition') refuseForeignKeys(body.foreignKeys);
+  if (action.onExisting === 'replace') temporaryTables.drop([action.table], cluster.catalog, database);
+  execution.stepAside();
+  const fill = body.kind === 'definition' ? body.fill : undefined;
+  if (!fill || execution.catalog.findTemporary(database, name)) return change({ kind: 'ddl', action }, execution);
+
+  const { columns, uses } = planFill(fill.query, execution);
+  control.admit(settings, false);
+  await tables.use(uses, settings.tableWaitMs, cancellation);
+  await runDdl({ kind: 'ddl', action }, execution);
+  await cluster.refreshCatalog();
+  const table = execution.catalog.findTemporary(database, name)!;
+  const insert = (transaction: Transaction) => {
+    execution.restart();
+    return fillTable(table, fill, columns, { context: execution, transaction });
+  };
+  return {
+    ...NOTHING_DONE,
+    ...(await temporaryTables.filling(table, () => control.transactions.run(execution.options, insert))),
+  };
+}
+
+function refuseForeignKeys(keys: readonly unknown[]): void {
+  if (keys.length > 0) throw errors.notSupported('foreign keys of a temporary table');
+}
+
+function planFill(query: Query, execution: Execution) {
+  const planning = execution.planContext();
+  return { columns: planSelect(query, planning, { stored: true }).columns, uses: planning.assumptions.tableUses };
 }
 
 async function dropTables(action: DropTables, execution: Execution): Promise<Completion | undefined> {
@@ -44,11 +86,18 @@ async function changeShared(statement: DdlStatement, execution: Execution): Prom
   await control.finish('commit');
   control.admit(settings, true);
   tables.endTransaction();
-  const uses = usesOfDefinition(statement, execution.database);
+  const { action } = statement;
+  const fill = action.kind === 'createTable' && action.body.kind === 'definition' ? action.body.fill : undefined;
+  const uses = [
+    ...usesOfDefinition(statement, execution.database),
+    ...(fill ? planFill(fill.query, execution).uses : []),
+  ];
   if (tables.isRestricted && uses.some(({ name }) => name === '')) throw errors.tablesLocked();
   await tables.use(uses, settings.tableWaitMs, cancellation);
   const completion = await change(statement, execution);
-  await tables.retain(({ database, name }) => execution.catalog.findTable(database, name) !== undefined);
+  await tables.retain(({ database, name }) =>
+    Boolean(execution.catalog.findTable(database, name) ?? execution.catalog.findView(database, name)),
+  );
   return completion;
 }
 

@@ -7,6 +7,8 @@ import { NO_DIAGNOSTICS } from './diagnostics.js';
 import type { Execution } from './execution.js';
 import { EVERYTHING, type TableUse } from './peers/table-locks.js';
 
+const FOR_UPDATE = { mode: 'exclusive', waitSeconds: undefined, skipLocked: false } as const;
+
 export async function lockTables(statement: LockTables, execution: Execution): Promise<void> {
   const { state, cluster, settings, cancellation } = execution;
   const aliases = new Set<string>();
@@ -39,13 +41,16 @@ export async function lockEverything({ state, settings, cancellation }: Executio
   if (!state.tables.locksEverything) await state.tables.lock([EVERYTHING], settings.tableWaitMs, cancellation);
 }
 
-/** Planning a read of the table checks that it exists, and finds the tables under a view. */
+/** Planning a read of the table checks that it exists, and finds the tables under a view or a cascade. */
 function usesOfLock({ table, alias, writes }: LockTables['tables'][number], execution: Execution): TableUse[] {
   const { database } = qualify(table, execution.database);
   if (isInformationSchema(database))
     throw errors.databaseAccessDenied(execution.login.user, execution.login.host, database);
   const planning = execution.planContext();
   const from = { kind: 'table', table, alias, hints: [] } as const;
-  planSelect({ ...selectOf([{ kind: 'star', table: undefined }]), from }, planning);
+  planSelect(
+    { ...selectOf([{ kind: 'star', table: undefined }]), from, lock: writes ? FOR_UPDATE : undefined },
+    planning,
+  );
   return planning.assumptions.tableUses.map((use) => ({ ...use, writes }));
 }

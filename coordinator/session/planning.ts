@@ -22,6 +22,7 @@ import { fits, isIndicator, widen } from './arguments.js';
 import type { Settings, StatementContext } from './context.js';
 import type { TableUse } from './peers/table-locks.js';
 import { PlanSizes } from './table-sizes.js';
+import { usesOfCascades } from './table-uses.js';
 import { findVariable } from './variables/definitions.js';
 
 /** All that the planner asked for while it made a plan, with the answers. */
@@ -124,6 +125,7 @@ export class Planning implements PlanContext {
     const writes =
       access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
     tableUses.push({ database, name, writes, alias: access.alias });
+    if (writes) tableUses.push(...usesOfCascades({ database, name }, catalog));
     return catalog.findView(database, name) ?? catalog.table(database, name);
   }
 

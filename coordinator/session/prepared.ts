@@ -1,7 +1,8 @@
 import { errors } from '../../shared/errors/index.js';
+import { NULL_TYPE } from '../../shared/values/type-facts.js';
 import type { TypedValue } from '../../shared/values/types.js';
 import type { Bulk } from '../dml/index.js';
-import type { PreparedStatement, ResultColumn, ResultSink } from './api.js';
+import type { BulkParameter, PreparedStatement, ResultColumn, ResultSink } from './api.js';
 import { bulkArguments } from './arguments.js';
 import { isWrite } from './plans.js';
 import { type Preparation, prepareText } from './preparation.js';
@@ -28,16 +29,21 @@ export class Prepared implements PreparedStatement {
   }
 
   execute(parameters: readonly TypedValue[], sink: ResultSink): Promise<void> {
-    return this.session.command(() => this.run(parameters, sink));
+    return this.session.command(() => this.run(this.emptyIsNull ? parameters.map(nullIfEmpty) : parameters, sink));
   }
 
-  executeBulk(rows: Bulk['rows'], unitResults: boolean, sink: ResultSink): Promise<void> {
+  executeBulk(given: Bulk['rows'], unitResults: boolean, sink: ResultSink): Promise<void> {
     return this.session.command(() => {
       const { statement } = this.preparation.template;
+      const rows = this.emptyIsNull ? given.map((row) => row.map(nullIfEmpty)) : given;
       const [first] = rows;
       if (!first || this.parameterCount === 0 || !isWrite(statement)) throw errors.notInBulk();
       return this.run(bulkArguments(first), sink, { rows, unitResults });
     });
+  }
+
+  private get emptyIsNull(): boolean {
+    return this.session.status.settings.sqlMode.has('EMPTY_STRING_IS_NULL');
   }
 
   private run(parameters: readonly TypedValue[], sink: ResultSink, bulk?: Bulk): Promise<void> {
@@ -46,4 +52,8 @@ export class Prepared implements PreparedStatement {
     const request = { source, template, arguments: parameters, database, cancellation, sink };
     return new StatementRun(this.session.status, request, bulk).run(false);
   }
+}
+
+function nullIfEmpty<Parameter extends BulkParameter>(parameter: Parameter): Parameter | TypedValue {
+  return typeof parameter === 'object' && parameter.value === '' ? { type: NULL_TYPE, value: null } : parameter;
 }

@@ -1,5 +1,5 @@
 /** Which tables a statement uses, as table locks see it. */
-import { isInformationSchema, qualify } from '../catalog/index.js';
+import { type Catalog, isInformationSchema, type QualifiedName, qualify } from '../catalog/index.js';
 import type { DdlStatement, TableName } from '../parser/index.js';
 import type { TableUse } from './peers/table-locks.js';
 
@@ -11,6 +11,19 @@ export function usesOfDefinition({ action }: DdlStatement, current: string | und
       .filter(({ database }) => !isInformationSchema(database));
   if (action.kind === 'dropDatabase') return [{ database: action.name, name: '', writes: true }];
   if (action.kind === 'renameTables') return changed(action.renames.map(({ from }) => from));
+  if (action.kind === 'dropViews') return changed(action.views);
   if ('tables' in action) return changed(action.tables);
   return 'table' in action ? changed([action.table]) : [];
+}
+
+/** The tables that foreign keys may change along with this one. */
+export function usesOfCascades(table: QualifiedName, catalog: Catalog): TableUse[] {
+  const reached = new Set<QualifiedName>([table]);
+  for (const parent of reached) {
+    for (const child of catalog.referrers(parent)) {
+      const actions = child.foreignKeys!.flatMap(({ onDelete, onUpdate }) => [onDelete, onUpdate]);
+      if (actions.includes('CASCADE') || actions.includes('SET NULL')) reached.add(child);
+    }
+  }
+  return [...reached].slice(1).map(({ database, name }) => ({ database, name, writes: true }));
 }

@@ -5,7 +5,7 @@
 
 import { errors } from '../../shared/errors/index.js';
 import { Catalog } from '../catalog/catalog.js';
-import { catalogOf, qualify, type TableDef } from '../catalog/index.js';
+import { catalogOf, type QualifiedName, qualify, type TableDef } from '../catalog/index.js';
 import { decodeTable, isTableRecordName, tableRecordName } from '../catalog/records.js';
 import type { DdlStatement, DropTables, TableName } from '../parser/index.js';
 import type { Command } from './commands.js';
@@ -27,6 +27,10 @@ class ShadowedCatalog extends Catalog {
     const storedName = this.storedNames.get(tableRecordName({ database, name }));
     const record = storedName && this.records.get(storedName);
     return record ? decodeTable(record) : undefined;
+  }
+
+  override referrers(parent: QualifiedName): readonly TableDef[] {
+    return this.findTemporary(parent.database, parent.name) === parent ? [] : super.referrers(parent);
   }
 }
 
@@ -86,6 +90,23 @@ export class TemporaryTables {
       this.forget(tableRecordName(qualify(table, current)));
       return false;
     });
+  }
+
+  /** Keeps a new table out of sight while `work` fills it, as its query may read the one that it is to hide. */
+  async filling<Result>(table: TableDef, work: () => Promise<Result>): Promise<Result> {
+    const recordName = tableRecordName(table);
+    const storedName = this.storedNames.get(recordName)!;
+    this.storedNames.delete(recordName);
+    try {
+      const result = await work();
+      this.storedNames.set(recordName, storedName);
+      return result;
+    } catch (error) {
+      this.sweeper.release(storedName);
+      throw error;
+    } finally {
+      this.shadowed = undefined;
+    }
   }
 
   dropAll(): void {

@@ -155,6 +155,8 @@ function databaseNamed(name: string | undefined, context: StatementContext): str
 
 function tableNamed(table: TableName, context: StatementContext): TableDef | VirtualTable {
   const { database, name } = qualify(table, context.database);
+  const temporary = context.catalog.findTemporary(database, name);
+  if (temporary) return temporary;
   const view = context.catalog.findTemporary(database, name) ? undefined : context.catalog.findView(database, name);
   if (view) return listedView(view, () => context.planContext(), true);
   return isSystemDatabase(database)

@@ -30,6 +30,8 @@ export type ScalarDeclaration<Takes extends ParameterList> = {
   /** It may be NULL although no argument is. Strings always may. */
   readonly nullable?: boolean | undefined;
   readonly coercibility?: number;
+  /** It looks for one string in another, so their collations must agree even though it gives a string. */
+  readonly searches?: boolean;
   readonly option?: (site: TypingSite) => string | number;
   readonly trait?: Trait;
 } & (
@@ -46,7 +48,7 @@ function resolve<Takes extends ParameterList>(declaration: ScalarDeclaration<Tak
   const { takes, returns, trait } = declaration;
   const { settings } = written.binding;
   const collated = written.args.filter((_, position) => parameterAt(takes, position).collated);
-  const compares = typeof returns !== 'function' && !isString(returns);
+  const compares = declaration.searches ?? (typeof returns !== 'function' && !isString(returns));
   const derivation =
     collated.length === 0
       ? { collation: settings.collation, coercibility: COERCIBILITY.coercible }

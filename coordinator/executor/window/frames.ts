@@ -18,7 +18,7 @@ export function compileFrame({ unit, start, end }: Frame, order: readonly SortKe
   const edge = (bound: FrameBound, isEnd: boolean): Edge => {
     if (bound.side !== 'current' && !bound.offset) return bound.side === 'preceding' ? () => 0 : ({ size }) => size;
     if (unit === 'rows') return rowsEdge(bound, isEnd);
-    return bound.offset && order[0] ? rangeEdge(bound, isEnd, order[0]) : peersEdge(isEnd);
+    return bound.offset ? rangeEdge(bound, isEnd, order[0]!) : peersEdge(isEnd);
   };
   return { start: edge(start, false), end: edge(end, true) };
 }

@@ -5,7 +5,7 @@ import { type CommonTableDefinition, type Query, tablesNamedIn, type With } from
 import type { Locking } from '../../transaction/api.js';
 import { inputsOf, nodesOf, type PlanNode } from '../plan.js';
 import { combine } from './compound.js';
-import { derivedSource, namesFor, storedSlot } from './derived.js';
+import { derivedSource, namesFor } from './derived.js';
 import { countExpansion, type Nesting, nestedIn, nextBlock } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { bindQuery } from './select.js';
@@ -120,7 +120,7 @@ function bindRecursion(
   const bound = anchors.map((anchor, i) => bindQuery(anchor.query, i === 0 ? nesting : nextBlock(nesting, 'UNION')));
   const anchor = combine(bound, anchors.slice(1), nesting.context.settings);
   const names = namesFor(bound[0]!, listed, errors.commonTableColumnCount);
-  const columns = anchor.columns.map(({ type }, slot) => storedSlot({ type, nullable: true }, slot));
+  const columns = anchor.columns.map((column, slot) => slotFor({ ...column, nullable: true }, slot));
   const { id } = nesting.block;
 
   const rounds = recursions.map((member) => {

@@ -6,7 +6,7 @@ import type { Compound, TableValues } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import { bindExpression, type Scope } from '../expression/index.js';
 import type { PlanNode } from '../plan.js';
-import { roundedValue, storedSlot } from './derived.js';
+import { roundedValue } from './derived.js';
 import { type Nesting, nextBlock } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { type BoundQuery, bindQuery } from './select.js';
@@ -89,15 +89,15 @@ export function valuesSource({ rows: written, labels }: TableValues, nesting: Ne
 function unifyRows(rows: readonly (readonly Expr[])[], settings: BindSettings): Unified {
   const unified = rows[0]!.map((_, slot) => {
     const operands = rows.map((row) => row[slot]!);
-    const { type } = operands[0]!;
+    const { type, coercibility } = operands[0]!;
     return operands.length === 1 && type.kind !== 'null'
-      ? { args: operands, type }
+      ? { args: operands, type, coercibility }
       : unify(operands, 'UNION', settings);
   });
   return {
     rows: rows.map((_, i) => unified.map(({ args }) => roundedValue(args[i]!))),
-    columns: unified.map(({ type }, slot) =>
-      storedSlot({ type, nullable: rows.some((row) => row[slot]!.nullable) }, slot),
+    columns: unified.map(({ type, coercibility }, slot) =>
+      slotFor({ type, coercibility, nullable: rows.some((row) => row[slot]!.nullable) }, slot),
     ),
   };
 }

@@ -41,7 +41,7 @@ export function sourceOfQuery(bound: BoundQuery, alias: string, names: readonly 
     const { column } = outputs[slot]!;
     const name = names[slot]!;
     if (!mergeable) {
-      const stored = madeColumn(storedSlot(value, slot), name, {
+      const stored = madeColumn(slotFor(value, slot), name, {
         database,
         table: column?.origin.table ?? '',
         tableAlias: alias,
@@ -53,11 +53,6 @@ export function sourceOfQuery(bound: BoundQuery, alias: string, names: readonly 
     return column ? { ...column, expr: made.expr, origin: { ...column.origin, ...place, column: name } } : made;
   });
   return Source.ofTable(mergeable ? bound.node : asStored(bound.node, values), columns, alias, database);
-}
-
-/** Text that has been stored holds on to its collation as a column does. */
-export function storedSlot({ type, nullable }: Pick<Expr, 'type' | 'nullable'>, slot: number): Expr {
-  return slotFor({ type, nullable }, slot);
 }
 
 /** Drops the digits that quotients carry beyond their types. */

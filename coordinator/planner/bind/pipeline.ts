@@ -93,8 +93,9 @@ export class Pipeline {
   /** Sorts the rows for a group of window functions, and gives each function's result a slot. */
   window(group: WindowGroup): void {
     const args = group.functions.flatMap((each) => each.args);
-    this.compute(args.filter((argument) => !isRowIndependent(argument)));
-    this.sort([...group.partition, ...group.order]);
+    const orderings = [...group.partition, ...group.order];
+    this.compute([...args.filter((argument) => !isRowIndependent(argument)), ...orderings.map(({ expr }) => expr)]);
+    this.sort(orderings);
     const [partition, order] = [this.sortKeys(group.partition), this.sortKeys(group.order)];
     const functions = mapArguments(group.functions, this.translator());
     this.node = { kind: 'window', input: this.node, partition, order, functions };
@@ -110,7 +111,7 @@ export class Pipeline {
   }
 
   sort(orderings: readonly Ordering[]): void {
-    const order = this.sortKeys(orderings);
+    const order = this.sortKeys(orderings.filter(({ expr }) => !isRowIndependent(expr)));
     if (order.length > 0) this.node = { kind: 'sort', input: this.node, order };
   }
 
@@ -118,15 +119,13 @@ export class Pipeline {
     if (limit) this.node = { kind: 'limit', input: this.node, limit };
   }
 
-  /** Gives slots to the keys that vary from row to row, and leaves the others out. */
+  /** Gives each key a slot. */
   private sortKeys(orderings: readonly Ordering[]): SortKey[] {
-    const varying = orderings
-      .filter(({ expr }) => !isRowIndependent(expr))
-      .map(({ expr, descending }) => ({ expr: asKey(expr), descending }));
-    if (varying.length === 0) return [];
-    this.compute(varying.map(({ expr }) => expr));
+    const keys = orderings.map(({ expr, descending }) => ({ expr: asKey(expr), descending }));
+    if (keys.length === 0) return [];
+    this.compute(keys.map(({ expr }) => expr));
     const held = this.slotsHolding(() => true);
-    return varying.map(({ expr, descending }) => ({ slot: held.get(expr)!, type: expr.type, descending }));
+    return keys.map(({ expr, descending }) => ({ slot: held.get(expr)!, type: expr.type, descending }));
   }
 
   /** Rewrites expressions over FROM into ones over the present rows. */

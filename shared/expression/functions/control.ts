@@ -6,7 +6,7 @@ import type { Expr } from '../expr.js';
 import { matcherOf, orderOf } from '../ordering.js';
 import { arg, many, orNull } from '../parameters.js';
 import { scalar } from '../scalar.js';
-import { comparisonDerivation, toOwnString } from '../typing/collation.js';
+import { toOwnString } from '../typing/collation.js';
 import { commonTemporal, largest, type Unified, unify } from '../typing/common-type.js';
 import { comparable, matchable, toComparedTemporal } from '../typing/comparable.js';
 import { convert, integerOfWidth, toLocal, toNumber } from '../typing/conversion.js';
@@ -117,7 +117,6 @@ function unifyForOrder({ name, args, binding }: CallSite): Unified {
   if (temporal.length === 0) {
     const asNumbers = (each: Expr) => (each.type.kind === 'null' ? each : toNumber(each));
     if (types.some(isNumeric)) return unify(args.map(asNumbers), name, binding.settings);
-    comparisonDerivation(args, name, binding.settings);
     return unify(args, name, binding.settings);
   }
   const { kind } = commonTemporal(temporal);

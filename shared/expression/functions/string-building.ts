@@ -143,6 +143,7 @@ export const stringBuildingFunctions: Family = {
   lpad: pad((text, padding) => padding + text),
   rpad: pad((text, padding) => text + padding),
   replace: scalar({
+    searches: true,
     takes: [arg.string, arg.string, arg.string],
     returns: stringOf((site) => lengthOf(site, 0) * Math.max(1, lengthOf(site, 2))),
     option: packetLimit,

@@ -78,6 +78,7 @@ function trim(leading: boolean, trailing: boolean): FunctionDefinition {
   return scalar({
     takes: [arg.string, optional(arg.string)],
     returns: likeFirst,
+    searches: true,
     run(text, unwanted = ' ') {
       const step = unwanted.length;
       let start = 0;
@@ -167,7 +168,12 @@ export const stringFunctions: Family = {
   substring,
   substr: substring,
   mid: substring,
-  substring_index: scalar({ takes: [arg.string, arg.string, arg.count], returns: likeFirst, run: substringIndex }),
+  substring_index: scalar({
+    takes: [arg.string, arg.string, arg.count],
+    returns: likeFirst,
+    searches: true,
+    run: substringIndex,
+  }),
   trim: trim(true, true),
   ltrim: trim(true, false),
   rtrim: trim(false, true),

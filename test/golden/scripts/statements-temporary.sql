@@ -45,7 +45,24 @@ SELECT @@in_transaction;
 ROLLBACK;
 SELECT * FROM t;
 SELECT * FROM scratch;
-SELECT * FROM copied;
+
+-- It may copy the table that it hides. Views and foreign keys still mean that one.
+CREATE TABLE parent (id INT PRIMARY KEY);
+CREATE TABLE child (id INT REFERENCES parent (id) ON DELETE CASCADE);
+INSERT INTO parent VALUES (1);
+INSERT INTO child VALUES (1);
+CREATE VIEW parents AS SELECT * FROM parent;
+CREATE TEMPORARY TABLE parent SELECT id FROM parent UNION SELECT 2;
+SELECT * FROM parent;
+SELECT * FROM parents;
+-- @code-only
+INSERT INTO child VALUES (2);
+DELETE FROM parent;
+TRUNCATE parent;
+-- @code-only
+CREATE TEMPORARY TABLE failed (a INT UNIQUE) SELECT 1 AS a FROM seq_1_to_2;
+SELECT * FROM failed;
+SELECT * FROM child;
 
 -- It needs no lock.
 LOCK TABLES t READ;

@@ -1,0 +1,48 @@
+/** Generated SQL as a tree, so that a query that shows a difference can be cut down. */
+
+export type Part = string | Tree;
+
+export interface Tree {
+  readonly parts: readonly Part[];
+  /** An expression's kind. Any expression of that kind inside it may take its place. */
+  readonly kind?: string;
+  /** The query is still valid and deterministic without it. */
+  readonly optional?: boolean;
+}
+
+/** A template whose holes hold parts, or lists of them. */
+export function sql(texts: TemplateStringsArray, ...holes: (Part | number | readonly Part[])[]): Tree {
+  return { parts: texts.flatMap((text, i) => [text, ...[holes[i] ?? []].flat().map(asPart)]) };
+}
+
+const asPart = (hole: Part | number): Part => (typeof hole === 'number' ? String(hole) : hole);
+
+export function optional(part: Part): Tree {
+  return { parts: [part], optional: true };
+}
+
+export function commas(items: readonly Part[]): Tree {
+  return { parts: items.flatMap((item, i) => (i > 0 ? [', ', item] : [item])) };
+}
+
+export function print(part: Part): string {
+  return typeof part === 'string' ? part : part.parts.map(print).join('');
+}
+
+function descendants({ parts }: Tree): Tree[] {
+  return parts.flatMap((part) => (typeof part === 'string' ? [] : [part, ...descendants(part)]));
+}
+
+/** Trees that are one step simpler. An expression that occurs twice, as in GROUP BY, changes in both places. */
+export function* simplifications(root: Tree): Generator<Tree> {
+  const replace = (tree: Tree, old: Tree, next: Tree): Tree =>
+    tree === old
+      ? next
+      : { ...tree, parts: tree.parts.map((p) => (typeof p === 'string' ? p : replace(p, old, next))) };
+  const nodes = new Set(descendants(root));
+  for (const node of nodes) if (node.optional) yield replace(root, node, { parts: [] });
+  for (const node of nodes) {
+    if (!node.kind) continue;
+    for (const inner of descendants(node)) if (inner.kind === node.kind) yield replace(root, node, inner);
+  }
+}
