@@ -2,13 +2,16 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Server, type Socket } from 'node:net';
 import { parseAddress } from '../../shared/http/address.js';
-import { socketHolders } from '../support/proc.js';
+import { socketsOf } from '../support/proc.js';
 import type { ServerProcess } from '../support/server-process.js';
 
 /** Whether no byte passes between a caller and a data node. Only Linux can tell who the caller is. */
 export type Cut = (caller: ServerProcess | undefined, callee: ServerProcess | undefined) => boolean;
 
+const STEER_MS = 250;
+
 interface Wire {
+  caller?: ServerProcess;
   readonly callerPort: number;
   readonly proxyPort: number;
   readonly ends: readonly [Socket, Socket];
@@ -20,6 +23,7 @@ export class Network {
   private readonly proxies: Server[] = [];
   private readonly wires = new Set<Wire>();
   private cut: Cut | undefined;
+  private steering: NodeJS.Timeout | undefined;
 
   /** Returns the address of a new proxy for `address`. */
   readonly proxy = async (address: string): Promise<string> => {
@@ -33,12 +37,12 @@ export class Network {
   /** Neither side is told. What they send meanwhile is held up, and arrives late when the cut is healed. */
   partition(cut: Cut): void {
     this.cut = cut;
-    for (const wire of this.wires) this.steer(wire);
+    this.steer();
   }
 
   heal(): void {
     this.cut = undefined;
-    for (const wire of this.wires) this.steer(wire);
+    this.steer();
   }
 
   /** Resets every connection, and loses what was on its way. */
@@ -62,21 +66,24 @@ export class Network {
         if (to.closed) this.wires.delete(wire);
       });
     }
-    this.steer(wire);
+    if (!this.cut) return;
+    // Finding callers holds up every wire, so newcomers wait and are looked up together.
+    for (const end of wire.ends) end.pause();
+    this.steering ??= setTimeout(() => this.steer(), STEER_MS);
   }
 
-  private steer(wire: Wire): void {
-    const isCut = this.cut?.(this.callerOf(wire), this.calleeOf(wire));
-    for (const end of wire.ends) end[isCut ? 'pause' : 'resume']();
-  }
-
-  private callerOf({ callerPort, proxyPort }: Wire): ServerProcess | undefined {
-    const pids = this.processes.map(({ pid }) => pid);
-    return this.processes[pids.indexOf(socketHolders(callerPort, proxyPort, pids)[0])];
-  }
-
-  /** A data node goes by the address that it advertises. */
-  private calleeOf({ proxyPort }: Wire): ServerProcess | undefined {
-    return this.processes.find(({ port }) => port === proxyPort);
+  private steer(): void {
+    clearTimeout(this.steering);
+    this.steering = undefined;
+    const sockets = this.cut ? socketsOf(this.processes.map(({ pid }) => pid)) : [];
+    for (const wire of this.wires) {
+      const { callerPort, proxyPort } = wire;
+      const socket = sockets.find(({ localPort, remotePort }) => localPort === callerPort && remotePort === proxyPort);
+      wire.caller ??= this.processes.find(({ pid }) => pid === socket?.pid);
+      // A data node goes by the address that it advertises.
+      const callee = this.processes.find(({ port }) => port === proxyPort);
+      const isCut = this.cut?.(wire.caller, callee);
+      for (const end of wire.ends) end[isCut ? 'pause' : 'resume']();
+    }
   }
 }

@@ -20,21 +20,33 @@ function portOf(address = ''): number {
   return Number.parseInt(address.split(':')[1], 16);
 }
 
-/** Those of the processes that hold a TCP socket between the two ports. */
-export function socketHolders(localPort: number, remotePort: number, pids: readonly number[]): number[] {
-  const sockets = ['tcp', 'tcp6']
+export interface HeldSocket {
+  readonly pid: number;
+  readonly localPort: number;
+  /** 0 for one that listens. */
+  readonly remotePort: number;
+}
+
+/** The TCP sockets of the processes. It reads the machine's whole table of sockets, which is slow. */
+export function socketsOf(pids: readonly number[]): HeldSocket[] {
+  const holders = new Map<string | undefined, number>();
+  for (const pid of pids) {
+    for (const descriptor of unlessUnreadable(() => readdirSync(`/proc/${pid}/fd`)) ?? []) {
+      const target = unlessUnreadable(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`));
+      holders.set(target, pid);
+    }
+  }
+  return ['tcp', 'tcp6']
     .flatMap((table) => unlessUnreadable(() => readFileSync(`/proc/net/${table}`, 'utf8').split('\n')) ?? [])
     .map((line) => line.trim().split(/\s+/))
-    .filter((fields) => portOf(fields[1]) === localPort && portOf(fields[2]) === remotePort)
-    .map((fields) => `socket:[${fields[9]}]`);
-  return pids.filter((pid) =>
-    unlessUnreadable(() => readdirSync(`/proc/${pid}/fd`))?.some((descriptor) =>
-      sockets.includes(unlessUnreadable(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`))),
-    ),
-  );
+    .flatMap((fields) => {
+      const pid = holders.get(`socket:[${fields[9]}]`);
+      return pid ? { pid, localPort: portOf(fields[1]), remotePort: portOf(fields[2]) } : [];
+    });
 }
 
 export function pidsListeningOn(port: number): number[] {
   const pids = (unlessUnreadable(() => readdirSync('/proc')) ?? []).map(Number).filter(Number.isInteger);
-  return socketHolders(port, 0, pids);
+  const listeners = socketsOf(pids).filter(({ localPort, remotePort }) => localPort === port && remotePort === 0);
+  return [...new Set(listeners.map(({ pid }) => pid))];
 }
