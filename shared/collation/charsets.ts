@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { replaceCharacters } from './characters.js';
 
 /** A set of characters and their bytes. Text is held as JavaScript strings, and takes these bytes only at the edges. */
 export interface Charset {
@@ -25,12 +26,26 @@ export interface Charset {
 const QUESTION_MARK = 0x3f;
 /** What bytes 0x80 to 0x9F mean in MariaDB's latin1, which is Windows-1252 with its five gaps left as controls. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
-const WINDOWS_1252_CHARACTER = new RegExp(`[${WINDOWS_1252}]`, 'g');
+const WINDOWS_1252_BYTES = new Map(
+  [...WINDOWS_1252].map((each, index) => [each.charCodeAt(0), String.fromCharCode(0x80 + index)]),
+);
+const WINDOWS_1252_BYTE = /[\x80-\x9f]/;
+const NOT_ISO_8859_1 = /[^\0-\x7f\xa0-\xff]/;
 
-/** `outside` matches one character that the set lacks. */
-function repertoire(outside: RegExp): Pick<Charset, 'firstUnholdable' | 'restrict'> {
-  const everyOutside = new RegExp(outside, `${outside.flags}g`);
-  return { firstUnholdable: (text) => text.search(outside), restrict: (text) => text.replace(everyOutside, '?') };
+/** `outside` matches one character that the set lacks, and `holds` says the opposite of a code point. */
+function repertoire(
+  outside: RegExp,
+  holds: (codePoint: number) => boolean,
+): Pick<Charset, 'firstUnholdable' | 'restrict'> {
+  const replacement = (codePoint: number) => (holds(codePoint) ? undefined : '?');
+  return {
+    firstUnholdable: (text) => text.search(outside),
+    restrict: (text) => (outside.test(text) ? replaceCharacters(text, replacement) : text),
+  };
+}
+
+function isIso88591(codePoint: number): boolean {
+  return codePoint < 0x80 || (codePoint >= 0xa0 && codePoint <= 0xff);
 }
 
 /** The length of the well-formed UTF-8 character at `at`, or 0. */
@@ -90,7 +105,7 @@ export const utf8mb3: Charset = {
   defaultCollation: 'utf8mb3_uca1400_ai_ci',
   binaryCollation: 'utf8mb3_bin',
   ...utf8Decoding(3),
-  ...repertoire(/[\u{10000}-\u{10ffff}]/u),
+  ...repertoire(/[\u{10000}-\u{10ffff}]/u, (codePoint) => codePoint <= 0xffff),
   encode: (text) => Buffer.from(utf8mb3.restrict(text)),
 };
 
@@ -101,7 +116,7 @@ export const ascii: Charset = {
   defaultCollation: 'ascii_general_ci',
   binaryCollation: 'ascii_bin',
   ...utf8Decoding(1),
-  ...repertoire(/\P{ASCII}/u),
+  ...repertoire(/\P{ASCII}/u, (codePoint) => codePoint < 0x80),
   encode: (text) => Buffer.from(ascii.restrict(text), 'latin1'),
   byteLength: (text) => text.length,
 };
@@ -112,13 +127,21 @@ export const latin1: Charset = {
   maxBytes: 1,
   defaultCollation: 'latin1_swedish_ci',
   binaryCollation: 'latin1_bin',
-  ...repertoire(new RegExp(`[^\\p{ASCII}\xa0-\xff${WINDOWS_1252}]`, 'u')),
+  ...repertoire(
+    new RegExp(`[^\\p{ASCII}\xa0-\xff${WINDOWS_1252}]`, 'u'),
+    (codePoint) => isIso88591(codePoint) || WINDOWS_1252_BYTES.has(codePoint),
+  ),
   encode(text) {
-    const toByte = (character: string): string => String.fromCharCode(0x80 + WINDOWS_1252.indexOf(character));
-    return Buffer.from(latin1.restrict(text).replace(WINDOWS_1252_CHARACTER, toByte), 'latin1');
+    const toByte = (codePoint: number) =>
+      isIso88591(codePoint) ? undefined : (WINDOWS_1252_BYTES.get(codePoint) ?? '?');
+    return Buffer.from(NOT_ISO_8859_1.test(text) ? replaceCharacters(text, toByte) : text, 'latin1');
   },
-  decode: (bytes) =>
-    bytes.toString('latin1').replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]!),
+  decode(bytes) {
+    const text = bytes.toString('latin1');
+    return WINDOWS_1252_BYTE.test(text)
+      ? replaceCharacters(text, (byte) => (isIso88591(byte) ? undefined : WINDOWS_1252[byte - 0x80]))
+      : text;
+  },
   byteLength: (text) => text.length,
   validBytes: (bytes) => bytes.length,
 };

@@ -3,6 +3,9 @@ import { type Budget, isObject, type JsonNode, printDocument } from './document.
 import { membersByKey } from './edit.js';
 import { kindOfText, quote, unquote } from './scanner.js';
 
+/** No more than these are looked for one by one. */
+const FEW_ELEMENTS = 8;
+const STEPS_PER_ENTRY = 4;
 const NUMBER = /^(-?)(\d+)\.?(\d*)(?:e(.+))?$/i;
 
 /** With one digit before the point and no spare zeros: 100 is `1.0E2`. */
@@ -41,11 +44,12 @@ export function contains(target: JsonNode, candidate: JsonNode, budget: Budget):
     if (typeof outer === 'string') return outer === inner;
     if (Array.isArray(outer)) {
       if (!Array.isArray(inner)) return outer.some((element) => holds(element, inner));
-      budget.spend(outer.length);
-      const leaves = new Set(outer);
-      return inner.every((element) => leaves.has(element) || holds(outer, element));
+      const leaves = inner.length > FEW_ELEMENTS ? new Set(outer) : undefined;
+      budget.spend(STEPS_PER_ENTRY * (leaves ? outer.length : 1));
+      return inner.every((element) => leaves?.has(element) || holds(outer, element));
     }
     if (!isObject(inner)) return false;
+    budget.spend(STEPS_PER_ENTRY * (1 + outer.members.length));
     const byKey = membersByKey(outer, budget);
     return inner.members.every(({ key, value }) => byKey.has(key) && holds(byKey.get(key)!.value, value));
   };

@@ -10,7 +10,7 @@ import { errors } from '../errors/index.js';
 import { limits } from '../limits.js';
 import { unreachable } from '../runtime/assert.js';
 import { type CharacterTest, characterTest, escapeClass } from './classes.js';
-import { compileProgram, type Instruction, type Program } from './program.js';
+import { compileProgram, firstTests, type Instruction, type Program } from './program.js';
 import { type Anchor, type Dialect, parsePattern } from './syntax.js';
 
 export type { Dialect };
@@ -28,6 +28,8 @@ export class Regex {
   readonly program: Program;
   readonly groups: number;
   readonly isWord: CharacterTest;
+  /** Rules out most places where no match starts. */
+  readonly mayStart: CharacterTest | undefined;
   /** Without back-references, whether a fork fails depends on the position alone. */
   readonly canRemember: boolean;
 
@@ -35,6 +37,8 @@ export class Regex {
     const { pattern, groups } = parsePattern(source, dialect);
     this.groups = groups;
     this.program = compileProgram(pattern, groups);
+    const tests = firstTests(this.program);
+    this.mayStart = tests && ((codePoint) => tests.some((test) => test(codePoint)));
     this.isWord = characterTest(escapeClass('w', dialect.isUnicode)!, false);
     this.canRemember = !this.program.instructions.some(({ op }) => op === 'reference');
   }
@@ -63,6 +67,7 @@ export class Search {
   find(from: number): Match | undefined {
     const { text } = this;
     const { instructions, registers } = this.regex.program;
+    const { mayStart } = this.regex;
     const first = instructions[1]!;
     const last = first.op === 'anchor' && first.anchor === 'start' ? 0 : text.length;
     this.spend(registers);
@@ -70,7 +75,7 @@ export class Search {
     this.tried = undefined;
     this.remembersAfter = this.steps + STEPS_WITHOUT_MEMORY;
     for (let start = from; start <= last; start += widthAt(text, start)) {
-      if (first.op === 'character' && !(start < last && this.passes(first.test, start))) continue;
+      if (mayStart && !(start < text.length && this.passes(mayStart, start))) continue;
       if (this.run(0, start, this.regex.canRemember) === FAILED) continue;
       this.trail.length = 0;
       return this.registers.slice(0, 2 * (this.regex.groups + 1));

@@ -27,6 +27,8 @@ export interface Program {
   readonly forks: number;
 }
 
+const MAX_FIRST_TESTS = 4;
+
 /** How many characters it matches, if that is always the same. */
 function widthOf(pattern: Pattern): number {
   switch (pattern.kind) {
@@ -153,4 +155,19 @@ export function compileProgram(pattern: Pattern, groups: number): Program {
   compiler.emit({ kind: 'capture', group: 0, item: pattern });
   compiler.add({ op: 'accept' });
   return compiler;
+}
+
+/** Tests, one of which the first character of any match passes. Undefined if there are no such few. */
+export function firstTests({ instructions }: Program): CharacterTest[] | undefined {
+  const tests = new Set<CharacterTest>();
+  const reached = new Set([0]);
+  for (const at of reached) {
+    const instruction = instructions[at]!;
+    if (instruction.op === 'character') tests.add(instruction.test);
+    else if (instruction.op === 'save' || instruction.op === 'anchor') reached.add(at + 1);
+    else if (instruction.op === 'fork') reached.add(at + 1).add(instruction.target);
+    else if (instruction.op === 'jump') reached.add(instruction.target);
+    else return undefined;
+  }
+  return tests.size <= MAX_FIRST_TESTS ? [...tests] : undefined;
 }

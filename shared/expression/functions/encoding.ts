@@ -1,5 +1,7 @@
 /** Functions that spell bytes and numbers in another way, and digests. */
+
 import { createHash } from 'node:crypto';
+import { replaceCharacters } from '../../collation/characters.js';
 import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { Decimal, MAX_SCALE } from '../../values/decimal.js';
@@ -13,7 +15,6 @@ import { BINARY, maxBytesOf, toPackedBytes } from '../typing/collation.js';
 import { integerOfWidth, isReal, toNumber } from '../typing/conversion.js';
 import { BITS, bits, unsignedBits } from './bits.js';
 import { packetLimit, sizeGuard } from './results.js';
-import { replaceCharacters } from './text-tools.js';
 
 const BASE64_LINE_CHARS = 76;
 const MAX_WORD = 2n ** 64n - 1n;

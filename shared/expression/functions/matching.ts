@@ -1,6 +1,6 @@
 /** Finding one string in another, character by character under a collation: LIKE, LOCATE and their kin. */
 
-import { charCount } from '../../collation/characters.js';
+import { charCount, unitsOf } from '../../collation/characters.js';
 import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { limits } from '../../limits.js';
@@ -12,7 +12,7 @@ import { arg, optional } from '../parameters.js';
 import { scalar } from '../scalar.js';
 import { BINARY } from '../typing/collation.js';
 import { integerOfWidth } from '../typing/conversion.js';
-import { SequenceMatcher, unitsOf } from './text-tools.js';
+import { SequenceMatcher } from './text-tools.js';
 
 /** Numbers characters so that those which a collation takes to be the same get the same number. */
 type Classifier = (codePoint: number) => number;

@@ -1,6 +1,6 @@
 /** Functions whose result can be longer than their arguments. Each measures it before it builds it. */
 
-import { charCount, takeChars } from '../../collation/characters.js';
+import { charCount, replaceCharacters, takeChars } from '../../collation/characters.js';
 import { TextBuilder } from '../../runtime/text-builder.js';
 import { clamp } from '../../values/numbers.js';
 import { displayChars, LOB_BYTES } from '../../values/type-facts.js';
@@ -13,7 +13,7 @@ import { largest } from '../typing/common-type.js';
 import { bits, unsignedBits } from './bits.js';
 import { packetLimit, type SizeGuard, sizeGuard } from './results.js';
 import { dropChars } from './strings.js';
-import { occurrences, replaceCharacters } from './text-tools.js';
+import { occurrences } from './text-tools.js';
 
 /** The declared length of a result whose size is known only when it is built. */
 const UNKNOWN_LENGTH = LOB_BYTES.medium + 1;

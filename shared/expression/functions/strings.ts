@@ -1,6 +1,6 @@
 /** Functions that measure strings and cut them up. Positions count characters, from 1. */
-import { charCount, takeChars } from '../../collation/characters.js';
-import { getCollation } from '../../collation/index.js';
+import { charCount, replaceCharacters, takeChars } from '../../collation/characters.js';
+import { type Charset, getCollation } from '../../collation/index.js';
 import { collationOf, INT, integerType } from '../../values/type-facts.js';
 import type { CallSite, Family, FunctionDefinition } from '../definition.js';
 import type { Call } from '../expr.js';
@@ -8,7 +8,7 @@ import { arg, optional } from '../parameters.js';
 import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
 import { BINARY } from '../typing/collation.js';
 import { integerOfWidth } from '../typing/conversion.js';
-import { occurrences, replaceCharacters, reversed } from './text-tools.js';
+import { occurrences, reversed } from './text-tools.js';
 
 const LENGTH = integerType(4, false, 10);
 const NOT_ASCII = /[^\0-\x7f]/;
@@ -94,31 +94,32 @@ function trim(leading: boolean, trailing: boolean): FunctionDefinition {
 const LAST_CASED = 0x1e943;
 
 /** Maps each character to one character, so `ß` has no upper case. */
-function caseChanges(change: (text: string) => string): Map<number, string> {
+function caseChanges(change: (text: string) => string, charset: Charset): Map<number, string> {
   const changes = new Map<number, string>();
   for (let codePoint = 0; codePoint <= LAST_CASED; codePoint++) {
     const character = String.fromCodePoint(codePoint);
     const changed = change(character);
-    if (changed !== character && changed.length === character.length) changes.set(codePoint, changed);
+    const isOneForOne = changed !== character && changed.length === character.length;
+    if (isOneForOne && charset.firstUnholdable(changed) < 0) changes.set(codePoint, changed);
   }
   return changes;
 }
 
 /** Bytes have no case. */
 function changeCase(change: (text: string) => string): FunctionDefinition {
-  let changes: Map<number, string> | undefined;
+  const changesByCharset = new Map<Charset, Map<number, string>>();
   return scalar({
     takes: [arg.string],
     returns: likeFirst,
     prepare(call) {
       const charset = charsetOfOperand(call);
       if (charset.name === BINARY) return (_context, bytes) => bytes;
-      const changeOne = (codePoint: number): string | undefined => {
-        changes ??= caseChanges(change);
-        const changed = changes.get(codePoint);
-        return changed !== undefined && charset.firstUnholdable(changed) < 0 ? changed : undefined;
+      return (_context, text) => {
+        if (!NOT_ASCII.test(text)) return change(text);
+        const changes = changesByCharset.get(charset) ?? caseChanges(change, charset);
+        changesByCharset.set(charset, changes);
+        return replaceCharacters(text, (codePoint) => changes.get(codePoint));
       };
-      return (_context, text) => (NOT_ASCII.test(text) ? replaceCharacters(text, changeOne) : change(text));
     },
   });
 }

@@ -2,7 +2,6 @@
  * Searching and building strings in linear time and flat memory. A value may have 64 million characters, on which
  * the engine's own searches can be quadratic, and its replacements make an object for every match.
  */
-import { TextBuilder } from '../../runtime/text-builder.js';
 
 /** The engine's search is linear for needles of up to this length. */
 const MAX_NATIVE_NEEDLE = 250;
@@ -50,28 +49,6 @@ export function occurrences(text: string, needle: string): () => number {
     while (at < text.length) if (matcher.feed(text.charCodeAt(at++))) return at - needle.length;
     return -1;
   };
-}
-
-/** Replaces each character for which `replacement` gives a string. */
-export function replaceCharacters(text: string, replacement: (codePoint: number) => string | undefined): string {
-  const result = new TextBuilder();
-  let copied = 0;
-  for (let at = 0; at < text.length; ) {
-    const codePoint = text.codePointAt(at)!;
-    const replaced = replacement(codePoint);
-    const next = at + unitsOf(codePoint);
-    if (replaced !== undefined) {
-      result.add(text.slice(copied, at));
-      result.add(replaced);
-      copied = next;
-    }
-    at = next;
-  }
-  return result + text.slice(copied);
-}
-
-export function unitsOf(codePoint: number): number {
-  return codePoint > 0xffff ? 2 : 1;
 }
 
 export function reversed(text: string): string {

@@ -1,4 +1,5 @@
 /** The shorthand for a JSON function: how its arguments are converted and read, and what bad ones lead to. */
+import { replaceCharacters } from '../../../collation/characters.js';
 import { type Charset, getCollation } from '../../../collation/index.js';
 import { errors, type SqlError } from '../../../errors/index.js';
 import { Budget, type JsonNode, type Layout, parseDocument, printDocument } from '../../../json/document.js';
@@ -11,7 +12,6 @@ import type { CallSite, FunctionDefinition } from '../../definition.js';
 import type { Call, EvalContext, Expr } from '../../expr.js';
 import { toInteger } from '../../typing/conversion.js';
 import { packetLimit, type SizeGuard, sizeGuard } from '../results.js';
-import { replaceCharacters } from '../text-tools.js';
 import { textCollation, toJsonText, toText } from './operands.js';
 
 /** A NULL makes the call NULL, unless it is a `value`, which is any SQL value written as JSON, or `textOrNull`. */
