@@ -143,6 +143,8 @@ class Checks {
     switch (show.subject) {
       case 'tables':
       case 'tableStatus':
+      case 'triggers':
+      case 'events':
       case 'createDatabase':
         this.authority.requireUse(this.database(show.database));
         break;
@@ -158,6 +160,7 @@ class Checks {
       case 'collations':
       case 'charsets':
       case 'engines':
+      case 'routines':
       case 'variables':
       case 'status':
       case 'conditions':

@@ -6,12 +6,13 @@ import { printsAsBytes } from '../../shared/values/reading.js';
 import { storer } from '../../shared/values/store.js';
 import { implicitDefault, LONGBLOB, lobText } from '../../shared/values/type-facts.js';
 import type { SqlType, Value } from '../../shared/values/types.js';
-import type { TableDef } from '../catalog/index.js';
-import type { ColumnReference, FieldTarget, Insert, LoadData } from '../parser/index.js';
+import { qualify, type TableDef } from '../catalog/index.js';
+import { settleSubqueries } from '../executor/index.js';
+import type { Assignment, ColumnReference, FieldTarget, Insert, LoadData } from '../parser/index.js';
 import { type PlanContext, tableScope } from '../planner/index.js';
 import type { Completion } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
-import { Assigner, bindCell, type Cell, positionIn } from './assigner.js';
+import { Assigner, type Cell, positionIn } from './assigner.js';
 import { type ColumnWriter, columnWriters } from './columns.js';
 import { planWrite } from './index.js';
 import { Insertion, type RowFeed } from './insert.js';
@@ -25,31 +26,45 @@ export interface LoadRequest extends Pick<WriteRequest, 'context' | 'transaction
   read(): Promise<Buffer | undefined>;
 }
 
+const DEFAULT = { kind: 'default' } as const;
 const PRINTABLE = /^[ -~]*$/;
 
 export async function runLoad(request: LoadRequest): Promise<Completion> {
   const { statement, context } = request;
   const fileType = fileTypeOf(statement, context);
   const planning = planningWithFields(statement, fileType, context);
-  const { table } = (await planRows(request, [], planning)).layout;
-  const scope = tableScope(table, undefined, planning, 'SELECT');
-  const writerOf = (reference: ColumnReference) => columnWriters(table)[positionIn(scope, reference)]!;
+  const setting = await planRow(request, statement.assignments, planning);
+  const { table } = setting.layout;
+  const named = qualify(statement.table, context.database);
+  if (named.database !== table.database || named.name !== table.name)
+    throw errors.notSupported('LOAD DATA into a view');
 
+  const scope = tableScope(table, undefined, planning, 'SELECT');
   const fields = (statement.targets ?? allColumns(table)).map((target) =>
-    target.kind === 'variable' ? target.name : writerOf(target),
+    target.kind === 'variable' ? target.name : columnWriters(table)[positionIn(scope, target)]!,
   );
-  const assigned = statement.assignments.map(({ column }) => writerOf(column));
-  const computed = statement.assignments.map(({ value }, i) => bindCell(value, assigned[i]!, scope));
-  const columns = [...fields.filter((field) => typeof field !== 'string'), ...assigned];
+  const columns = [...fields.filter((field) => typeof field !== 'string'), ...setting.assigner.columns];
+  const given = [...new Set(columns)].map(({ definition }) => ({
+    column: referenceTo(definition.name),
+    value: DEFAULT,
+  }));
   const plan: InsertPlan = {
-    ...(await planRows(request, columns, planning)),
+    ...(await planRow(request, given, planning)),
     rows: undefined,
     assigner: new Assigner(table, columns, 'insert', planning),
   };
 
-  const write = new Write({ ...request, plan, replan: () => plan, bulk: undefined });
+  const { efSearch } = context.settings;
+  const run = await settleSubqueries(setting.subqueries, { transaction: request.transaction, context, efSearch });
+  const write = new Write({
+    ...request,
+    context: run.context as StatementContext,
+    plan,
+    replan: () => plan,
+    bulk: undefined,
+  });
   const insertion = new Insertion(write, plan);
-  const { affectedRows } = await insertion.run(new FileRows(request, fileType, fields, computed, write).feed);
+  const { affectedRows } = await insertion.run(new FileRows(request, fileType, fields, setting.rows![0]!, write).feed);
   const { records, written, duplicates } = insertion;
   const counts = `Records: ${records}  Deleted: ${duplicates}  Skipped: ${records - written}`;
   return { affectedRows, insertId: 0, info: `${counts}  Warnings: ${write.warningCount}` };
@@ -75,23 +90,22 @@ function referenceTo(name: string): ColumnReference {
 }
 
 function allColumns(table: TableDef): FieldTarget[] {
-  return table.columns.filter((column) => !column.hidden).map(({ name }) => referenceTo(name));
+  return table.columns.filter((column) => !column.hidden && !column.invisible).map(({ name }) => referenceTo(name));
 }
 
-/** The INSERT that gives these columns. It settles privileges, defaults and whatever else a new row needs. */
-async function planRows(
+/** `INSERT … SET`, which settles privileges, defaults and whatever else a new row needs. */
+async function planRow(
   { statement: { table, replace }, context }: LoadRequest,
-  columns: readonly ColumnWriter[],
+  assignments: readonly Assignment[],
   planning: PlanContext,
 ): Promise<InsertPlan> {
-  const references = [...new Set(columns)].map(({ definition }) => referenceTo(definition.name));
   const insert: Insert = {
     kind: 'insert',
     replace,
     ignore: !replace,
     table,
-    columns: references,
-    source: { kind: 'values', rows: [references.map(() => ({ kind: 'default' }))] },
+    columns: assignments.map(({ column }) => column),
+    source: { kind: 'values', rows: [assignments.map(({ value }) => value)] },
     onDuplicate: undefined,
     returning: undefined,
   };
@@ -147,13 +161,14 @@ class FileRows {
 
   /** Complaints about the record are made from within its cells, which keeps them in the order of the rows. */
   private fieldCell(column: ColumnWriter, position: number, isLast: boolean): Cell {
-    const { name, type } = column.definition;
+    const { name, type, generated } = column.definition;
     const { write } = this;
     const decode = this.decoder(name, position);
     const storeText = column.makeStore(this.fileType);
     const storeBytes = column.makeStore(LONGBLOB);
     const evaluate = (): Value => {
       const field = this.record.fields[position];
+      if (generated) return field === undefined ? this.insteadOfMissing(column) : null;
       if (!field) return field === null ? this.insteadOfNull(column) : this.insteadOfMissing(column);
       // '[10, 20, 30]' has the length of three floats only by chance.
       const isBytes = type.kind === 'vector' ? !PRINTABLE.test(field.toString('latin1')) : printsAsBytes(type);
@@ -178,9 +193,9 @@ class FileRows {
   }
 
   /** As in MariaDB, it is the type's zero and not the column's default. */
-  private insteadOfMissing({ definition: { type, nullable, autoIncrement }, blank }: ColumnWriter): Value {
+  private insteadOfMissing({ definition: { type, nullable, autoIncrement, generated }, blank }: ColumnWriter): Value {
     this.write.warn(errors.tooFewFields(this.write.rowNumber));
-    const staysNull = blank === null || autoIncrement || (type.kind === 'timestamp' && !nullable);
+    const staysNull = blank === null || autoIncrement || generated || (type.kind === 'timestamp' && !nullable);
     return staysNull ? null : implicitDefault(type);
   }
 }

@@ -439,10 +439,10 @@ export type ShowFilter =
 
 /** SHOW and DESCRIBE. */
 export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undefined } & (
-  | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' }
+  | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' | 'routines' }
   | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
   | { readonly subject: 'processes'; readonly full: boolean }
-  | { readonly subject: 'tableStatus'; readonly database: string | undefined }
+  | { readonly subject: 'tableStatus' | 'triggers' | 'events'; readonly database: string | undefined }
   | { readonly subject: 'columns'; readonly table: TableName; readonly full: boolean }
   | { readonly subject: 'indexes'; readonly table: TableName }
   /** SHOW CREATE VIEW has `onlyView`. SHOW CREATE TABLE takes a view too. */

@@ -11,9 +11,9 @@ import { selectOf } from './queries.js';
 import { Token } from './tokens.js';
 
 const OTHER_SUBJECTS = words(`
-  ALL ANALYZE AUTHORS BINARY BINLOG CLIENT_STATISTICS CONTRIBUTORS ENGINE EVENTS EXPLAIN FUNCTION
-  INDEX_STATISTICS LOCALES MASTER OPEN PACKAGE PLUGINS PRIVILEGES PROCEDURE PROFILE PROFILES RELAYLOG REPLICA
-  SLAVE TABLE_STATISTICS TRIGGERS USER_STATISTICS USER_VARIABLES WSREP_MEMBERSHIP WSREP_STATUS
+  ALL ANALYZE AUTHORS BINARY BINLOG CLIENT_STATISTICS CONTRIBUTORS ENGINE EXPLAIN
+  INDEX_STATISTICS LOCALES MASTER OPEN PLUGINS PRIVILEGES PROFILE PROFILES RELAYLOG REPLICA
+  SLAVE TABLE_STATISTICS USER_STATISTICS USER_VARIABLES WSREP_MEMBERSHIP WSREP_STATUS
 `);
 const OTHER_DEFINITIONS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TRIGGER');
 
@@ -28,7 +28,17 @@ export function show(cursor: Cursor): Show | Select {
   if (cursor.acceptAny('COLUMNS', 'FIELDS')) {
     return { kind, subject: 'columns', full, table: fromTable(cursor), filter: filter(cursor) };
   }
+  if (cursor.accept('TRIGGERS'))
+    return { kind, subject: 'triggers', database: fromDatabase(cursor), filter: filter(cursor) };
   if (full) throw cursor.error();
+
+  if (cursor.accept('EVENTS'))
+    return { kind, subject: 'events', database: fromDatabase(cursor), filter: filter(cursor) };
+  if (cursor.acceptPair('PACKAGE', 'BODY') || cursor.acceptAny('FUNCTION', 'PROCEDURE', 'PACKAGE')) {
+    if (cursor.is('CODE')) throw errors.notSupported('SHOW … CODE');
+    cursor.expect('STATUS');
+    return { kind, subject: 'routines', filter: filter(cursor) };
+  }
 
   const scope = scopeKeyword(cursor);
   if (scope || cursor.is('VARIABLES') || cursor.is('STATUS')) {

@@ -1,7 +1,7 @@
 /** The tables of information_schema about things that we do not have. Tools read them all the same. */
 import type { SqlType } from '../../shared/values/types.js';
 import type { VirtualTable } from '../planner/index.js';
-import { bigint, COUNT, LONG_TEXT, MOMENT, report, text } from './report.js';
+import { bigint, COUNT, LONG_TEXT, MOMENT, NAME, optionalField, report, text } from './report.js';
 
 const NAMED_TYPES = new Map<string, SqlType>([
   ['text', LONG_TEXT],
@@ -78,3 +78,20 @@ function emptyTable(name: string, columns: string): VirtualTable {
 }
 
 export const EMPTY_TABLES = Object.entries(COLUMNS).map(([name, columns]) => emptyTable(name, columns));
+
+const CREATION_CONTEXT = ['character_set_client', 'collation_connection', 'Database Collation'];
+
+const SHOW_LABELS = {
+  events: [
+    ...['Db', 'Name', 'Definer', 'Time zone', 'Type', 'Execute at', 'Interval value', 'Interval field'],
+    ...['Starts', 'Ends', 'Status', 'Originator'],
+  ],
+  routines: ['Db', 'Name', 'Type', 'Definer', 'Modified', 'Created', 'Security_type', 'Comment'],
+  triggers: ['Trigger', 'Event', 'Table', 'Statement', 'Timing', 'Created', 'sql_mode', 'Definer'],
+};
+
+/** What SHOW lists of them. */
+export function emptyListing(subject: keyof typeof SHOW_LABELS): VirtualTable {
+  const fields = [...SHOW_LABELS[subject], ...CREATION_CONTEXT].map((label) => optionalField(label, NAME));
+  return report(subject.toUpperCase(), fields, () => []);
+}

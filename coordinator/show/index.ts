@@ -21,6 +21,7 @@ import type { NamedText, StatementContext } from '../session/context.js';
 import { branchesReport } from './branches.js';
 import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
+import { emptyListing } from './empty-tables.js';
 import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
 import { findSystemTable, tablesIn } from './information-schema.js';
 import { maintenanceReport } from './maintenance.js';
@@ -126,6 +127,12 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
         createDatabaseText(database, show.ifNotExists, settings),
       );
     }
+    case 'triggers':
+    case 'events':
+      databaseNamed(show.database, context);
+      return emptyListing(show.subject);
+    case 'routines':
+      return emptyListing(show.subject);
     case 'processes':
       return processReport(show.full, context);
     case 'variables':

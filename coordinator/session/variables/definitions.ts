@@ -17,6 +17,7 @@ import {
   orNull,
   type Setting,
   seconds,
+  subset,
   text,
   timeZone,
 } from './domains.js';
@@ -120,7 +121,7 @@ const statements = {
   last_insert_id: session(count(0), 0, lasting),
   max_error_count: both(count(0, 65_535), limits.warningsKept),
   max_recursive_iterations: both(count(0, 2 ** 32 - 1), 1000),
-  note_verbosity: both(only(text, '', 'basic', 'basic,explain'), 'basic,explain'),
+  note_verbosity: both(subset('basic', 'unusable_keys', 'explain'), 'basic,explain'),
   old_passwords: both(flag, 0),
   sql_mode: both(sqlMode, 'STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_AUTO_CREATE_USER,NO_ENGINE_SUBSTITUTION'),
   sql_notes: both(flag, 'basic,explain', {

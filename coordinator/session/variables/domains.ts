@@ -69,6 +69,23 @@ export function choice(...names: string[]): Domain {
   return { type: NAME_TYPE, accept: (offer) => names[positionAmong(names, offer)]! };
 }
 
+/** Any of the names, separated by commas, or ALL, or a number with a bit for each. */
+export function subset(...names: string[]): Domain {
+  return {
+    type: NAME_TYPE,
+    accept(offer) {
+      const given = nameOrNumber(offer);
+      if (typeof given !== 'string') {
+        if (given < 0 || given >= 2 ** names.length) throw refusal(offer);
+        return names.filter((_, bit) => (Number(given) >> bit) & 1).join();
+      }
+      const chosen = given.toLowerCase() === 'all' ? names : given.toLowerCase().split(',');
+      if (!chosen.every((name) => name === '' || names.includes(name))) throw refusal(offer);
+      return names.filter((name) => chosen.includes(name)).join();
+    },
+  };
+}
+
 /** An integer outside the range is clamped, and then rounded down to a multiple of `step`. */
 export function count(min: number, max: Integer = MAX_UNSIGNED, step = 1): Domain {
   return {
