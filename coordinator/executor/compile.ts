@@ -28,7 +28,7 @@ export function compileNode(node: PlanNode): Operator {
     case 'values':
       return valuesOperator(node);
     case 'workingTable':
-      return (run) => sourceOf(run.workingRows.slice());
+      return (run) => sourceOf(run.givenRows.slice());
     case 'join':
       return joinOperator(node, compileNode);
     case 'union':

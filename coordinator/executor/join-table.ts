@@ -3,7 +3,7 @@ import { rowBytes } from '../../shared/plan/row-size.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
 import type { GroupKey } from '../../shared/values/compare.js';
 import type { Row } from '../../shared/values/types.js';
-import { forEachRow, type RowSource, type Run } from './operator.js';
+import { forEachRow, type Operator, type Run } from './operator.js';
 
 /** The values of one left row's keys, and what `KeyMaker` makes of them. */
 export interface Sought {
@@ -27,7 +27,7 @@ export class WholeTable implements JoinTable {
   private rows: Promise<Map<GroupKey, Row[]>> | undefined;
 
   constructor(
-    private readonly read: () => RowSource,
+    private readonly input: Operator,
     private readonly keyOf: (row: Row) => GroupKey,
     private readonly run: Run,
   ) {}
@@ -40,7 +40,7 @@ export class WholeTable implements JoinTable {
 
   private async load(): Promise<Map<GroupKey, Row[]>> {
     const byKey = new Map<GroupKey, Row[]>();
-    await forEachRow(this.read(), this.run, (row) => {
+    await forEachRow(this.input(this.run), this.run, (row) => {
       const key = this.keyOf(row);
       if (key === null) return;
       const alike = byKey.get(key);
@@ -69,7 +69,7 @@ export class LookupTable implements JoinTable {
 
   /** With `gathers`, a batch waits a turn of the event loop, for the keys of other callers. */
   constructor(
-    private readonly read: (tuples: readonly Row[]) => RowSource,
+    private readonly input: Operator,
     private readonly keyOf: (row: Row) => GroupKey,
     private readonly run: Run,
     private readonly gathers: boolean,
@@ -110,9 +110,11 @@ export class LookupTable implements JoinTable {
     const { tuples, matches } = this.open!;
     this.open = undefined;
     this.hold(tuples.reduce((bytes, tuple) => bytes + ENTRY_BYTES + rowBytes(tuple), 0));
-    await forEachRow(this.read(tuples), this.run, (row) => {
+    const run = this.run.child(this.run.context, tuples);
+    await forEachRow(this.input(run), run, (row) => {
       if (matches.get(this.keyOf(row))?.push(row)) this.hold(rowBytes(row));
     });
+    run.release();
   }
 
   private hold(bytes: number): void {

@@ -7,7 +7,6 @@ import { equalityKeys, type KeyMaker } from './equality.js';
 import { type JoinTable, LookupTable, WholeTable } from './join-table.js';
 import { BATCH_ROWS, generatedSource, type Operator, type RowSource, type Run } from './operator.js';
 import { type BatchTest, compileBatchTest } from './row-operators.js';
-import { CompiledScan } from './scan/index.js';
 
 /** Left rows are joined in chunks that grow between these sizes, so that a LIMIT above wastes few lookups. */
 const FIRST_CHUNK_ROWS = 128;
@@ -34,7 +33,7 @@ function compileTuple(exprs: readonly Expr[]): (row: Row, context: EvalContext) 
 
 class CompiledJoin {
   private readonly left: Operator;
-  private readonly right: Operator | CompiledScan;
+  private readonly right: Operator;
   private readonly leftTuple: (row: Row, context: EvalContext) => Row;
   private readonly rightTuple: (row: Row, context: EvalContext) => Row;
   private readonly keys: { left: KeyMaker; right: KeyMaker };
@@ -51,7 +50,7 @@ class CompiledJoin {
     const lefts = keys.map((key) => key.left);
     const rights = keys.map((key) => key.right);
     this.left = compileNode(left);
-    this.right = right.kind === 'scan' && right.lookups ? new CompiledScan(right) : compileNode(right);
+    this.right = compileNode(right);
     this.leftTuple = compileTuple(lefts);
     this.rightTuple = compileTuple(rights);
     this.keys = equalityKeys(lefts, rights)!;
@@ -86,9 +85,9 @@ class CompiledJoin {
   private tableFor(run: Run): JoinTable {
     const { right } = this;
     const keyOf = (row: Row) => this.keys.right(this.rightTuple(row, run.context));
-    return right instanceof CompiledScan
-      ? new LookupTable((tuples) => right.lookUp(run, tuples), keyOf, run, this.node.shared === true)
-      : new WholeTable(() => right(run), keyOf, run);
+    return this.node.looksUp
+      ? new LookupTable(right, keyOf, run, this.node.shared === true)
+      : new WholeTable(right, keyOf, run);
   }
 
   private *candidates({ lefts, matched }: Chunk, matches: readonly (readonly Row[])[]): Generator<Candidates> {

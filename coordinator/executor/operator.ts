@@ -44,8 +44,8 @@ export class Run {
   constructor(
     readonly execution: Execution,
     private readonly parent?: Run,
-    /** In a round of a recursion, what the round before found. */
-    readonly workingRows: readonly Row[] = NO_ROWS,
+    /** In a round of a recursion, what the round before found. On the right of a lookup join, the keys that are sought. */
+    readonly givenRows: readonly Row[] = NO_ROWS,
   ) {
     this.context = execution.context;
     this.root = parent?.root ?? this;
@@ -53,8 +53,8 @@ export class Run {
   }
 
   /** For a part of the plan that runs many times. What it holds counts against this run, until `release`. */
-  child(context: SessionContext, workingRows?: readonly Row[]): Run {
-    return new Run({ ...this.execution, context }, this, workingRows);
+  child(context: SessionContext, givenRows?: readonly Row[]): Run {
+    return new Run({ ...this.execution, context }, this, givenRows);
   }
 
   release(): void {

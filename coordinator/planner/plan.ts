@@ -128,6 +128,8 @@ export interface JoinNode {
   readonly rightWidth: number;
   readonly keys: readonly JoinKey[];
   readonly condition?: Expr | undefined;
+  /** The right side runs once for each batch of keys, and its scans have `lookups`. */
+  readonly looksUp?: boolean;
   /** STRAIGHT_JOIN: the sides may not be exchanged. */
   readonly straight?: boolean | undefined;
   /** It runs many times in a statement, and all those runs use one copy of the right side. */

@@ -3,7 +3,7 @@ import type { Fragment } from '../../../shared/plan/fragment.js';
 import { integerType, varchar } from '../../../shared/values/type-facts.js';
 import type { Row } from '../../../shared/values/types.js';
 import { layoutOf } from '../../catalog/layout.js';
-import { matchesPerRow } from '../../planner/access/row-estimate.js';
+import { ROWS_PER_VALUE } from '../../planner/access/row-estimate.js';
 import { inputsOf, type JoinNode, type PlanNode, type ScanNode, varies } from '../../planner/plan.js';
 import type { ResultColumn } from '../../session/api.js';
 import { compileCount, compileRowsNeeded } from '../limit.js';
@@ -56,14 +56,14 @@ export async function explainTable(root: PlanNode, run: Run): Promise<Row[]> {
   return lines;
 }
 
-function joinWork({ type, keys, right }: JoinNode): string[] {
-  const method = right.kind === 'scan' && right.lookups ? 'BKA' : keys.length > 0 ? 'BNLH' : 'BNL';
+function joinWork({ type, keys, looksUp }: JoinNode): string[] {
+  const method = looksUp ? 'BKA' : keys.length > 0 ? 'BNLH' : 'BNL';
   const early = type === 'semi' ? ['FirstMatch'] : type === 'anti' ? ['Not exists'] : [];
   return [...early, `Using join buffer (flat, ${method} join)`];
 }
 
 /** A scan whose keys are not known until it runs. */
-function lookupLine({ leaf, join, steps }: Reading, scan: ScanNode): Line {
+function lookupLine({ join, steps }: Reading, scan: ScanNode): Line {
   const { index, narrowedParts, fixedParts, candidates } = scan.access;
   const common = { table: scan.alias, possibleKeys: candidates.join(',') || undefined, extra: extraWork(steps) };
   if (scan.nearest) return { ...common, type: 'index', key: scan.nearest.index.name };
@@ -77,7 +77,7 @@ function lookupLine({ leaf, join, steps }: Reading, scan: ScanNode): Line {
     ref:
       keys.map(({ left }) => (left.kind === 'column' && left.label?.replaceAll('`', '')) || 'func').join(',') ||
       undefined,
-    rows: Math.ceil(matchesPerRow(leaf, keys)),
+    rows: isUnique ? 1 : ROWS_PER_VALUE,
   };
 }
 

@@ -119,8 +119,7 @@ class TreePrinter {
     const names = [...left.names.slice(0, leftWidth), ...right.names.slice(0, rightWidth)];
     const terms = keys.map((key) => `${this.text(key.left, left)} = ${this.text(key.right, right)}`);
     if (condition) terms.push(this.text(condition, { names }));
-    const looksUp = node.right.kind === 'scan' && node.right.lookups;
-    const method = looksUp ? 'Batched lookup' : keys.length > 0 ? 'Hash' : 'Nested loop';
+    const method = node.looksUp ? 'Batched lookup' : keys.length > 0 ? 'Hash' : 'Nested loop';
     const on = terms.length > 0 ? ` on ${terms.join(' and ')}` : '';
     const text = `${method} ${JOIN_NAMES[type]}${on}${shared ? ', shared by all runs' : ''}`;
     return step(text, type === 'semi' || type === 'anti' ? left.names : names, left, right);

@@ -3,7 +3,7 @@ import { type EvalContext, isTrue } from '../../../shared/expression/index.js';
 import type { Fragment } from '../../../shared/plan/fragment.js';
 import { type RowComparator, scanOrder, topOrder } from '../../../shared/plan/ordering.js';
 import type { TableRef } from '../../../shared/plan/page.js';
-import type { Row, Value } from '../../../shared/values/types.js';
+import type { Value } from '../../../shared/values/types.js';
 import { decodeClaim, layoutOf } from '../../catalog/layout.js';
 import type { ScanNode } from '../../planner/plan.js';
 import type { PlacedKey } from '../../transaction/api.js';
@@ -23,7 +23,7 @@ const VALUES_FRAGMENT = JSON.stringify({ kind: 'values' } satisfies Fragment);
 
 export function scanOperator(node: ScanNode): Operator {
   const scan = new CompiledScan(node);
-  return (run) => scan.open(run);
+  return node.lookups ? (run) => scan.lookUp(run) : (run) => scan.open(run);
 }
 
 export class CompiledScan {
@@ -56,10 +56,10 @@ export class CompiledScan {
     return this.router(values, run.transaction);
   }
 
-  /** For the right side of a lookup join: reads at least the rows that match any of these values of its keys. */
-  lookUp(run: Run, tuples: readonly Row[]): RowSource {
+  /** For the right side of a lookup join: reads at least the rows that match any of the keys that are sought. */
+  lookUp(run: Run): RowSource {
     const values = this.parameters.evaluate(run.context);
-    const portions = tuples.flatMap((tuple) => {
+    const portions = run.givenRows.flatMap((tuple) => {
       for (const [key, index] of this.lookups.entries()) values[index] = tuple[key]!;
       return this.route(run, values).portions;
     });

@@ -13,7 +13,7 @@ const FEW_ROWS = 10;
 /** The share of rows that pass a test which no index knows of. */
 const SHARE = { equality: 0.1, other: 0.4 };
 /** How many rows have one value of a key that is not unique. */
-const ROWS_PER_VALUE = 10;
+export const ROWS_PER_VALUE = 10;
 
 const estimates = new WeakMap<PlanNode, number>();
 

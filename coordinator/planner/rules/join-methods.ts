@@ -9,11 +9,12 @@ import {
   lookupKeys,
   mapColumns,
 } from '../../../shared/expression/index.js';
+import { collationOf } from '../../../shared/values/type-facts.js';
 import { layoutOf } from '../../catalog/layout.js';
 import { wholeIndex } from '../access/choose.js';
 import { type KeyTest, keyConditionOf, valueCount } from '../access/key-condition.js';
 import { estimateRows, matchesPerRow, tableRows } from '../access/row-estimate.js';
-import { type JoinKey, type PlanNode, type ScanNode, termsOf, varies, withTerms } from '../plan.js';
+import { inputsOf, type JoinKey, type PlanNode, type ScanNode, termsOf, varies, withTerms } from '../plan.js';
 import { isCorrelated } from '../subquery.js';
 import { readsOnly } from './inline.js';
 import { isPlainScan } from './pushdown.js';
@@ -41,6 +42,11 @@ export function splitKeys(terms: readonly Expr[], leftWidth: number): { keys: Jo
   return { keys, rest };
 }
 
+/** Whether a value of `left` cannot equal two values of `right` that grouping tells apart. */
+export function equalAsKeys({ type: left }: Expr, { type: right }: Expr): boolean {
+  return left.kind === right.kind && left.kind !== 'decimal' && collationOf(left) === collationOf(right);
+}
+
 /** Equalities become the keys of a hash table, which holds the right side. */
 export function hashJoin(node: PlanNode): PlanNode | undefined {
   if (node.kind !== 'join') return undefined;
@@ -53,24 +59,69 @@ export function lookupJoin(node: PlanNode): PlanNode | undefined {
   if (node.kind !== 'join') return undefined;
   const leftRows = node.shared ? 0 : estimateRows(node.left);
   const { lookup } = rightSide(node.right, node.keys, leftRows);
-  return lookup && { ...node, right: lookup };
+  return lookup && { ...node, right: lookup, looksUp: true };
 }
 
-/** What it costs to get at the matches of `leftRows` rows, and the scan for it if lookups are the cheaper way. */
+/** What it costs to get at the matches of `leftRows` rows, and the plan for it if lookups are the cheaper way. */
 export function rightSide(
   right: PlanNode,
   keys: readonly JoinKey[],
   leftRows: number,
-): { cost: number; lookup?: ScanNode } {
+): { cost: number; lookup?: PlanNode } {
   const whole = { cost: readCost(right) };
-  const lookup = isPlainScan(right) && !varies(right) ? lookupScan(right, keys) : undefined;
-  if (!lookup) return whole;
-  const { index, fixedParts } = lookup.access;
-  const byKey = index === layoutOf(lookup.table).primary && fixedParts === index.parts.length;
-  const cost = leftRows * ((byKey ? COST.keyLookup : COST.rangeLookup) + matchesPerRow(right, keys));
-  // A locking read must not lock the rows that nothing joins to.
-  const isForced = lookup.locking || lookup.indexes.forced || mayBeTooLarge(lookup);
-  return cost < whole.cost || isForced ? { cost, lookup } : whole;
+  let cost = 0;
+  let isForced = false;
+  const seek = (scan: ScanNode, own: readonly JoinKey[]) => {
+    const lookup = lookupScan(scan, own);
+    if (!lookup) return undefined;
+    const { index, fixedParts } = lookup.access;
+    const byKey = index === layoutOf(scan.table).primary && fixedParts === index.parts.length;
+    cost += leftRows * ((byKey ? COST.keyLookup : COST.rangeLookup) + matchesPerRow(scan, own));
+    // A locking read must not lock the rows that nothing joins to.
+    isForced ||= scan.locking !== undefined || scan.indexes.forced || mayBeTooLarge(scan);
+    return lookup;
+  };
+  const lookup = keys.length > 0 && !varies(right) ? withLookups(right, keys, seek) : undefined;
+  return lookup && (cost < whole.cost || isForced) ? { cost, lookup } : whole;
+}
+
+/**
+ * Follows the keys down to every table that the node reads, through steps that keep the rows of one key apart from those
+ * of another. So a derived table that groups by the key works out only the groups that are joined.
+ */
+function withLookups(
+  node: PlanNode,
+  keys: readonly JoinKey[],
+  seek: (scan: ScanNode, keys: readonly JoinKey[]) => ScanNode | undefined,
+): PlanNode | undefined {
+  const below = (parent: Extract<PlanNode, { input: PlanNode }>, outputs?: readonly Expr[]) => {
+    const moved = keys.map(({ left, right }) => ({
+      left,
+      right: outputs ? (right.kind === 'column' && outputs[right.slot]) || constant(null, right.type) : right,
+    }));
+    const input = withLookups(parent.input, moved, seek);
+    return input && { ...parent, input };
+  };
+  switch (node.kind) {
+    case 'scan':
+      return isPlainScan(node) ? seek(node, keys) : undefined;
+    case 'filter':
+      return below(node);
+    case 'sort':
+      return withLookups(node.input, keys, seek);
+    case 'project':
+      return below(node, node.outputs);
+    case 'distinct':
+      return below(node, node.keys);
+    case 'aggregate':
+      return below(node, node.grouping.keys);
+    case 'union': {
+      const inputs = node.inputs.map((input) => withLookups(input, keys, seek));
+      return inputs.every((input) => input !== undefined) ? { ...node, inputs } : undefined;
+    }
+    default:
+      return undefined;
+  }
 }
 
 function mayBeTooLarge(scan: ScanNode): boolean {
@@ -80,7 +131,13 @@ function mayBeTooLarge(scan: ScanNode): boolean {
 
 export function readCost(node: PlanNode): number {
   const rows = estimateRows(node);
-  if (node.kind !== 'scan' || node.access.narrowedParts > 0) return rows;
+  if (node.kind === 'limit' || node.kind === 'join') return rows;
+  if (node.kind !== 'scan')
+    return Math.max(
+      rows,
+      inputsOf(node).reduce((cost, input) => cost + readCost(input), 0),
+    );
+  if (node.access.narrowedParts > 0 || node.stopsEarly) return rows;
   return rows + (tableRows(node) - rows) * COST.rowPassedOver;
 }
 

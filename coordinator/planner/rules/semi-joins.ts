@@ -1,12 +1,12 @@
 /** Rules that make joins of the subqueries in a filter. */
 import { call, conjuncts, type Expr, isCall, isVolatile, mapColumns } from '../../../shared/expression/index.js';
-import { BOOLEAN, collationOf } from '../../../shared/values/type-facts.js';
+import { BOOLEAN } from '../../../shared/values/type-facts.js';
 import { estimateRows } from '../access/row-estimate.js';
 import { slotFor } from '../bind/pipeline.js';
 import { columnsOf, filtered, joinOf, type PlanNode, termsOf, varies, widthOf, withTerms } from '../plan.js';
 import { isCorrelated, isRepeatable, isSubquery, type Subquery, withArguments } from '../subquery.js';
 import { canInline, inlined } from './inline.js';
-import { splitKeys } from './join-methods.js';
+import { equalAsKeys, splitKeys } from './join-methods.js';
 import { partition } from './sink-filters.js';
 
 /** More than this many stay subqueries, so that the plan does not grow too deep. */
@@ -82,7 +82,11 @@ function partsOf({ bound, columns, correlated, test }: Subquery): Parts | undefi
 export function startFromSubquery(node: PlanNode): PlanNode | undefined {
   if (node.kind !== 'join' || node.type !== 'semi') return undefined;
   const { keys, rest } = splitKeys(termsOf(node), node.leftWidth);
-  if (rest.length > 0 || keys.length === 0 || !keys.every(({ left, right }) => equalAsKeys(left, right)))
+  if (
+    rest.length > 0 ||
+    keys.length === 0 ||
+    !keys.every(({ left, right }) => left.kind === 'column' && equalAsKeys(left, right))
+  )
     return undefined;
   if (estimateRows(node.right) >= estimateRows(node.left)) return undefined;
 
@@ -91,10 +95,4 @@ export function startFromSubquery(node: PlanNode): PlanNode | undefined {
   const join = joinOf('inner', node.left, { kind: 'distinct', input: projected, keys: slots });
   const matches = keys.map(({ left, right }, i) => call('=', [left, slotFor(right, node.leftWidth + i)], BOOLEAN));
   return { kind: 'project', input: withTerms(join, matches), outputs: columnsOf(node.left) };
-}
-
-/** Whether `left` is a column that cannot equal two values of `right` which DISTINCT tells apart. */
-function equalAsKeys(left: Expr, right: Expr): boolean {
-  if (left.kind !== 'column' || left.type.kind !== right.type.kind) return false;
-  return left.type.kind !== 'decimal' && collationOf(left.type) === collationOf(right.type);
 }
