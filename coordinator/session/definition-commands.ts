@@ -103,8 +103,8 @@ async function changeShared(statement: DdlStatement, execution: Execution): Prom
 
 async function change(statement: DdlStatement, execution: Execution): Promise<Completion> {
   const completion = await runDdl(statement, execution);
-  // A write that starts on the old catalog would be run again, and waste the ids that it took. The change has been
-  // committed, so it must not be reported as failed if this does.
+  // A write that starts on the old catalog would be run again. The change has been committed, so it must not be
+  // reported as failed if this does.
   await Promise.allSettled([execution.cluster.refreshCatalog()]);
   return completion;
 }

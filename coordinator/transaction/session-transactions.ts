@@ -9,7 +9,7 @@ import { DistributedTransaction } from './distributed-transaction.js';
 import type { Link } from './link.js';
 import { asClientError, ParticipantLost } from './participant.js';
 import { Savepoints } from './savepoints.js';
-import { OutdatedCatalog, Statement } from './statement.js';
+import { type EarlyIds, OutdatedCatalog, Statement } from './statement.js';
 
 const MAX_RETRY_PAUSE_MS = 50;
 
@@ -148,9 +148,11 @@ export class TransactionsOfSession implements SessionTransactions {
   private async runWithRetries<Result>(options: StatementOptions, body: Body<Result>): Promise<Result> {
     const { link } = this;
     let deadline = 0;
+    let spareIds: EarlyIds | undefined;
     for (let failures = 0; ; failures++) {
       const transaction = this.open ?? new DistributedTransaction(link, options.isolation, true);
-      const statement = new Statement(link, transaction, options, options.optimistic ? undefined : await link.stamp());
+      const stamp = options.optimistic ? undefined : await link.stamp();
+      const statement = new Statement(link, transaction, options, stamp, spareIds);
       try {
         const result = await body(statement);
         const unstamped = statement.stamped();
@@ -162,6 +164,7 @@ export class TransactionsOfSession implements SessionTransactions {
       } catch (thrown) {
         const error = await causeOf(thrown, statement);
         statement.end();
+        spareIds = error instanceof OutdatedCatalog ? statement.earlyIds : undefined;
         deadline ||= link.runtime.now() + limits.unavailableMs;
         const mayRetry = options.canRetry() && !options.cancellation.reason && link.runtime.now() < deadline;
         await this.recover(transaction, statement, error, mayRetry);

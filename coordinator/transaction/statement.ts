@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   type Gate,
   LockPurpose,
@@ -32,6 +33,12 @@ import type { Link } from './link.js';
 /** The statement was planned with a catalog that had changed before it began. */
 export class OutdatedCatalog extends Error {}
 
+/** Ids that an attempt asked for before it knew whether its catalog was up to date. */
+export interface EarlyIds {
+  readonly request: IdRequest;
+  readonly first: Promise<bigint>;
+}
+
 const SHARED: Locking = { mode: 'shared' };
 const ignore = () => {};
 const ENDED = new Error('the statement has ended');
@@ -41,6 +48,7 @@ export class Statement implements Transaction {
   readonly number: number;
   /** Whether its snapshot is the statement's own, so that another attempt would get a newer one. */
   hasOwnSnapshot = true;
+  earlyIds: EarlyIds | undefined;
   private ts = 0;
   private stamping: Promise<void> | undefined;
   private readonly catalog: unknown;
@@ -54,6 +62,8 @@ export class Statement implements Transaction {
     private readonly transaction: DistributedTransaction,
     private readonly options: StatementOptions,
     stamp: Stamp | undefined,
+    /** Left by an attempt that was outdated. Taking them over keeps unrelated DDL from making gaps in ids. */
+    private spareIds?: EarlyIds,
   ) {
     this.number = ++transaction.statement;
     this.catalog = link.catalog.records;
@@ -140,8 +150,16 @@ export class Statement implements Transaction {
     return duplicates.length > 0 ? Math.min(...duplicates) : -1;
   }
 
-  takeIds({ counter, count, above, increment, offset }: IdRequest): Promise<bigint> {
-    return this.withStamp(this.link.clock.ids({ counter, count, above: String(above), increment, offset }));
+  takeIds(request: IdRequest): Promise<bigint> {
+    const { counter, count, above, increment, offset } = request;
+    const spare = this.spareIds;
+    this.spareIds = undefined;
+    const first =
+      spare && isDeepStrictEqual(spare.request, request)
+        ? spare.first
+        : this.link.clock.ids({ counter, count, above: String(above), increment, offset });
+    if (this.ts === 0) this.earlyIds = { request, first };
+    return this.withStamp(first);
   }
 
   takeRowIds(count: number): Promise<number> {

@@ -22,6 +22,15 @@ test('ids rise in the order of statements, on whichever coordinator', async () =
   assert.deepEqual((await first.query('SELECT id FROM t ORDER BY id')).flat(), [1, 2, 3, 10, 11]);
 });
 
+test("the other coordinator's change of another table leaves no gap in ids", async () => {
+  await second.query('CREATE TABLE dense (id INT AUTO_INCREMENT PRIMARY KEY)');
+  for (const other of ['x', 'y', 'z']) {
+    await first.query(`CREATE TABLE ${other} (id INT)`);
+    await second.query('INSERT INTO dense VALUES (), ()');
+  }
+  assert.deepEqual((await first.query('SELECT id FROM dense ORDER BY id')).flat(), [1, 2, 3, 4, 5, 6]);
+});
+
 test("a cached plan gives way to the other coordinator's change of the table", async () => {
   await first.query('CREATE TABLE u (a INT)');
   await second.query('INSERT INTO u VALUES (1)');
