@@ -1,7 +1,7 @@
 /** Turns a declared type into a `SqlType`, and checks its numbers. */
 import { charCount, trimTrailingSpaces } from '../../shared/collation/characters.js';
 import { getCollation } from '../../shared/collation/index.js';
-import { errors } from '../../shared/errors/index.js';
+import { type Diagnostics, errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { MAX_PRECISION, MAX_SCALE } from '../../shared/values/decimal.js';
@@ -21,7 +21,6 @@ import {
 import type { SqlType, StringForm } from '../../shared/values/types.js';
 import type { ColumnDef } from '../catalog/index.js';
 import type { ColumnDefinition } from '../parser/index.js';
-import type { StatementContext } from '../session/context.js';
 import { resolveCollation } from './collations.js';
 
 const MAX_DISPLAY_WIDTH = 255;
@@ -36,13 +35,17 @@ const MAX_BITS = 64;
 const MAX_MEMBERS = 65_535;
 const MAX_MEMBER_CHARS = 255;
 
+interface TypeContext extends Diagnostics {
+  readonly settings: { readonly strict: boolean };
+}
+
 interface Digits {
   readonly precision: number | undefined;
   readonly scale: number | undefined;
   readonly unsigned: boolean;
 }
 
-export function columnType(column: ColumnDefinition, tableCollation: string, context: StatementContext): SqlType {
+export function columnType(column: ColumnDefinition, tableCollation: string, context: TypeContext): SqlType {
   const { name, type } = column;
   const collation = resolveCollation(column, type.kind === 'binary' ? 'binary' : tableCollation);
   switch (type.kind) {
@@ -86,14 +89,14 @@ export function columnType(column: ColumnDefinition, tableCollation: string, con
   }
 }
 
-function year(width: number | undefined, context: StatementContext): SqlType {
+function year(width: number | undefined, context: TypeContext): SqlType {
   if (width === 2) throw errors.notSupported('YEAR(2)');
   if (width !== undefined && width !== YEAR.width) context.warn(errors.deprecated(`YEAR(${width})`, 'YEAR(4)'));
   return YEAR;
 }
 
 /** For CONVERT TO CHARACTER SET. A TEXT grows if it must, so as to hold as many characters as before. */
-export function convertedType({ name, type }: ColumnDef, collation: string, context: StatementContext): SqlType {
+export function convertedType({ name, type }: ColumnDef, collation: string, context: TypeContext): SqlType {
   if ('members' in type) return listed(name, type.kind, type.members, collation, context);
   if (type.kind !== 'text') return type;
   const isLob = type.form !== 'fixed' && type.form !== 'varying';
@@ -128,7 +131,7 @@ function string(
   form: StringForm,
   declared: number | undefined,
   collation: string,
-  context: StatementContext,
+  context: TypeContext,
 ): SqlType {
   const { maxBytes } = getCollation(collation).charset;
   const lob = (size: LobForm) => (collation === 'binary' ? lobBinary(size) : lobText(size, collation));
@@ -156,7 +159,7 @@ function listed(
   kind: 'enum' | 'set',
   declared: readonly string[],
   collationName: string,
-  context: StatementContext,
+  context: TypeContext,
 ): SqlType {
   if (collationName === 'binary') throw errors.notSupported(`${kind.toUpperCase()} with CHARACTER SET binary`);
   if (kind === 'set') checkSetMembers(name, declared);

@@ -7,6 +7,7 @@ import type { Row } from '../../shared/values/types.js';
 import type { PlanNode } from '../planner/plan.js';
 import { aggregateOperator } from './aggregate.js';
 import { joinOperator } from './join.js';
+import { jsonTableOperator } from './json-table.js';
 import { compileRowsNeeded, limitOperator } from './limit.js';
 import { deferredSource, interleave, type Operator, sourceOf } from './operator.js';
 import { recursiveOperator } from './recursion.js';
@@ -51,6 +52,8 @@ export function compileNode(node: PlanNode): Operator {
       const rowsNeeded = compileRowsNeeded(node.limit);
       return (run) => sortRows(input(run), compare, rowsNeeded(run.context), run);
     }
+    case 'jsonTable':
+      return jsonTableOperator(compileNode(node.input), node);
     case 'window':
       return windowOperator(compileNode(node.input), node);
     case 'limit':

@@ -8,6 +8,7 @@
 import type { TypedValue } from '../../shared/values/types.js';
 import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
+import type { JsonTable } from './json-table.js';
 import type { LoadData } from './load-data.js';
 import type { SessionStatement } from './session-statements.js';
 import type { NamedWindow, WindowCall } from './windows.js';
@@ -290,7 +291,7 @@ export interface TableValues {
 }
 
 /** What FROM names. The last two are not written there: they stand in a `SELECT *` that the parser puts around them. */
-export type TableExpression = TableSource | DerivedTable | Join | Compound | TableValues;
+export type TableExpression = TableSource | DerivedTable | JsonTable | Join | Compound | TableValues;
 
 export interface CommonTableDefinition {
   /** The length of its query. */

@@ -153,7 +153,6 @@ export function refusePartition(cursor: Cursor): void {
 
 /** A table by its name, with any alias and hints. */
 export function tableSource(cursor: Cursor): TableSource {
-  if (cursor.is('JSON_TABLE') && cursor.peek() === '(') throw errors.notSupported('JSON_TABLE');
   const table = cursor.tableName();
   refusePartition(cursor);
   if (cursor.is('FOR') && (cursor.peek() === 'SYSTEM_TIME' || cursor.peek() === 'PORTION')) {

@@ -71,6 +71,8 @@ function printFrom(from: TableExpression): string {
     }
     case 'derived':
       return `(${printQuery(from.query)}) ${quoteIdentifier(from.alias)}${printNames(from.columns)}`;
+    case 'jsonTable':
+      return `JSON_TABLE(${printExpression(from.document)}, ${from.levelSql}) ${quoteIdentifier(from.alias)}`;
     case 'join':
       return printJoin(from);
     case 'compound':

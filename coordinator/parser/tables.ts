@@ -1,10 +1,12 @@
 /** What FROM names: tables, derived tables and joins. */
+
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type { DerivedTable, Join, TableExpression } from './ast.js';
 import { tableSource } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
+import { atJsonTable, jsonTable } from './json-table.js';
 import { atSubquery, columnNames, subquery } from './queries.js';
 
 type JoinOperator = Pick<Join, 'type' | 'natural' | 'straight'>;
@@ -14,8 +16,22 @@ const COMMA: JoinOperator = { type: 'inner', natural: false, straight: false };
 /** A comma joins more loosely than any JOIN. */
 export function tableReferences(cursor: Cursor): TableExpression {
   let tables = tableReference(cursor);
-  while (cursor.accept(',')) tables = joinOf(tables, COMMA, tableReference(cursor));
+  while (cursor.accept(',')) {
+    const next = tableReference(cursor);
+    tables = (mayLookBack(next) ? joinedToFirst : joinOf)(tables, COMMA, next);
+  }
   return tables;
+}
+
+/** A JSON_TABLE sees the tables before a comma, so those are joined first. That changes no inner or left join. */
+function mayLookBack(tables: TableExpression): boolean {
+  let hasJsonTable = false;
+  let first = tables;
+  for (; first.kind === 'join' && !first.parenthesized; first = first.left) {
+    if (first.type === 'right' || first.natural) return false;
+    hasJsonTable ||= first.right.kind === 'jsonTable';
+  }
+  return hasJsonTable || first.kind === 'jsonTable';
 }
 
 function tableReference(cursor: Cursor): TableExpression {
@@ -67,6 +83,7 @@ function joinOperator(cursor: Cursor): JoinOperator | undefined {
 
 function tableFactor(cursor: Cursor): TableExpression {
   if (atSubquery(cursor)) return derivedTable(cursor);
+  if (atJsonTable(cursor)) return jsonTable(cursor);
   const closing = cursor.accept('(') ? ')' : cursor.acceptPair('{', 'OJ') ? '}' : undefined;
   if (!closing) return tableSource(cursor);
   const tables = tableReferences(cursor);

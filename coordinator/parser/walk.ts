@@ -69,6 +69,7 @@ export function tablesNamedIn(query: Query): TableName[] {
   const inFrom = (from: TableExpression): void => {
     if (from.kind === 'table') names.push(from.table);
     else if (from.kind === 'derived') inQuery(from.query);
+    else if (from.kind === 'jsonTable') inExpression(from.document);
     else if (from.kind === 'values') from.rows.flat().forEach(inExpression);
     else if (from.kind === 'compound') [from.first, ...from.steps.map((step) => step.query)].forEach(inQuery);
     else {

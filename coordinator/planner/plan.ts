@@ -2,6 +2,7 @@
 
 import type { SqlError } from '../../shared/errors/index.js';
 import { column, conjunction, conjuncts, type Expr } from '../../shared/expression/index.js';
+import type { TableColumn, TableLevel } from '../../shared/json/table.js';
 import { type Grouping, groupingExprs } from '../../shared/plan/grouping.js';
 import type { SortKey } from '../../shared/plan/ordering.js';
 import type { TableDef, VectorIndexDef } from '../catalog/index.js';
@@ -151,6 +152,19 @@ export interface RecursiveNode {
   readonly strict: boolean;
 }
 
+/** The leading slots of each input row, and then each row of its document in turn. */
+export interface JsonTableNode {
+  readonly kind: 'jsonTable';
+  readonly input: PlanNode;
+  readonly inputWidth: number;
+  readonly document: Expr;
+  readonly alias: string;
+  readonly level: TableLevel;
+  readonly columns: readonly TableColumn[];
+  /** The ON of a LEFT JOIN. An input row with no pair that passes it is paired with NULLs. */
+  readonly outerCondition?: Expr | undefined;
+}
+
 export type NodeOf<Kind extends PlanNode['kind']> = Extract<PlanNode, { kind: Kind }>;
 
 /** Where a node has `columns`, they read its own slots. */
@@ -158,6 +172,7 @@ export type PlanNode =
   | ScanNode
   | JoinNode
   | RecursiveNode
+  | JsonTableNode
   /** What the last round of the recursion with this id found. */
   | {
       readonly kind: 'workingTable';
@@ -265,6 +280,8 @@ export function exprsOf(node: PlanNode): readonly Expr[] {
       return [...node.keys.flatMap(({ left, right }) => [left, right]), ...termsOf(node)];
     case 'window':
       return node.functions.flatMap(({ args }) => args);
+    case 'jsonTable':
+      return node.outerCondition ? [node.document, node.outerCondition] : [node.document];
     case 'values':
       return node.rows.flat();
     case 'singleRow':
@@ -318,6 +335,11 @@ function slotsOf(node: PlanNode): readonly Pick<Expr, 'type' | 'nullable'>[] {
       return node.columns;
     case 'window':
       return [...node.functions, ...slotsOf(node.input)];
+    case 'jsonTable':
+      return [
+        ...slotsOf(node.input).slice(0, node.inputWidth),
+        ...node.columns.map(({ type }) => ({ type, nullable: true })),
+      ];
     case 'append':
       return slotsOf(node.inputs[0]!);
     case 'filter':

@@ -28,6 +28,24 @@ export const jsonErrors = {
     'HY000',
     (name: string) => `Argument 2 to function '${name}' must be "one" or "all".`,
   ),
+  jsonTableEmpty: defineError(
+    4176,
+    'HY000',
+    (column: string, table: string) => `Field '${column}' can't be set for JSON_TABLE '${table}'.`,
+  ),
+  jsonTableNeedsAlias: defineError(4177, 'HY000', () => 'Every table function must have an alias.'),
+  jsonTableNotScalar: defineError(
+    4178,
+    'HY000',
+    (column: string, table: string) =>
+      `Can't store an array or an object in the scalar column '${column}' of JSON_TABLE '${table}'.`,
+  ),
+  jsonTableAmbiguous: defineError(
+    4179,
+    'HY000',
+    (column: string, table: string) =>
+      `Can't store multiple matches of the path in the column '${column}' of JSON_TABLE '${table}'.`,
+  ),
   invalidSchemaValue: defineError(4193, 'HY000', (keyword: string) => `Invalid value for keyword ${keyword}`),
   unsupportedSchemaKeyword: defineError(4194, 'HY000', (keyword: string) => `${keyword} keyword is not supported`),
   jsonPathIsRoot: defineError(

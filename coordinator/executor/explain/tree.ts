@@ -199,6 +199,13 @@ class TreePrinter {
         const names = node.functions.map(({ name }) => `${name}()`);
         return step(`Window functions ${names.join(', ')}`, [...names, ...input.names], input);
       }
+      case 'jsonTable': {
+        const names = [
+          ...input.names.slice(0, node.inputWidth),
+          ...node.columns.map(({ name }) => `${node.alias}.${name}`),
+        ];
+        return step(`JSON_TABLE ${node.alias} of ${this.text(node.document, input)}`, names, input);
+      }
       case 'buffer':
         return step('Buffer all rows', input.names, input);
       default:

@@ -1,14 +1,16 @@
 /** Binds FROM: finds what each name stands for, and joins the sources. */
+
 import { errors } from '../../../shared/errors/index.js';
 import { conjunction, createBinding, type Expr } from '../../../shared/expression/index.js';
 import type { TableAccess } from '../../accounts/index.js';
 import type { Join, TableExpression, TableSource } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import { bindCondition } from '../expression/index.js';
-import { joinOf } from '../plan.js';
+import { filtered, type JoinNode, type JsonTableNode, joinOf, type PlanNode } from '../plan.js';
 import { commonTableSource } from './common-tables.js';
 import { compoundSource, valuesSource } from './compound.js';
 import { derivedSource } from './derived.js';
+import { jsonTableSource } from './json-table.js';
 import { sourceScope } from './names.js';
 import { type Nesting, nestedIn } from './nesting.js';
 import { indexChoice, Source, type SourceColumn, type StoredRows, tableSource, virtualSource } from './source.js';
@@ -37,6 +39,8 @@ export function bindFrom(from: TableExpression | undefined, nesting: Nesting, op
       return namedSource(from, nesting, options);
     case 'derived':
       return derivedSource(from, nestedIn(nesting, 'DERIVED'), options.locking, errors.derivedColumnCount);
+    case 'jsonTable':
+      return jsonTableSource(from, bindFrom(undefined, nesting, options), nesting);
     case 'join':
       return joinSource(from, nesting, options);
     case 'compound':
@@ -84,7 +88,10 @@ function namedSource(from: TableSource, nesting: Nesting, options: FromOptions):
 function joinSource(join: Join, nesting: Nesting, options: FromOptions): Source {
   const side = (tables: TableExpression, outer: boolean) =>
     bindFrom(tables, nesting, { ...options, outer: outer || options.outer });
-  const written = [side(join.left, join.type === 'right'), side(join.right, join.type === 'left')] as const;
+  const left = side(join.left, join.type === 'right');
+  const lateral =
+    join.right.kind === 'jsonTable' && join.type !== 'right' && jsonTableSource(join.right, left, nesting);
+  const written = [left, lateral || side(join.right, join.type === 'left')] as const;
   checkAliases(...written);
   const swapped = join.type === 'right';
   const type = join.type === 'inner' ? 'inner' : 'left';
@@ -104,7 +111,14 @@ function joinSource(join: Join, nesting: Nesting, options: FromOptions): Source 
 
   const condition = join.on ? bindCondition(join.on, sourceScope(source, nesting, 'ON')) : equalities(pairs, nesting);
   nesting.spelling?.join(join, pairs, source);
-  return source.readBy({ ...node, condition });
+  return source.readBy(lateral ? lateralJoin(lateral.node as JsonTableNode, type, condition) : { ...node, condition });
+}
+
+/** A JSON_TABLE does its own pairing. */
+function lateralJoin(node: JsonTableNode, type: JoinNode['type'], condition: Expr | undefined): PlanNode {
+  return type === 'left'
+    ? { ...node, outerCondition: condition ?? conjunction([]) }
+    : filtered(node, condition ? [condition] : []);
 }
 
 function checkAliases(left: Source, right: Source): void {

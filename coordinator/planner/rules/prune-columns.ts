@@ -6,7 +6,9 @@ import type { SortKey } from '../../../shared/plan/ordering.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
 import {
   columnsOf,
+  exprsOf,
   type JoinNode,
+  type JsonTableNode,
   mapInputs,
   type PlanNode,
   type ProjectNode,
@@ -68,6 +70,8 @@ function prune(node: PlanNode, wanted: readonly number[]): Pruned {
       const { node: input, moved } = prune(node.input, including(wanted, sortSlots(node.order)));
       return { node: { ...node, input, order: moveKeys(node.order, moved) }, moved };
     }
+    case 'jsonTable':
+      return pruneJsonTable(node, wanted);
     case 'window':
       return pruneWindow(node, wanted);
     case 'distinct': {
@@ -115,6 +119,21 @@ function pruneJoin(join: JoinNode, wanted: readonly number[]): Pruned {
     rightWidth: widthFor(fromRight, right),
     keys: keys.map((key) => ({ left: mapColumns(key.left, left.moved), right: mapColumns(key.right, right.moved) })),
     condition: condition && mapColumns(condition, moved),
+  };
+  return { node, moved };
+}
+
+function pruneJsonTable(table: JsonTableNode, wanted: readonly number[]): Pruned {
+  const { inputWidth: boundary, document, outerCondition } = table;
+  const kept = including(wanted, slotsRead(exprsOf(table))).filter((slot) => slot < boundary);
+  const positions = positionsIn(kept);
+  const moved = (slot: number) => (slot < boundary ? positions(slot) : kept.length + slot - boundary);
+  const node: JsonTableNode = {
+    ...table,
+    input: arranged(table.input, kept),
+    inputWidth: kept.length,
+    document: mapColumns(document, moved),
+    outerCondition: outerCondition && mapColumns(outerCondition, moved),
   };
   return { node, moved };
 }

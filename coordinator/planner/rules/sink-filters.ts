@@ -63,6 +63,10 @@ export function sink(node: PlanNode, terms: readonly Expr[]): PlanNode {
       const [staying, moving] = partition(terms, (term) => someNode(term, () => ++nodes > MAX_UNION_NODES));
       return filtered({ ...node, inputs: node.inputs.map((input) => sink(input, moving)) }, staying);
     }
+    case 'jsonTable': {
+      const [moving, staying] = partition(terms, (term) => readsOnly(term, 0, node.inputWidth));
+      return filtered({ ...node, input: sink(node.input, moving) }, staying);
+    }
     case 'join':
       return sinkIntoJoin(node, terms);
     default:

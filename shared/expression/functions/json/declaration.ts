@@ -1,11 +1,12 @@
 /** The shorthand for a JSON function: how its arguments are converted and read, and what bad ones lead to. */
+
 import { replaceCharacters } from '../../../collation/characters.js';
 import { type Charset, getCollation } from '../../../collation/index.js';
 import { errors, type SqlError } from '../../../errors/index.js';
 import { Budget, type JsonNode, type Layout, parseDocument, printDocument } from '../../../json/document.js';
+import { documentError, pathError } from '../../../json/faults.js';
 import { type Path, parsePath } from '../../../json/path.js';
 import { JsonFault } from '../../../json/scanner.js';
-import { limits } from '../../../limits.js';
 import { collationOf, displayChars, textOfLength } from '../../../values/type-facts.js';
 import type { SqlType, TextType, Value } from '../../../values/types.js';
 import type { CallSite, FunctionDefinition } from '../../definition.js';
@@ -98,7 +99,7 @@ export class JsonArguments {
       this.prepared.paths[position] = { text, path };
       return path;
     } catch (thrown) {
-      throw thrown instanceof JsonFault ? new Refusal(pathWarning(thrown, position + 1, this.name)) : thrown;
+      throw thrown instanceof JsonFault ? new Refusal(pathError(thrown, position + 1, this.name)) : thrown;
     }
   }
 
@@ -121,20 +122,9 @@ export class JsonArguments {
     return this.prepared.charset.restrict(text);
   }
 
-  warningFor({ kind, position: units }: JsonFault): SqlError {
-    const place = [this.latest + 1, this.name] as const;
-    const position = Buffer.byteLength(this.text(this.latest).slice(0, units));
-    if (kind === 'end') return errors.jsonEndsEarly(...place);
-    if (kind === 'depth') return errors.jsonTooDeep(limits.jsonDepth, ...place, position);
-    const make = { syntax: errors.jsonSyntax, character: errors.jsonBadCharacter, surrogate: errors.jsonBrokenString };
-    return make[kind](...place, position);
+  warningFor(fault: JsonFault): SqlError {
+    return documentError(fault, this.text(this.latest), this.latest + 1, this.name);
   }
-}
-
-function pathWarning({ kind, position }: JsonFault, argument: number, name: string): SqlError {
-  if (kind === 'end') return errors.jsonPathEndsEarly(argument, name);
-  if (kind === 'depth') return errors.jsonPathTooDeep(limits.jsonDepth, argument, name, position);
-  return errors.jsonPathSyntax(argument, name, position);
 }
 
 function escapedFor(charset: Charset, text: string): string {
