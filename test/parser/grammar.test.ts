@@ -6,15 +6,9 @@ import { failure, parsed } from './support.js';
 
 test('MariaDB syntax that we do not run is refused by name, not as a syntax error', async () => {
   const cases = {
-    joins: ['SELECT 1 FROM a, b', 'SELECT 1 FROM (a x LEFT JOIN b ON 1)', 'UPDATE a JOIN b SET c = 1'],
-    subqueries: ['SELECT (SELECT 1)', 'DO 1 IN (SELECT 1)', 'DO NOT EXISTS (SELECT 1)', 'DO 1 > ALL (SELECT 1)'],
-    'derived tables': ['SELECT * FROM (SELECT 1) t', '(SELECT 1 LIMIT 2) ORDER BY 1'],
-    'common table expressions': ['WITH c AS (SELECT 1) SELECT * FROM c', 'INSERT t WITH c AS (SELECT 1) SELECT 1'],
-    UNION: ['SELECT 1 UNION SELECT 2', '(SELECT 1) UNION ALL (SELECT 2)'],
     'window functions': ['SELECT SUM(a) OVER () FROM t', 'SELECT ROW_NUMBER() OVER w FROM t WINDOW w AS ()'],
     'WITH ROLLUP': ['SELECT a FROM t GROUP BY a WITH ROLLUP'],
     'SELECT … INTO': ['SELECT 1 INTO @a', 'SELECT a FROM t LIMIT 1 INTO @a'],
-    'multi-table DELETE': ['DELETE a FROM a JOIN b', 'DELETE FROM a USING a, b'],
     'compound statements': ['BEGIN NOT ATOMIC DO 1; END', 'IF 1 THEN DO 1; END IF'],
     'foreign keys': [
       'CREATE TABLE t (a INT REFERENCES u (a))',
@@ -25,7 +19,6 @@ test('MariaDB syntax that we do not run is refused by name, not as a syntax erro
     'temporary tables': ['CREATE TEMPORARY TABLE t (a INT)'],
     'CREATE TABLE … SELECT': ['CREATE TABLE t AS SELECT 1', 'CREATE TABLE t (a INT) ENGINE=InnoDB SELECT 1'],
     'ALTER TABLE … ADD COLUMN': ['ALTER TABLE t ADD a INT', 'ALTER TABLE t ADD COLUMN IF NOT EXISTS a INT'],
-    'CREATE VIEW': ['CREATE OR REPLACE VIEW v AS SELECT 1'],
     'SHOW PROCESSLIST': ['SHOW FULL PROCESSLIST'],
   };
   for (const [feature, statements] of Object.entries(cases)) {
