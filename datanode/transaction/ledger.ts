@@ -80,7 +80,7 @@ export class Ledger {
     if (command.prepare) return this.prepare(command.prepare);
     if (command.resolve) return yield* this.resolve(command.resolve);
     if (command.abort) return this.outcomeOf(command.abort) ?? this.record(command.abort, ABORTED, []);
-    if (command.stage) this.staging.put(command.stage);
+    if (command.stage) yield* this.staging.put(command.stage);
     else if (command.tidy) yield* this.tidy(command.tidy);
     else {
       assert(command.register, 'every command in the log is of a known kind');

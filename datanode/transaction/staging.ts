@@ -45,16 +45,18 @@ export class Staging {
     return this.newest.keys(prefixRange(numberKey(transaction)), 1).length > 0;
   }
 
-  put({ transaction, first, intents, spills }: Stage): void {
+  /** Yields between slices. Doing it again after a crash is harmless. */
+  *put({ transaction, first, intents, spills }: Stage): Generator<void> {
     const prefix = numberKey(transaction);
-    intents.forEach((intent, i) => {
+    for (const [i, intent] of intents.entries()) {
+      if (i > 0 && i % SLICE_INTENTS === 0) yield;
       const position = numberKey(first + i);
       this.intents.set(prefix + position, Intent.encode(intent).finish());
-      if (!spills) return;
+      if (!spills) continue;
       const former = this.newest.get(prefix + intent.key)?.toString('latin1');
       if (former) this.earlier.set(prefix + intent.key + former, NOTHING);
       this.newest.set(prefix + intent.key, Buffer.from(position, 'latin1'));
-    });
+    }
   }
 
   /** Undefined once it has been drained. */
