@@ -1,4 +1,6 @@
 /** Comparing values whose types share a domain (see typing/comparable.ts), and finding them in an index. */
+
+import { numeralOf } from '../json/document.js';
 import { comparator, groupKey } from '../values/compare.js';
 import { converter } from '../values/convert.js';
 import { Decimal, MAX_SCALE } from '../values/decimal.js';
@@ -6,7 +8,8 @@ import { type Integer, integerOfDouble, MAX_FLOAT, normalizeInteger } from '../v
 import { dateOf, MIDNIGHT, makeDate, ZERO_DATETIME } from '../values/temporal.js';
 import { collationOf, hasMembers, integerRange, isNumeric, isString } from '../values/type-facts.js';
 import type { IntegerType, SqlType, Value } from '../values/types.js';
-import type { EvalContext, Present } from './expr.js';
+import { isCall } from './build.js';
+import type { EvalContext, Expr, Present } from './expr.js';
 import { DATETIME, hasDate, isReal, roundToScale, WIDEST_DECIMAL } from './typing/conversion.js';
 
 /** Negative, zero or positive. */
@@ -76,9 +79,10 @@ function sharesDomain(subject: SqlType, candidate: SqlType): boolean {
 
 /** Tests a subject for equality with a candidate, in the candidate's domain. */
 export function matcherOf(
-  subject: SqlType,
+  subjectExpr: Expr,
   candidate: SqlType,
 ): (a: Present, b: Present, context: EvalContext) => boolean {
+  const subject = subjectExpr.type;
   if (sharesDomain(subject, candidate)) {
     const order = orderOf(subject, candidate);
     return (a, b) => order(a, b) === 0;
@@ -86,9 +90,10 @@ export function matcherOf(
   const common = hasDate(candidate) ? DATETIME : candidate.kind === 'integer' ? WIDEST_DECIMAL : candidate;
   const convert = converter(subject, common);
   const order = orderOf(common, candidate);
+  const isExtracted = isCall(subjectExpr, 'json_extract') && isNumeric(common);
   const zero = hasDate(common) ? ZERO_DATETIME : common.kind === 'uuid' ? null : 0;
   return (a, b, context) => {
-    const converted = convert(a, context) ?? zero;
+    const converted = convert(isExtracted ? numeralOf(a as string) : a, context) ?? zero;
     return converted !== null && order(converted, b) === 0;
   };
 }

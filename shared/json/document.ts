@@ -1,7 +1,9 @@
 /** A JSON document as a tree, and back as text. */
+
 import { errors } from '../errors/index.js';
 import { limits } from '../limits.js';
 import { TextBuilder } from '../runtime/text-builder.js';
+import { scanNumber } from '../values/numbers.js';
 import { type JsonKind, kindOfText, Scanner, unquote } from './scanner.js';
 
 /** A string, a number, `true`, `false` or `null` is a leaf, and keeps the text that it was written with. */
@@ -33,6 +35,11 @@ export function childrenOf(node: JsonNode): JsonNode[] {
 /** A string without its quotes, or any other leaf as it is written. */
 export function leafText(leaf: string): string {
   return kindOfText(leaf) === 'string' ? unquote(leaf) : leaf;
+}
+
+/** The numeral that a value counts as where JSON_EXTRACT meets a number. */
+export function numeralOf(written: string): string {
+  return written === 'true' ? '1' : scanNumber(leafText(written)).digits || '0';
 }
 
 export function depthOf(node: JsonNode): number {

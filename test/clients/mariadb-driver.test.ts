@@ -23,6 +23,9 @@ test('every type makes the round trip, as text, prepared and in bulk', async () 
     ['TEXT', 'é'.repeat(300)],
     ['BLOB', Buffer.from([0, 39, 92, 255, 10, 26])],
     ["ENUM('cow', 'bull')", 'bull'],
+    ['UUID', '123e4567-e89b-12d3-a456-426614174000'],
+    ['BIT(10)', Buffer.from([2, 1])],
+    ['YEAR', 2024],
     ['DATE', '2024-02-29'],
     ['DATETIME(6)', '2024-02-29 23:59:58.000120'],
     ['TIMESTAMP NULL', '2001-09-09 01:46:40'],
@@ -141,4 +144,16 @@ test('a pool runs statements side by side', async (context) => {
     Array.from({ length: 200 }, (_, n) => pool.execute('INSERT INTO pooled (n) VALUES (?)', [n])),
   );
   assert.equal(new Set(results.map(({ insertId }) => insertId)).size, 200);
+});
+
+test('the driver is told which results are JSON, and parses those', async () => {
+  const connection = await server.connect({ rowsAsArray: true });
+  await connection.query('CREATE TABLE documents (meta JSON)');
+  const meta = { sizes: [41] };
+  assert.deepEqual((await connection.execute('INSERT INTO documents VALUES (?) RETURNING meta', [meta]))[0], [meta]);
+  const sql = `SELECT * FROM (SELECT COALESCE(meta, NULL), JSON_EXTRACT(meta, '$.sizes'), JSON_VALUE(meta, '$.sizes[0]'),
+    CONCAT(meta) FROM documents LIMIT 1) AS derived`;
+  for (const rows of [await connection.query(sql), await connection.execute(sql)]) {
+    assert.deepEqual(rows[0], [meta, [41], '41', '{"sizes":[41]}']);
+  }
 });

@@ -175,8 +175,9 @@ test('expressions print with just the parentheses that they need', () => {
   assert.equal(toSql(bind(sql, { a: INT })), sql);
 });
 
-test('docs/functions.md names every function', () => {
-  const words = new Set(readFileSync('docs/functions.md', 'utf8').toLowerCase().split(/\W+/));
+test('the manual names every function', () => {
+  const pages = ['functions', 'json', 'encryption'].map((page) => readFileSync(`docs/${page}.md`, 'utf8'));
+  const words = new Set(pages.join().toLowerCase().split(/\W+/));
   const missing = functionNames().filter((name) => !words.has(name));
   assert.deepEqual(missing, []);
 });

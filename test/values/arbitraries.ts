@@ -54,6 +54,7 @@ export const TYPES_AND_VALUES: readonly (readonly [SqlType, fc.Arbitrary<Value>]
   [facts.temporalType('datetime', 6), dateTimeParts.map(makeDateTime)],
   [facts.temporalType('time', 6), fc.maxSafeInteger().map((time) => (time % MAX_TIME) + 0)],
   [{ kind: 'enum', members: ['b', 'a'], collation: 'ascii_bin' }, fc.nat(2)],
+  [facts.UUID, fc.uuid({ version: [1, 4, 7] })],
   ...allCollations()
     .filter(({ charset }) => charset.name === 'utf8mb4' || charset.name === 'latin1')
     .map(({ name }) => [facts.varchar(40, name), textIn(name)] as const),

@@ -61,7 +61,7 @@ type Search = (subject: Present, row: Row, context: EvalContext) => Value;
 
 function searchInTurn(call: Call, candidates: readonly Evaluator[]): Search {
   const [subject, ...list] = call.args;
-  const matchers = list.map((candidate) => matcherOf(subject!.type, candidate.type));
+  const matchers = list.map((candidate) => matcherOf(subject!, candidate.type));
   return (value, row, context) => {
     let miss: Value = 0;
     for (let position = 0; position < candidates.length; position++) {

@@ -60,7 +60,7 @@ const simpleCase = (nullMatchesNull: boolean): FunctionDefinition => ({
   },
   compile({ args: [subjectExpr, ...branches] }, [subject, ...args]) {
     const matchers = branches.map((branch, position) =>
-      isResult(position, branches) ? undefined : matcherOf(subjectExpr!.type, branch.type),
+      isResult(position, branches) ? undefined : matcherOf(subjectExpr!, branch.type),
     );
     const otherwise = args.length % 2 === 1 ? args.at(-1) : undefined;
     return (row, context) => {
@@ -101,7 +101,7 @@ const nullIf: FunctionDefinition = {
     return { args: [kept, candidate!], type: kept.type, nullable: true, coercibility: subject.coercibility };
   },
   compile(call, [subject, candidate]) {
-    const matches = matcherOf(call.args[0]!.type, call.args[1]!.type);
+    const matches = matcherOf(call.args[0]!, call.args[1]!.type);
     return (row, context) => {
       const value = subject!(row, context);
       const other = value === null ? null : candidate!(row, context);

@@ -36,6 +36,7 @@ SELECT JSON_EQUALS('{"a":1,"b":2}', '{"b":2.0,"a":1}') a, JSON_EQUALS('[1,2]', '
 SET @mixed = '["x", "5", true, null, [1], 10]';
 SELECT JSON_EXTRACT(@mixed, '$[0]') = 'x' a, JSON_EXTRACT(@mixed, '$[0]') = '"x"' b, JSON_EXTRACT(@mixed, '$[0]') < 'y' c, JSON_EXTRACT(@mixed, '$[0]') IN ('x', 'y') d, JSON_EXTRACT(@mixed, '$[0]') LIKE 'x' e;
 SELECT JSON_EXTRACT(@mixed, '$[1]') = 5 a, JSON_EXTRACT(@mixed, '$[1]') + 1 b, JSON_EXTRACT(@mixed, '$[2]') = TRUE c, JSON_EXTRACT(@mixed, '$[2]') = 'true' d, JSON_EXTRACT(@mixed, '$[4]') + 0 e, JSON_EXTRACT(@mixed, '$[5]') > 9 f, CAST(JSON_EXTRACT(@mixed, '$[1]') AS DECIMAL(3,1)) g;
+SELECT CASE JSON_EXTRACT(@mixed, '$[2]') WHEN 'null' THEN NULL WHEN TRUE THEN 1 ELSE 0 END a, JSON_EXTRACT(@mixed, '$[1]') IN ('null', 5) b;
 
 -- Building
 SELECT JSON_ARRAY(TRUE, 1 = 2, 1, 1.50, 1e20, NULL, 'é😀', DATE '2020-01-01', JSON_ARRAY(1), JSON_QUOTE('a'), JSON_QUERY('[1,2]', '$'), @four) a, JSON_ARRAY() b, JSON_OBJECT() c;
@@ -54,7 +55,9 @@ SELECT JSON_ARRAY_INTERSECT('[1,2,2,[3]]', '[2,2,2,[3],1.0]') a, JSON_OBJECT_FIL
 -- Columns and aggregates
 CREATE TABLE t (id INT PRIMARY KEY, n INT, meta JSON);
 INSERT INTO t VALUES (1, 1, '{"tag": "x", "ok": true, "n": 10}'), (2, NULL, '{"tag":"X","ok":false,"n":"9.5"}'), (3, 2, 'null'), (4, 2, NULL);
+INSERT INTO t VALUES (5, 5, '{');
 SELECT id FROM t WHERE JSON_VALUE(meta, '$.tag') = 'x';
+SELECT id, CASE JSON_EXTRACT(meta, '$.ok') WHEN 'null' THEN NULL WHEN TRUE THEN 1 ELSE 0 END ok FROM t ORDER BY id;
 SELECT id FROM t WHERE JSON_VALUE(meta, '$."ok"') = TRUE;
 SELECT id FROM t WHERE JSON_VALUE(meta, '$.n') > 9 AND JSON_VALUE(meta, '$.n') NOT IN (10, 11);
 SELECT id FROM t WHERE JSON_EXTRACT(meta, '$.tag') = 'X';

@@ -1,7 +1,6 @@
 /** Between SQL values and JSON text: the conversions that the binder adds around the operands of JSON functions. */
-import { leafText } from '../../../json/document.js';
-import { kindOfText, quote } from '../../../json/scanner.js';
-import { scanNumber } from '../../../values/numbers.js';
+import { leafText, numeralOf } from '../../../json/document.js';
+import { quote } from '../../../json/scanner.js';
 import { collationOf, displayChars, isJson, isNumeric, textOfLength } from '../../../values/type-facts.js';
 import { COERCIBILITY, call } from '../../build.js';
 import type { BindSettings } from '../../context.js';
@@ -41,12 +40,6 @@ const WRITERS: Readonly<Record<string, (text: string) => string>> = {
   verbatim: (text) => text,
   string: quote,
 };
-
-/** The numeral that the result of JSON_EXTRACT counts as. */
-function numeralOf(json: string): string {
-  if (kindOfText(json) === 'true') return '1';
-  return scanNumber(leafText(json)).digits || '0';
-}
 
 export const jsonConversions: Readonly<Record<string, Implementation>> = {
   json_text({ option }, [operand]) {
