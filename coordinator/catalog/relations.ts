@@ -2,7 +2,7 @@
 import { collationOf } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
 import { quoteIdentifier } from '../parser/index.js';
-import { type Catalog, catalogOf } from './catalog.js';
+import type { Catalog } from './catalog.js';
 import { declaredIndexes, type IndexLayout, layoutOf, type TableLayout } from './layout.js';
 import { type QualifiedName, sameTable } from './records.js';
 import type { ForeignKeyDef, TableDef } from './schema.js';
@@ -74,8 +74,7 @@ export function relationsOf(table: TableDef, catalog: Catalog): Relations | unde
   }
   let relations = byTable.get(table);
   if (relations === undefined) {
-    // A temporary table hides no parent.
-    relations = findRelations(table, catalogOf(catalog.records));
+    relations = findRelations(table, catalog);
     byTable.set(table, relations);
   }
   return relations ?? undefined;

@@ -45,8 +45,7 @@ export async function alterTable(statement: AlterTable, change: SchemaChange, bu
 
   const isInstant = statement.alterations.some((each) => each.kind === 'algorithm' && each.algorithm === 'INSTANT');
   const newIndexes = after.indexes.filter(({ space }) => method.indexes.includes(space));
-  if (!build.isFull && !change.isTemporary && (await goesOnline(before, method, change)))
-    return build.start(before, newIndexes, change);
+  if (!build.isFull && (await goesOnline(before, method, change))) return build.start(before, newIndexes, change);
   let affectedRows = method.countsRows && !method.copies && !isInstant ? await countRows(before, change) : 0;
 
   await change.stopWriters(before);

@@ -4,7 +4,7 @@ import type { Assignment, ColumnValue, DefaultKeyword, Delete, Insert, SelectIte
 import { countOnlyLimit, orderByClause, refusePartition, selectList, tableSource, whereClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
-import { columnReference } from './primaries.js';
+import { columnReference, literalValue } from './primaries.js';
 import { atSubquery, query } from './queries.js';
 import { tableReferences } from './tables.js';
 import { Token } from './tokens.js';
@@ -63,7 +63,7 @@ function columnValue(cursor: Cursor): ColumnValue {
   // Nearly every value of a bulk load is a lone literal.
   if (cursor.kind >= Token.integer) {
     const next = cursor.peek();
-    if (next === ',' || next === ')') return cursor.operand();
+    if (next === ',' || next === ')') return literalValue(cursor);
   }
   if (cursor.is('IGNORE')) throw errors.notSupported('IGNORE as a value');
   if (!cursor.is('DEFAULT') || cursor.peek() === '(') return expression(cursor);

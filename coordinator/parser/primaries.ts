@@ -25,12 +25,7 @@ const SCOPES = new Map<string, VariableScope>([
 ]);
 
 export function primary(cursor: Cursor): Expression {
-  if (cursor.kind === Token.string && cursor.tokens.dialect.sqlMode.has('EMPTY_STRING_IS_NULL')) {
-    // It is not lifted, as its value decides what it is.
-    const text = cursor.literal();
-    return cursor.textOf(text) === '' ? NULL_LITERAL : text;
-  }
-  if (cursor.kind >= Token.integer) return cursor.operand();
+  if (cursor.kind >= Token.integer) return literalValue(cursor);
   if (cursor.kind === Token.userVariable) return userVariable(cursor);
   switch (cursor.word) {
     case '(':
@@ -92,6 +87,14 @@ export function columnReference(cursor: Cursor): ColumnReference {
   let name = cursor.identifier();
   while (database === undefined && cursor.accept('.')) [database, table, name] = [table, name, cursor.identifier()];
   return { kind: 'column', database, table, name };
+}
+
+/** Under EMPTY_STRING_IS_NULL no string is lifted, as its value decides what it is. */
+export function literalValue(cursor: Cursor): Expression {
+  if (cursor.kind !== Token.string || !cursor.tokens.dialect.sqlMode.has('EMPTY_STRING_IS_NULL'))
+    return cursor.operand();
+  const text = cursor.literal();
+  return cursor.textOf(text) === '' ? NULL_LITERAL : text;
 }
 
 function userVariable(cursor: Cursor): Expression {

@@ -23,9 +23,6 @@ export async function runDefinition(statement: DdlStatement, execution: Executio
 
   execution.recordNames = state.temporaryTables.storedName;
   if (action.kind === 'createTable') return createTemporary(action, execution);
-  if (action.kind === 'alterTable') {
-    refuseForeignKeys(action.alterations.flatMap((each) => (each.kind === 'add' ? each.foreignKeys : [])));
-  }
   await state.control.finish('commit');
   return change(statement, execution);
 }
@@ -36,7 +33,6 @@ async function createTemporary(action: CreateTable, execution: Execution): Promi
   const { temporaryTables, control, tables } = state;
   const { database, name } = qualify(action.table, execution.database);
   const { body } = action;
-  if (body.kind === 'definition') refuseForeignKeys(body.foreignKeys);
   if (action.onExisting === 'replace') temporaryTables.drop([action.table], cluster.catalog, database);
   execution.stepAside();
   const fill = body.kind === 'definition' ? body.fill : undefined;
@@ -56,10 +52,6 @@ async function createTemporary(action: CreateTable, execution: Execution): Promi
     ...NOTHING_DONE,
     ...(await temporaryTables.filling(table, () => control.transactions.run(execution.options, insert))),
   };
-}
-
-function refuseForeignKeys(keys: readonly unknown[]): void {
-  if (keys.length > 0) throw errors.notSupported('foreign keys of a temporary table');
 }
 
 function planFill(query: Query, execution: Execution) {

@@ -5,7 +5,7 @@
 
 import { errors } from '../../shared/errors/index.js';
 import { Catalog } from '../catalog/catalog.js';
-import { catalogOf, type QualifiedName, qualify, type TableDef } from '../catalog/index.js';
+import { catalogOf, qualify, type TableDef } from '../catalog/index.js';
 import { decodeTable, isTableRecordName, tableRecordName } from '../catalog/records.js';
 import type { DdlStatement, DropTables, TableName } from '../parser/index.js';
 import type { Command } from './commands.js';
@@ -27,10 +27,6 @@ class ShadowedCatalog extends Catalog {
     const storedName = this.storedNames.get(tableRecordName({ database, name }));
     const record = storedName && this.records.get(storedName);
     return record ? decodeTable(record) : undefined;
-  }
-
-  override referrers(parent: QualifiedName): readonly TableDef[] {
-    return this.findTemporary(parent.database, parent.name) === parent ? [] : super.referrers(parent);
   }
 }
 

@@ -164,7 +164,7 @@ function tableNamed(table: TableName, context: StatementContext): TableDef | Vir
   const { database, name } = qualify(table, context.database);
   const temporary = context.catalog.findTemporary(database, name);
   if (temporary) return temporary;
-  const view = context.catalog.findTemporary(database, name) ? undefined : context.catalog.findView(database, name);
+  const view = context.catalog.findView(database, name);
   if (view) return listedView(view, () => context.planContext(), true);
   return isSystemDatabase(database)
     ? findSystemTable(context, { database, name })

@@ -1,7 +1,7 @@
 /** Calls of aggregate and window functions, whose results do not depend on the order in which rows are read. */
 import type { Chance } from '../history/chance.js';
 import { canonical, type Expression, type Expressions, type Scope, typed } from './expressions.js';
-import { commas, optional, type Part, sql, type Tree } from './tree.js';
+import { commas, optional, type Part, sealed, sql, type Tree } from './tree.js';
 
 const BOUNDS = [
   'UNBOUNDED PRECEDING',
@@ -19,8 +19,13 @@ export class Aggregates {
     private readonly expressions: Expressions,
   ) {}
 
-  /** A sum of doubles depends on their order, so only columns are summed: their values add up exactly. */
   call(scope: Scope, inWindow = false): Expression {
+    const { kind, parts } = this.bareCall(scope, inWindow);
+    return typed(kind, sealed(...parts));
+  }
+
+  /** A sum of doubles depends on their order, so only columns are summed: their values add up exactly. */
+  private bareCall(scope: Scope, inWindow: boolean): Expression {
     const { chance, expressions } = this;
     const distinct = !inWindow && chance.oneIn(4) ? 'DISTINCT ' : '';
     const value = expressions.any(scope, chance.integer(0, 1));
@@ -59,7 +64,7 @@ export class Aggregates {
       ? optional(sql`PARTITION BY ${expressions.any(scope, chance.integer(0, 1))} `)
       : '';
     const total = sql`${partition}ORDER BY ${optional(sql`${key()}, `)}${commas(identity)}`;
-    const over = (call: Expression, window: Tree) => typed(call.kind, ...call.parts, sql` OVER (${window})`);
+    const over = (call: Expression, window: Tree) => typed(call.kind, sealed(...call.parts, sql` OVER (${window})`));
     const value = expressions.any(scope, chance.integer(0, 1));
     switch (chance.integer(0, 7)) {
       case 0:

@@ -1,7 +1,7 @@
 import type { Chance } from '../history/chance.js';
 import { CHOICES, CONDITIONS, FORMS, INNER_CONDITIONS } from './forms.js';
 import { type Kind, VALUES } from './schema.js';
-import { type Part, sql, type Tree } from './tree.js';
+import { type Part, sealed, sql, type Tree } from './tree.js';
 
 export interface Expression extends Tree {
   readonly kind: Kind;
@@ -41,14 +41,10 @@ export const typed = (kind: Kind, ...parts: Part[]): Expression => ({ kind, part
 /** For where one of several equal values is chosen: makes values that compare as equal also look the same. */
 export function canonical(expression: Expression): Expression {
   const { kind } = expression;
-  if (kind === 'real') return typed(kind, sql`(CAST(${guarded(expression)} AS DOUBLE) + 0)`);
+  if (kind === 'real') return typed(kind, sql`(CAST(${sealed(expression)} AS DOUBLE) + 0)`);
+  if (kind === 'bytes') return typed(kind, sql`CAST(${sealed(expression)} AS BINARY)`);
   if (kind !== 'text' && kind !== 'json') return expression;
-  return typed(kind, sql`(CONVERT(${guarded(expression)} USING utf8mb4) COLLATE utf8mb4_nopad_bin)`);
-}
-
-/** It cannot take the place of what it stands in. */
-function guarded({ parts }: Expression): Tree {
-  return { parts };
+  return typed(kind, sql`(CONVERT(${sealed(expression)} USING utf8mb4) COLLATE utf8mb4_nopad_bin)`);
 }
 
 export class Expressions {

@@ -6,7 +6,8 @@
  * Left out, as they are not deterministic: the clock, RAND, UUID, the session's functions and variables.
  * Left out, as listed in docs/functions.md: the last digit of LOG10 and the trigonometric functions is compared only
  * loosely, so they stand only at the top of a select item; LOCATE and INSTR get ASCII or binary operands; ADDTIME and
- * SUBTIME get no text; STR_TO_DATE gets only days that exist.
+ * SUBTIME get no text; STR_TO_DATE gets only days that exist. Regular expressions get no case-sensitive uca1400
+ * collation, under which MariaDB ignores case.
  */
 import type { Kind } from './schema.js';
 
@@ -32,7 +33,7 @@ export const CONDITIONS = forms(`
   ({any} IS {NULL|NOT NULL})  ({condition} IS {TRUE|NOT TRUE|FALSE|NOT FALSE|UNKNOWN})
   ({condition} {AND|OR} {condition})  ({condition} {AND|OR|XOR} {condition})  (NOT {condition})
   ({text} {LIKE|NOT LIKE} {'a%'|'%b%'|'_'|'%'|'A_c'|'e'|'1%'|'a\\%'})  ({text} LIKE {text})
-  ({text} REGEXP {'^a'|'[0-9]+'|'b$'|'a.?c'})  JSON_VALID({text})  JSON_CONTAINS({json!}, {json!})  JSON_EXISTS({json!}, ${PATH})
+  (CONVERT({text} USING utf8mb4) REGEXP {'^a'|'[0-9]+'|'b$'|'a.?c'})  JSON_VALID({text})  JSON_CONTAINS({json!}, {json!})  JSON_EXISTS({json!}, ${PATH})
 `);
 
 /**
@@ -74,7 +75,7 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
     CONV({int}, 10, {2|16|36|-10})  FORMAT({number}, {0|2})  CAST({any} AS {CHAR|CHAR(3)})  {DAYNAME|MONTHNAME}({moment})
     (CONVERT({text} USING utf8mb4) COLLATE {utf8mb4_bin|utf8mb4_general_ci})  CONVERT({text} USING {latin1|utf8mb4})
     DATE_FORMAT({moment}, {'%Y-%m-%d'|'%e %b %y, %H:%i'|'%j %U %a'|'%T.%f'})  TIME_FORMAT({time}, '%H %i %s')
-    REGEXP_REPLACE({text}, '[a1]', 'z')  REGEXP_SUBSTR({text}, '[a-c]+')
+    REGEXP_REPLACE(CONVERT({text} USING utf8mb4), '[a1]', 'z')  REGEXP_SUBSTR(CONVERT({text} USING utf8mb4) COLLATE {utf8mb4_bin|utf8mb4_general_ci}, '[a-c]+')
     JSON_VALUE({json!}, ${PATH})  JSON_TYPE({json!})  JSON_UNQUOTE({json!})  JSON_QUOTE({text!})
   `),
   bytes: forms(`

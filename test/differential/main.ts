@@ -29,7 +29,8 @@ const program = new Command('differential')
   .parse();
 const options = program.opts();
 
-const counts: Record<Verdict, number> = { same: 0, 'same error': 0, open: 0, unstable: 0, different: 0 };
+const counts: Record<Verdict, number> = { same: 0, 'same error': 0, open: 0, deliberate: 0, unstable: 0, different: 0 };
+const sharedErrors = new Map<number, number>();
 const seeds = new Chance(options.seed);
 let dealt = 0;
 
@@ -46,7 +47,8 @@ async function compare(rookery: Side, peer: Side): Promise<void> {
     const queries = new Queries(chance, tables);
     for (let i = 1; i <= count; i++) {
       const probe = queries.next(chance.pick(options.topics ?? TOPICS));
-      const { verdict } = await comparison.judge(probe);
+      const { verdict, theirs } = await comparison.judge(probe);
+      if (verdict === 'same error') sharedErrors.set(theirs.error, (sharedErrors.get(theirs.error) ?? 0) + 1);
       if (++counts[verdict] > options.show || verdict !== 'different') continue;
       console.log(`-- Seed ${options.seed}, statement ${first + i}
 ${await comparison.reproduce(probe)}
@@ -72,4 +74,5 @@ await server?.stop();
 for (const lane of lanes) if (lane.status === 'rejected') program.error(lane.reason.message);
 const summary = Object.entries(counts).map(([verdict, count]) => `${count} ${verdict}`);
 console.log(`Seed ${options.seed}, ${options.queries} statements: ${summary.join(', ')}`);
+console.log(`Errors that both gave: ${[...sharedErrors].map(([error, count]) => `${error} (${count})`).join(', ')}`);
 if (counts.different > 0) process.exitCode = 1;

@@ -128,7 +128,7 @@ export class Queries {
     const { chance, expressions } = this;
     const from = this.from(chance.integer(1, 2), NO_SCOPE);
     const rows: Scope = { terms: from.terms };
-    const keys = chance.oneIn(5) ? [] : this.several(2, () => chance.pick(from.terms));
+    const keys = chance.oneIn(5) ? [] : chance.shuffled(from.terms).slice(0, chance.integer(1, 2));
     const shown = keys.filter((key) => canonical(key) === key);
     const groups: Scope = { terms: [...shown, ...this.several(3, () => this.aggregates.call(rows))] };
     const items = [...groups.terms, ...(chance.oneIn(2) ? [expressions.any(groups, 1)] : [])];
@@ -306,5 +306,5 @@ export class Queries {
 
 /** Text is sorted in its own collation, and ties are then broken by its bytes. */
 function canonicalKey(name: string, kind: Kind): string {
-  return kind === 'text' || kind === 'json' ? `${name}, HEX(${name})` : name;
+  return ['text', 'json', 'bytes'].includes(kind) ? `${name}, HEX(${name})` : name;
 }

@@ -8,6 +8,8 @@ export interface Tree {
   readonly kind?: string;
   /** The query is still valid and deterministic without it. */
   readonly optional?: boolean;
+  /** Nothing inside it may take the place of something around it. */
+  readonly isSealed?: boolean;
 }
 
 /** A template whose holes hold parts, or lists of them. */
@@ -21,6 +23,10 @@ export function optional(part: Part): Tree {
   return { parts: [part], optional: true };
 }
 
+export function sealed(...parts: Part[]): Tree {
+  return { parts, isSealed: true };
+}
+
 export function commas(items: readonly Part[]): Tree {
   return { parts: items.flatMap((item, i) => (i > 0 ? [', ', item] : [item])) };
 }
@@ -29,8 +35,10 @@ export function print(part: Part): string {
   return typeof part === 'string' ? part : part.parts.map(print).join('');
 }
 
-function descendants({ parts }: Tree): Tree[] {
-  return parts.flatMap((part) => (typeof part === 'string' ? [] : [part, ...descendants(part)]));
+function descendants({ parts }: Tree, enters = (_tree: Tree) => true): Tree[] {
+  return parts.flatMap((part) =>
+    typeof part !== 'string' && enters(part) ? [part, ...descendants(part, enters)] : [],
+  );
 }
 
 /** Trees that are one step simpler. An expression that occurs twice, as in GROUP BY, changes in both places. */
@@ -43,6 +51,7 @@ export function* simplifications(root: Tree): Generator<Tree> {
   for (const node of nodes) if (node.optional) yield replace(root, node, { parts: [] });
   for (const node of nodes) {
     if (!node.kind) continue;
-    for (const inner of descendants(node)) if (inner.kind === node.kind) yield replace(root, node, inner);
+    const candidates = descendants(node, ({ isSealed }) => !isSealed);
+    for (const inner of candidates) if (inner.kind === node.kind) yield replace(root, node, inner);
   }
 }
