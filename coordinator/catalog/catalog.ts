@@ -38,6 +38,8 @@ export function qualify(table: TableName, currentDatabase: string | undefined): 
 
 /** The databases and tables at one moment. Names are case-sensitive. */
 export class Catalog {
+  private sortedNames: string[] | undefined;
+  private readonly listedTables = new Map<string, readonly TableDef[]>();
   private byParent: Map<string, TableDef[]> | undefined;
 
   constructor(readonly records: Records) {}
@@ -78,9 +80,13 @@ export class Catalog {
   }
 
   /** In order of name. */
-  tables(database: string): TableDef[] {
-    const names = this.namesAfter(tableRecordName({ database, name: '' }));
-    return names.sort().map((name) => this.table(database, name));
+  tables(database: string): readonly TableDef[] {
+    const listed = this.listedTables.get(database);
+    if (listed) return listed;
+    const prefix = tableRecordName({ database, name: '' });
+    const tables = this.namesAfter(prefix).map((name) => decodeTable(this.records.get(prefix + name)!));
+    if (tables.length > 0) this.listedTables.set(database, tables);
+    return tables;
   }
 
   findView(database: string, name: string): ViewDef | undefined {
@@ -91,7 +97,7 @@ export class Catalog {
   /** In order of name. */
   views(database: string): ViewDef[] {
     const names = this.namesAfter(viewRecordName({ database, name: '' }));
-    return names.sort().map((name) => this.findView(database, name)!);
+    return names.map((name) => this.findView(database, name)!);
   }
 
   /** Those of every database, in no order. */
@@ -114,8 +120,19 @@ export class Catalog {
     return this.byParent.get(tableRecordName(parent)) ?? [];
   }
 
+  /** In order. */
   private namesAfter(prefix: string): string[] {
-    return [...this.records.keys()].filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+    this.sortedNames ??= [...this.records.keys()].sort();
+    const names = this.sortedNames;
+    let start = 0;
+    for (let end = names.length; start < end; ) {
+      const middle = (start + end) >> 1;
+      if (names[middle]! < prefix) start = middle + 1;
+      else end = middle;
+    }
+    const found: string[] = [];
+    for (let at = start; names[at]?.startsWith(prefix); at++) found.push(names[at]!.slice(prefix.length));
+    return found;
   }
 }
 

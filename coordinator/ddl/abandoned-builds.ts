@@ -68,7 +68,10 @@ export function patrolBuilds(cluster: Cluster, logger: Logger): void {
         const probe = { ...backgroundOptions(), lockWaitMs: 0 };
         await cluster.openSession().runAlone(probe, (transaction) => transaction.lockCatalog([name]));
         unattended.add(name);
-        if (suspects.has(name)) await removeAbandonedBuild(table, cluster, backgroundOptions());
+        if (!suspects.has(name)) continue;
+        await removeAbandonedBuild(table, cluster, backgroundOptions());
+        await cluster.refreshCatalog();
+        logger.info({ database: table.database, table: table.name }, 'Cleared away an abandoned index build');
       } catch (error) {
         logger.debug({ err: error, table: table.name }, 'An index build is left alone for now');
       }

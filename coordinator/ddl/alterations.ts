@@ -35,7 +35,8 @@ export function effectiveAlterations(
   const effective = alterations.flatMap((alteration): Alteration | [] => {
     if (alteration.kind === 'add') return withoutExisting(alteration, draft, added, notes) ?? [];
     if (alteration.kind === 'switchKeys') {
-      notes.push(errors.engineLacksOption(draft.header.database, draft.header.name));
+      const { database, name } = draft.header;
+      if (alteration.enable || draft.hasPlainIndexes) notes.push(errors.engineLacksOption(database, name));
       return [];
     }
     const missing = 'ifExists' in alteration && alteration.ifExists && missingPart(alteration, draft);

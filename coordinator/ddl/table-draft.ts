@@ -74,6 +74,10 @@ export class TableDraft {
     return this.columns.find((column) => sameName(column.name, name));
   }
 
+  get hasPlainIndexes(): boolean {
+    return this.indexes.some(({ unique }) => !unique);
+  }
+
   hasUniqueIndex(name: string): boolean {
     return this.indexes.some((index) => index.unique && sameName(index.name, name));
   }

@@ -38,8 +38,12 @@ export function compileNode(node: PlanNode): Operator {
       return setOperator(compileNode(node.left), compileNode(node.right), node);
     case 'recursive':
       return recursiveOperator(node.inputs.map(compileNode), node);
-    case 'filter':
-      return filterOperator(compileNode(node.input), node.condition);
+    case 'filter': {
+      const { input, condition } = node;
+      const source =
+        input.kind === 'virtual' ? virtualOperator(input.table, input.wanted, condition) : compileNode(input);
+      return filterOperator(source, condition);
+    }
     case 'project':
       return projectOperator(compileNode(node.input), node.outputs);
     case 'aggregate':

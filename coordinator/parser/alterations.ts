@@ -41,7 +41,7 @@ export function alteration(cursor: Cursor): Alteration[] {
     case 'DISABLE':
     case 'ENABLE':
       cursor.expect('KEYS');
-      return [{ kind: 'switchKeys' }];
+      return [{ kind: 'switchKeys', enable: verb === 'ENABLE' }];
     default: {
       if (cursor.accept('FORCE')) return [{ kind: 'force' }];
       const options = tableOptions(cursor, false);

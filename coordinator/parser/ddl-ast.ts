@@ -201,7 +201,7 @@ export type Alteration =
   | (CharsetClause & { readonly kind: 'convert' })
   | { readonly kind: 'force' }
   /** DISABLE KEYS and ENABLE KEYS. */
-  | { readonly kind: 'switchKeys' }
+  | { readonly kind: 'switchKeys'; readonly enable: boolean }
   | AlterMethod;
 
 export interface AlterTable {

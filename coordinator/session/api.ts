@@ -3,6 +3,7 @@
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Row, SqlType, TypedValue } from '../../shared/values/types.js';
 import type { Account, LoginMethod, Origin } from '../accounts/index.js';
+import type { Progress } from './context.js';
 
 export interface ResultColumn {
   readonly label: string;
@@ -45,6 +46,8 @@ export interface ClientFile {
  * Takes one command's results. Each statement gives either `columns`, any number of `rows` and `end`, or `end` alone.
  * An error may follow at any point, as the rejection of the command.
  */
+export type { Progress };
+
 export interface ResultSink {
   /** Pass the same array for each execution of a plan: its encoding is cached by identity. */
   columns(columns: readonly ResultColumn[]): void;
@@ -52,6 +55,8 @@ export interface ResultSink {
   rows(rows: readonly Row[]): Promise<void> | undefined;
   /** Reads the session's status, so call it after the commit. `more` says that another result follows. */
   end(completion: Completion, more: boolean): void;
+  /** Absent if the client takes no progress reports. Call it only before the statement's result. */
+  readonly progress?: ((progress: Progress) => void) | undefined;
   /** Absent if the client sends no files. `timeoutMs` is for each part. */
   readonly requestFile?: ((name: Buffer, timeoutMs: number) => ClientFile) | undefined;
 }

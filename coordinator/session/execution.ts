@@ -49,6 +49,7 @@ export class Execution implements StatementContext {
   private ownTransactions: SessionTransactions | undefined;
   private formerUserVariables: Map<string, TypedValue | undefined> | undefined;
   private readonly startedAtMs = Date.now();
+  private progressSentAtMs = this.startedAtMs;
   private startedAtText: string | undefined;
 
   constructor(
@@ -94,6 +95,10 @@ export class Execution implements StatementContext {
 
   reportProgress(progress: Progress): void {
     this.state.process.progress = progress;
+    const intervalMs = 1000 * Number(this.state.values.get('progress_report_time'));
+    if (intervalMs === 0 || Date.now() - this.progressSentAtMs < intervalMs) return;
+    this.progressSentAtMs = Date.now();
+    this.request.sink.progress?.(progress);
   }
 
   get options(): StatementOptions {

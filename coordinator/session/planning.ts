@@ -34,6 +34,8 @@ export class Assumptions {
   readsGlobals = false;
   /** Set if the plan reads system tables, which were made up for this user alone. */
   viewer: Authority | undefined;
+  /** Set if the plan serves this execution alone. */
+  owner: StatementContext | undefined;
   readonly demands: Demand[] = [];
   /** The stored tables that other sessions can lock. */
   readonly tableUses: TableUse[] = [];
@@ -49,7 +51,7 @@ export class Assumptions {
 
   holdFor(context: StatementContext): boolean {
     if (this.catalog !== context.catalog || this.database !== context.database) return false;
-    if (this.planKey !== context.settings.planKey) return false;
+    if (this.planKey !== context.settings.planKey || (this.owner && this.owner !== context)) return false;
     if (this.sizes.expiresAtMs !== undefined && performance.now() >= this.sizes.expiresAtMs) return false;
     for (const [index, type] of this.parameterTypes) {
       if (!fits(argumentAt(context, index).type, type)) return false;
@@ -119,8 +121,12 @@ export class Planning implements PlanContext {
         processes,
         authority: actingAs(this.authority, access),
         planContext: () => this.context.planContext(),
+        variables: this.context.variables.bind(this.context),
+        status: this.context.status.bind(this.context),
       };
-      return findSystemTable(viewer, { database, name });
+      const system = findSystemTable(viewer, { database, name });
+      if (system.isPrivate) this.assumptions.owner = this.context;
+      return system;
     }
     const writes =
       access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);

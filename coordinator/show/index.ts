@@ -17,13 +17,13 @@ import { varchar } from '../../shared/values/type-facts.js';
 import { type DatabaseDef, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
-import type { NamedText, StatementContext } from '../session/context.js';
+import type { StatementContext } from '../session/context.js';
 import { branchesReport } from './branches.js';
 import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
 import { emptyListing } from './empty-tables.js';
 import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
-import { findSystemTable, tablesIn } from './information-schema.js';
+import { findSystemTable, statusOf, tablesIn } from './information-schema.js';
 import { maintenanceReport } from './maintenance.js';
 import { processReport } from './process-facts.js';
 import { type Field, field, NAME, report, text } from './report.js';
@@ -32,7 +32,7 @@ import {
   SHOW_CHARSET_FIELDS,
   SHOW_COLLATION_FIELDS,
   SHOW_ENGINE_FIELDS,
-  VARIABLE_FIELDS,
+  SHOW_VARIABLE_FIELDS,
 } from './server-facts.js';
 import { ENGINE, TABLE_STATUS_FIELDS, tableItems, tableType } from './table-facts.js';
 import { readCounters, readUsage } from './usage.js';
@@ -136,9 +136,9 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
     case 'processes':
       return processReport(show.full, context);
     case 'variables':
-      return report('VARIABLES', VARIABLE_FIELDS, () => context.variables(show.scope));
+      return report('VARIABLES', SHOW_VARIABLE_FIELDS, () => context.variables(show.scope));
     case 'status':
-      return report('STATUS', VARIABLE_FIELDS, () => status(show.scope, context));
+      return report('STATUS', SHOW_VARIABLE_FIELDS, () => statusOf(show.scope, context));
     case 'conditions': {
       const conditions = context.conditions.filter(({ level }) => !show.errorsOnly || level === 'Error');
       return report('WARNINGS', CONDITION_FIELDS, () => conditions);
@@ -177,14 +177,4 @@ function definition(object: string, name: string, sql: () => Promise<string>): V
     field(`Create ${object}`, DEFINITION_TEXT, (value) => value),
   ];
   return report('DEFINITION', fields, async () => [await sql()]);
-}
-
-/** The coordinator's counters, and those of the cluster. A row is pending until every replica has linked it. */
-async function status(scope: 'session' | 'global', context: StatementContext): Promise<NamedText[]> {
-  const pending = new Map<number, number>();
-  for (const { partition, pendingVectors } of await context.cluster.replicas()) {
-    pending.set(partition, Math.max(pending.get(partition) ?? 0, pendingVectors));
-  }
-  const total = [...pending.values()].reduce((sum, rows) => sum + rows, 0);
-  return [...context.status(scope), ['Vector_index_pending_rows', String(total)]];
 }

@@ -12,8 +12,10 @@ import {
   type QualifiedName,
   type TableDef,
 } from '../catalog/index.js';
-import { RESERVED } from '../parser/index.js';
+import { RESERVED, type VariableScope } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
+import type { Admits } from '../planner/virtual-table.js';
+import type { NamedText } from '../session/context.js';
 import type { Processes } from '../session/peers/processes.js';
 import type { Cluster } from '../transaction/api.js';
 import { accountTables, findAccountTable } from './account-tables.js';
@@ -41,6 +43,7 @@ import {
   ENGINE_FIELDS,
   NODE_FIELDS,
   REPLICA_FIELDS,
+  VARIABLE_FIELDS,
 } from './server-facts.js';
 import { ENGINE, TABLE_FIELDS, tableItems } from './table-facts.js';
 import { NO_USAGE, readUsage } from './usage.js';
@@ -53,6 +56,8 @@ export interface Viewer {
   readonly authority: Authority;
   /** For finding the columns of views. */
   planContext(): PlanContext;
+  variables(scope: VariableScope): NamedText[];
+  status(scope: VariableScope): NamedText[];
 }
 
 function systemTables(viewer: Viewer): VirtualTable[] {
@@ -62,9 +67,15 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     return catalogOf(cluster.catalog);
   };
   const allDatabases = async () => (await latest()).databases().filter(({ name }) => authority.seesDatabase(name));
-  const allTables = async () => (await allDatabases()).flatMap(({ name }) => tablesIn(viewer, name));
+  /** Most queries name a database or a table, and the rows of others are then never made. */
+  const allTables = async (admits: Admits) =>
+    (await allDatabases())
+      .filter(({ name }) => admits('TABLE_SCHEMA', name) && admits('CONSTRAINT_SCHEMA', name))
+      .flatMap(({ name }) => tablesIn(viewer, name, (table) => admits('TABLE_NAME', table)));
   const ofStoredTables = <Item>(name: string, fields: readonly Field<Item>[], items: (table: TableDef) => Item[]) =>
-    report(name, fields, async () => (await allTables()).flatMap((table) => ('kind' in table ? [] : items(table))));
+    report(name, fields, async (_, admits) =>
+      (await allTables(admits)).flatMap((table) => ('kind' in table ? [] : items(table))),
+    );
   return [
     ...EMPTY_TABLES,
     report('CHARACTER_SETS', CHARSET_FIELDS, allCharsets),
@@ -80,21 +91,42 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     ofStoredTables('TABLE_CONSTRAINTS', CONSTRAINT_FIELDS, constraintItems),
     report('CLUSTER_NODES', NODE_FIELDS, () => cluster.nodes()),
     report('CLUSTER_REPLICAS', REPLICA_FIELDS, () => cluster.replicas()),
-    report('COLUMNS', COLUMN_FIELDS, async () =>
-      (await allTables()).flatMap((table) => columnItems(table, 'SYSTEM', authority)),
+    report('COLUMNS', COLUMN_FIELDS, async (_, admits) =>
+      (await allTables(admits)).flatMap((table) => columnItems(table, 'SYSTEM', authority)),
     ),
     report('PROCESSLIST', PROCESS_FIELDS, () => visibleProcesses(viewer)),
     report('SCHEMATA', DATABASE_FIELDS, allDatabases),
-    report('STATISTICS', PART_FIELDS, async (needsRemote) => {
-      const [tables, usage] = await Promise.all([allTables(), needsRemote ? readUsage(cluster) : NO_USAGE]);
+    report('STATISTICS', PART_FIELDS, async (needsRemote, admits) => {
+      const [tables, usage] = await Promise.all([allTables(admits), needsRemote ? readUsage(cluster) : NO_USAGE]);
       return tables.flatMap((table) => ('kind' in table ? [] : partItems(table, usage)));
     }),
-    report('TABLES', TABLE_FIELDS, async (needsRemote) => tableItems(cluster, await allTables(), needsRemote)),
-    report('VIEWS', viewFields(authority), async () =>
-      (await allTables()).filter(isListedView).map(({ view }) => view),
+    report('TABLES', TABLE_FIELDS, async (needsRemote, admits) =>
+      tableItems(cluster, await allTables(admits), needsRemote),
     ),
+    report('VIEWS', viewFields(authority), async (_, admits) =>
+      (await allTables(admits)).filter(isListedView).map(({ view }) => view),
+    ),
+    ...(['global', 'session'] as const).flatMap((scope) => [
+      variableTable(`${scope}_VARIABLES`, async () => viewer.variables(scope)),
+      variableTable(`${scope}_STATUS`, () => statusOf(scope, viewer)),
+    ]),
     ...privilegeTables(authority),
   ].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+function variableTable(name: string, list: () => Promise<NamedText[]>): VirtualTable {
+  const rows = async () => (await list()).map(([variable, value]): NamedText => [variable.toUpperCase(), value]);
+  return { ...report(name.toUpperCase(), VARIABLE_FIELDS, rows), isPrivate: true };
+}
+
+/** The coordinator's counters, and those of the cluster. A row is pending until every replica has linked it. */
+export async function statusOf(scope: VariableScope, viewer: Viewer): Promise<NamedText[]> {
+  const pending = new Map<number, number>();
+  for (const { partition, pendingVectors } of await viewer.cluster.replicas()) {
+    pending.set(partition, Math.max(pending.get(partition) ?? 0, pendingVectors));
+  }
+  const total = [...pending.values()].reduce((sum, rows) => sum + rows, 0);
+  return [...viewer.status(scope), ['Vector_index_pending_rows', String(total)]];
 }
 
 /** In information_schema, the name may be in any case. */
@@ -106,12 +138,20 @@ export function findSystemTable(viewer: Viewer, { database, name }: QualifiedNam
 }
 
 /** In order of name. */
-export function tablesIn(viewer: Viewer, database: string): (TableDef | VirtualTable)[] {
+export function tablesIn(
+  viewer: Viewer,
+  database: string,
+  isWanted = (_name: string) => true,
+): (TableDef | VirtualTable)[] {
   const { cluster, authority } = viewer;
-  if (isInformationSchema(database)) return systemTables(viewer);
-  const tables = isSystemDatabase(database) ? accountTables(authority) : catalogOf(cluster.catalog).tables(database);
-  const views = catalogOf(cluster.catalog)
-    .views(database)
-    .map((view) => listedView(view, () => viewer.planContext()));
-  return [...tables, ...views].filter((table) => authority.seesTable(table)).sort((a, b) => (a.name < b.name ? -1 : 1));
+  const wanted = ({ name }: { readonly name: string }) => isWanted(name);
+  if (isInformationSchema(database)) return systemTables(viewer).filter(wanted);
+  const catalog = catalogOf(cluster.catalog);
+  const tables: readonly (TableDef | VirtualTable)[] = isSystemDatabase(database)
+    ? accountTables(authority)
+    : catalog.tables(database);
+  const views = catalog.views(database).filter(wanted);
+  return [...tables.filter(wanted), ...views.map((view) => listedView(view, () => viewer.planContext()))]
+    .filter((table) => authority.seesTable(table))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
 }

@@ -3,7 +3,7 @@ import { Pacer } from '../../shared/runtime/pacer.js';
 import { integerType, lobText, temporalType, varchar } from '../../shared/values/type-facts.js';
 import type { Row, SqlType, Value } from '../../shared/values/types.js';
 import { INFORMATION_SCHEMA } from '../catalog/index.js';
-import type { VirtualTable } from '../planner/index.js';
+import type { Admits, VirtualTable } from '../planner/virtual-table.js';
 
 /** A column, and how to find its value for one of the things that a report lists. */
 export interface Field<Item> {
@@ -55,13 +55,13 @@ export function relabelled<Item>(
 export function report<Item>(
   name: string,
   fields: readonly Field<Item>[],
-  items: (needsRemote: boolean) => readonly Item[] | Promise<readonly Item[]>,
+  items: (needsRemote: boolean, admits: Admits) => readonly Item[] | Promise<readonly Item[]>,
 ): VirtualTable {
-  const rows = async (wanted?: ReadonlySet<number>) => {
+  const rows = async (wanted?: ReadonlySet<number>, admits: Admits = () => true) => {
     const needsRemote = fields.some(({ remote }, position) => remote && (wanted?.has(position) ?? true));
     const pacer = new Pacer();
     const result: Row[] = [];
-    for (const item of await items(needsRemote)) {
+    for (const item of await items(needsRemote, admits)) {
       result.push(
         fields.map(({ value }, position) => (wanted?.has(position) === false ? null : (value(item) ?? null))),
       );

@@ -37,9 +37,14 @@ export const REPLICA_FIELDS: readonly Field<ReplicaReport>[] = [
 ];
 
 export const VARIABLE_FIELDS: readonly Field<NamedText>[] = [
-  field('Variable_name', NAME, ([name]) => name),
-  field('Value', text(4096), ([, value]) => value),
+  field('VARIABLE_NAME', NAME, ([name]) => name),
+  field('VARIABLE_VALUE', text(4096), ([, value]) => value),
 ];
+
+export const SHOW_VARIABLE_FIELDS = relabelled(VARIABLE_FIELDS, {
+  Variable_name: 'VARIABLE_NAME',
+  Value: 'VARIABLE_VALUE',
+});
 
 export const CONDITION_FIELDS: readonly Field<Condition>[] = [
   field('Level', text(7), ({ level }) => level),
@@ -99,8 +104,4 @@ export const SHOW_ENGINE_FIELDS: readonly Field<string>[] = [
   optionalField('Savepoints', text(3), () => 'NO'),
 ];
 
-export const ENGINE_FIELDS = inUpperCase(SHOW_ENGINE_FIELDS);
-
-export function inUpperCase<Item>(fields: readonly Field<Item>[]): Field<Item>[] {
-  return fields.map((each) => ({ ...each, name: each.name.toUpperCase() }));
-}
+export const ENGINE_FIELDS = SHOW_ENGINE_FIELDS.map((each) => ({ ...each, name: each.name.toUpperCase() }));

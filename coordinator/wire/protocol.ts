@@ -29,6 +29,7 @@ export const Capability = {
 
 /** MariaDB's capability bits 32 and up. */
 export const ExtendedCapability = {
+  progress: 1 << 0,
   bulkOperations: 1 << 2,
   extendedMetadata: 1 << 3,
   cacheMetadata: 1 << 4,

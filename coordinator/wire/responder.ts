@@ -1,7 +1,7 @@
 /** Writes replies in the dialect that one client agreed to. */
 import type { SqlError } from '../../shared/errors/index.js';
 import { NULL_TYPE } from '../../shared/values/type-facts.js';
-import type { Completion, ResultColumn, ResultSink, Session } from '../session/api.js';
+import type { Completion, Progress, ResultColumn, ResultSink, Session } from '../session/api.js';
 import type { Channel } from './channel.js';
 import type { PacketWriter } from './packet-writer.js';
 import { type Capabilities, Capability, ExtendedCapability, Marker, Status } from './protocol.js';
@@ -15,6 +15,7 @@ const PARAMETER_COLUMNS: readonly ResultColumn[] = [{ label: '?', type: NULL_TYP
 /** The C client's buffer for a message. */
 const MAX_MESSAGE_LENGTH = 511;
 const MAX_WARNINGS = 0xffff;
+const PROGRESS_CODE = 0xffff;
 
 /** The column definitions that a client holds for a prepared statement, which need not be sent again. */
 export interface ClientMetadata {
@@ -34,6 +35,7 @@ export class Responder {
   private readonly classicEof: boolean;
   private readonly tracker: SessionTracker | undefined;
   private readonly requestFile: ResultSink['requestFile'];
+  private readonly progress: ResultSink['progress'];
 
   constructor(
     private readonly channel: Channel,
@@ -43,6 +45,7 @@ export class Responder {
     this.writer = channel.writer;
     this.classicEof = !(capabilities.basic & Capability.deprecateEof);
     this.tracker = capabilities.basic & Capability.sessionTrack ? new SessionTracker() : undefined;
+    if (capabilities.extended & ExtendedCapability.progress) this.progress = (report) => this.writeProgress(report);
     if (capabilities.basic & Capability.localFiles) {
       this.requestFile = (name, timeoutMs) => new Upload(channel, name, session.status.maxPacketBytes, timeoutMs);
     }
@@ -119,6 +122,7 @@ export class Responder {
         if (this.classicEof) this.writeClassicEof(0);
       },
       requestFile: this.requestFile,
+      progress: this.progress,
       rows: (rows) => this.rows(rows, encodeRow!),
       end: (completion, more) => {
         const flags = more ? Status.moreResults : 0;
@@ -154,6 +158,17 @@ export class Responder {
     if (info || changes) writer.sizedText(info);
     if (changes) writer.sizedBytes(changes);
     writer.end();
+  }
+
+  /** A report looks like an error, and then holds one stage, and its progress in thousandths of a per cent. */
+  private writeProgress({ stage, maxStage, fraction, state }: Progress): void {
+    const { writer } = this;
+    writer.begin().byte(Marker.error).unsigned(PROGRESS_CODE, 2).byte(1).byte(stage).byte(maxStage);
+    writer
+      .unsigned(Math.round(fraction * 100_000), 3)
+      .sizedText(state)
+      .end();
+    this.channel.flushSoon();
   }
 
   private writeClassicEof(flags: number): void {

@@ -35,7 +35,11 @@ test('the greeting is that of MariaDB 11.8', async () => {
   const versionEnd = greeting.indexOf(0);
   assert.match(greeting.toString('latin1', 1, versionEnd), /^11\.8\.0-MariaDB-Rookery-\d/);
   assert.equal(greeting[versionEnd + 14] & 1, 0, 'the MySQL bit is clear');
-  assert.equal(greeting.readUInt32LE(versionEnd + 28), 0b111100, 'bulk, extended and cached metadata, unit results');
+  assert.equal(
+    greeting.readUInt32LE(versionEnd + 28),
+    0b111101,
+    'progress, bulk, extended and cached metadata, unit results',
+  );
   assert.ok(greeting.toString('latin1').endsWith('\0mysql_native_password\0'));
 });
 

@@ -120,6 +120,7 @@ const statements = {
   insert_id: session(count(0), 0),
   last_insert_id: session(count(0), 0, lasting),
   max_error_count: both(count(0, 65_535), limits.warningsKept),
+  progress_report_time: both(count(0, 2 ** 32 - 1), 5),
   max_recursive_iterations: both(count(0, 2 ** 32 - 1), 1000),
   note_verbosity: both(subset('basic', 'unusable_keys', 'explain'), 'basic,explain'),
   old_passwords: both(flag, 0),
