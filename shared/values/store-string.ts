@@ -29,6 +29,7 @@ const QUOTED_BYTES = 6;
 const POSITION = /^\s*\+?\d+$/;
 const MAX_POSITION_CHARS = 5;
 const READABLE = /^[ -~]*$/;
+const BRACKETED = /^ *\[.*\] *$/;
 
 function capacityOf({ form, length }: TextType | BinaryType): number {
   return form === 'fixed' || form === 'varying' ? length : LOB_BYTES[form];
@@ -158,7 +159,8 @@ export function hasFiniteLength(vector: Buffer): boolean {
 
 /**
  * Some drivers send a vector's bytes in a plain string literal, so text is taken for its bytes. Readable text is not:
- * `'[10, 20, 30]'` has the length of three floats only by chance.
+ * `'[10, 20, 30]'` has the length of three floats only by chance. But the bytes of a short vector in an old client's dump
+ * may all be letters, so where the alternative is zeros and not an error, only text in brackets is turned away.
  */
 export function storeVector(from: SqlType, to: VectorType, report: StoreReport): Assignment {
   const read = bytesReader(from);
@@ -166,7 +168,8 @@ export function storeVector(from: SqlType, to: VectorType, report: StoreReport):
   const isCastable = isString(from);
   return (value, context) => {
     const bytes = read(value);
-    const isPacked = isCastable && !(typeof value === 'string' && READABLE.test(value));
+    const isText = typeof value === 'string' && READABLE.test(value) && (context.strict || BRACKETED.test(value));
+    const isPacked = isCastable && !isText;
     if (isPacked && bytes.length === byteLength && hasFiniteLength(bytes)) return bytes;
     if (!isCastable) report.cannotCast(context, typeName(from), typeName(to));
     report.wrongValue(context, 'vector', printable(value, from));
