@@ -5,6 +5,7 @@ import { limits } from '../../shared/limits.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
 import type { Encryption } from '../session/api.js';
+import { afterReads, afterStatements } from './lockstep.js';
 import { PacketSplitter } from './packet-splitter.js';
 import { PacketWriter } from './packet-writer.js';
 
@@ -56,7 +57,8 @@ export class Channel {
       if (this.hungUp) return;
       this.splitter.push(chunk);
       if (this.splitter.queuedBytes > READ_AHEAD_BYTES) socket.pause();
-      this.wake?.();
+      if (this.wake) afterReads(this.wake);
+      this.wake = undefined;
     });
     socket.on('drain', () => this.wake?.());
     // A client may send its last commands and close at once, or it may have died while its statement waits for a
@@ -159,7 +161,7 @@ export class Channel {
           return payload;
         }
         if (this.inputEnded) throw new Disconnected();
-        this.flush();
+        if (this.writer.length > 0) afterStatements(() => this.flush());
         if (socket.isPaused()) socket.resume();
         await this.nextEvent(deadline);
       }
