@@ -7,6 +7,8 @@ import { describeMachine, peerOption, shapeOption, stopSignal, wholeNumber } fro
 import { BenchServer, type Shape } from './servers.js';
 
 const MAX_RUN_MINUTES = 30;
+/** Long enough for a JIT compiler, the client's too, to have done its work. */
+const WARM_UP_SECONDS = 10;
 
 interface Options {
   readonly peer?: string;
@@ -31,7 +33,7 @@ async function medianRates(tables: readonly InsertTable[], { rounds, seconds }: 
   const samples: number[][] = [];
   for (let round = 0; round <= rounds; round++) {
     const rates = [];
-    for (const table of tables) rates.push(await table.insertsPerSecond(seconds));
+    for (const table of tables) rates.push(await table.insertsPerSecond(round === 0 ? WARM_UP_SECONDS : seconds));
     print(round === 0 ? 'warm-up' : String(round), ...rates.map(whole));
     if (round > 0) samples.push(rates);
   }

@@ -62,6 +62,8 @@ async function medianRates(entrants: readonly Entrant[]): Promise<number[][]> {
   const samples: number[][][] = entrants.map(() => []);
   for (let round = 0; round < ROUNDS; round++) {
     for (const [index, { table, setting }] of entrants.entries()) {
+      // A table that sat idle while others were loaded may have left the page cache.
+      await table.recall(setting.efSearch);
       samples[index].push(await measureRates(table, setting.efSearch));
     }
   }
