@@ -18,7 +18,7 @@ const settings = {
 };
 
 function syntaxOf(sql: string) {
-  const dialect = { clientCharset: 'utf8mb4', connectionCollation: DEFAULT_COLLATION };
+  const dialect = { clientCharset: 'utf8mb4', connectionCollation: DEFAULT_COLLATION, sqlMode: settings.sqlMode };
   return parse(scan(Buffer.from(`SELECT ${sql}`), 0, dialect), 'prepare');
 }
 
