@@ -28,8 +28,8 @@ async function tool(name: string, server: TestServer, ...args: string[]): Promis
 
 /** Loads the file into a fresh database `shop`, and returns all that can be seen of it. */
 async function restore(server: TestServer, file: string): Promise<string> {
-  const script = `DROP DATABASE IF EXISTS shop; CREATE DATABASE shop; USE shop; SOURCE ${file}`;
-  await tool('mariadb', server, '--abort-source-on-error', '-e', script);
+  await tool('mariadb', server, '-e', 'DROP DATABASE IF EXISTS shop; CREATE DATABASE shop');
+  await tool('mariadb', server, '--abort-source-on-error', 'shop', '-e', `SOURCE ${file}`);
   return tool('mariadb', server, 'shop', '-e', QUERIES);
 }
 
