@@ -75,8 +75,10 @@ export class Catalog {
 
   table(database: string, name: string): TableDef {
     const table = this.findTable(database, name);
-    if (!table) throw errors.noSuchTable(database, name);
-    return table;
+    if (table) return table;
+    throw this.findView(database, name)
+      ? errors.wrongObjectType(database, name, 'BASE TABLE')
+      : errors.noSuchTable(database, name);
   }
 
   /** In order of name. */

@@ -24,6 +24,9 @@ export type BatchTest = (rows: readonly Row[], run: Run) => Promise<boolean[]>;
 /** How many rows have their subqueries evaluated at a time: by one operator, and by all of a statement together. */
 const MAX_WINDOW_ROWS = 512;
 const MAX_ROWS_IN_FLIGHT = 2048;
+/** An operator starts with few, and goes on with as many as give about this much. */
+const FIRST_WINDOW_ROWS = 16;
+const WINDOW_BYTES = 16 * BATCH_BYTES;
 
 export function filterOperator(input: Operator, condition: Expr): Operator {
   return stepOperator(input, filterStep(condition), [condition]);
@@ -37,7 +40,8 @@ export function compileBatchTest(condition: Expr): BatchTest {
     while (passed.length < rows.length) {
       if (run.due()) await run.rest();
       if (together) {
-        for (const row of await stepTogether(rows, passed.length, step, run)) passed.push(row !== undefined);
+        for (const row of await stepTogether(rows, passed.length, MAX_WINDOW_ROWS, step, run))
+          passed.push(row !== undefined);
       } else {
         const outcome = step(rows[passed.length]!, run.context);
         passed.push((outcome instanceof Promise ? await outcome : outcome) !== undefined);
@@ -51,12 +55,15 @@ function stepOperator(input: Operator, step: Step, exprs: readonly Expr[]): Oper
   if (!waitsForSubqueries(exprs)) return (run) => stepThrough(input(run), step, run);
   async function* batches(run: Run) {
     const source = input(run);
+    let windowRows = FIRST_WINDOW_ROWS;
     for (let rows = await source(); rows; rows = await source()) {
       for (let start = 0; start < rows.length; ) {
         if (run.due()) await run.rest();
-        const outcomes = await stepTogether(rows, start, step, run);
+        const outcomes = await stepTogether(rows, start, windowRows, step, run);
         start += outcomes.length;
         const batch = outcomes.filter((row) => row !== undefined);
+        const largest = batch.reduce((bytes, row) => Math.max(bytes, rowBytes(row)), 1);
+        windowRows = Math.min(MAX_WINDOW_ROWS, Math.floor(WINDOW_BYTES / largest));
         if (batch.length > 0) yield batch;
       }
     }
@@ -69,10 +76,16 @@ function waitsForSubqueries(exprs: readonly Expr[]): boolean {
   return exprs.some(isAsynchronous) && exprs.every(isRepeatable);
 }
 
-/** Takes some rows from `start` on, all at once, so that their lookups share requests. None is left running. */
-async function stepTogether(rows: readonly Row[], start: number, step: Step, run: Run): Promise<(Row | undefined)[]> {
+/** Takes up to `count` rows from `start` on, all at once, so that their lookups share requests. None is left running. */
+async function stepTogether(
+  rows: readonly Row[],
+  start: number,
+  count: number,
+  step: Step,
+  run: Run,
+): Promise<(Row | undefined)[]> {
   const { root, context } = run;
-  const room = Math.max(1, Math.min(MAX_WINDOW_ROWS, MAX_ROWS_IN_FLIGHT - root.rowsInFlight));
+  const room = Math.max(1, Math.min(count, MAX_ROWS_IN_FLIGHT - root.rowsInFlight));
   const window = rows.slice(start, start + room);
   root.rowsInFlight += window.length;
   const outcomes = await Promise.allSettled(window.map((row) => step(row, context)));

@@ -4,10 +4,14 @@ import type { Assignment, ColumnValue, DefaultKeyword, Delete, Insert, SelectIte
 import { countOnlyLimit, orderByClause, refusePartition, selectList, tableSource, whereClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
+import { words } from './keywords.js';
 import { columnReference, literalValue } from './primaries.js';
 import { atSubquery, query } from './queries.js';
 import { tableReferences } from './tables.js';
 import { Token } from './tokens.js';
+
+/** These show that the VALUES of an INSERT were the start of a query. */
+const AFTER_QUERY_MEMBER = words('UNION EXCEPT INTERSECT ORDER LIMIT');
 
 export const DEFAULT_KEYWORD: DefaultKeyword = { kind: 'default' };
 
@@ -41,8 +45,17 @@ function insertSource(cursor: Cursor): Pick<Insert, 'columns' | 'source'> {
   const columns = listsColumns
     ? cursor.parenthesized(() => (cursor.is(')') ? undefined : cursor.list(columnReference)))
     : undefined;
-  if (!cursor.acceptAny('VALUES', 'VALUE')) return { columns, source: query(cursor) };
-  return { columns, source: { kind: 'values', rows: cursor.withLifting('operands', valueRows) } };
+  const { index, parameterCount } = cursor;
+  const liftedCount = cursor.lifted.length;
+  if (cursor.acceptAny('VALUES', 'VALUE')) {
+    const rows = cursor.withLifting('operands', valueRows);
+    if (!AFTER_QUERY_MEMBER.has(cursor.word)) return { columns, source: { kind: 'values', rows } };
+    if (cursor.rowsAhead) throw errors.notSupported(`${cursor.word} after a long list of VALUES`);
+    cursor.moveTo(index);
+    cursor.parameterCount = parameterCount;
+    cursor.lifted.length = liftedCount;
+  }
+  return { columns, source: query(cursor) };
 }
 
 function valueRows(cursor: Cursor): ColumnValue[][] {

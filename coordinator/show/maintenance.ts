@@ -22,7 +22,10 @@ export async function maintenanceReport(
   for (const { database, name } of tables.map((table) => qualify(table, context.database))) {
     let findings: Finding[];
     try {
-      findings = await treat(context.catalog.table(database, name));
+      findings =
+        operation === 'check' && context.catalog.findView(database, name)
+          ? [SOUND]
+          : await treat(context.catalog.table(database, name));
     } catch (error) {
       if (!(error instanceof SqlError) || context.cancellation.reason) throw error;
       findings = [

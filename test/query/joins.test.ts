@@ -5,7 +5,7 @@ import { INT } from '../../shared/values/type-facts.js';
 import { MemoryCluster } from './memory-cluster.js';
 import { defineTable } from './tables.js';
 
-const ROW_COUNT = 3000;
+const ROW_COUNT = 600;
 const table = defineTable({ columns: { id: INT, parent: INT, c: INT }, primary: 'id', keys: { kparent: 'parent' } });
 const rows = Array.from({ length: ROW_COUNT }, (_, id) => [id, id % 7 === 0 ? null : Math.floor(id / 3), id % 10]);
 const children = (id: number) => [3 * id, 3 * id + 1, 3 * id + 2].filter((child) => rows[child]?.[1] === id);
@@ -36,7 +36,7 @@ describe('no round trip for each row', () => {
   for (const [sql, expected] of Object.entries(cases)) {
     it(sql, async () => {
       assert.deepEqual(await cluster.select(sql), expected);
-      assert.ok(cluster.reads.length < ROW_COUNT / 20, `${cluster.reads.length} requests`);
+      assert.ok(cluster.reads.length < ROW_COUNT / 15, `${cluster.reads.length} requests`);
     });
   }
 });

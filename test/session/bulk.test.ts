@@ -88,3 +88,18 @@ test('RETURNING gives one result, and may use the parameters of each row', async
 test('only writes run in bulk', async () => {
   await assert.rejects(client.bulk('SELECT ?', [[1]]), { code: 1295 });
 });
+
+test('the subqueries of each row of parameters see the rows before it', async () => {
+  await client.bulk('INSERT INTO t (u, n) VALUES (?, (SELECT COUNT(*) FROM t))', [[1], [2], [3]]);
+  const updated = await client.bulk('UPDATE t SET n = (SELECT MAX(n) + 1 FROM t) WHERE u <= ?', [[1], [2]], true);
+  assert.deepEqual(updated.rows.join(' '), '0,1 0,2');
+  assert.deepEqual(await contents(), [
+    [1, 1, 4],
+    [2, 2, 4],
+    [3, 3, 2],
+  ]);
+  await assert.rejects(client.bulk('UPDATE t SET u = ? WHERE id = (SELECT MIN(id) FROM t)', [[9], [2]]), {
+    code: 1062,
+  });
+  assert.deepEqual(await client.rows('SELECT u FROM t WHERE id = 1'), [[1]]);
+});

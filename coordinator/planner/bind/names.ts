@@ -188,7 +188,10 @@ export class SelectNames {
       if (output) return this.reuse(output);
       return this.outputs.find(({ column }) => column && columns.includes(column))?.expr;
     };
-    const condition = bindCondition(expression, this.aggregatingScope(place, resolve));
+    const condition = bindCondition(
+      expression,
+      this.aggregatingScope(place, resolve, (reference) => this.groupedColumn(reference, place)),
+    );
     if (this.windows.occurIn(condition)) throw errors.misplacedWindowFunction();
     return condition;
   }

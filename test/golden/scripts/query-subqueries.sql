@@ -68,7 +68,11 @@ SELECT shop FROM item GROUP BY shop HAVING EXISTS (SELECT 1 FROM sale WHERE amou
 SELECT (SELECT MAX(item.price) FROM shop WHERE id = 1) FROM item;
 SELECT shop, (SELECT name FROM item b WHERE b.id = MIN(a.id)) FROM item a GROUP BY shop;
 
+SELECT name FROM shop HAVING EXISTS (SELECT 1 FROM item WHERE shop = shop.id);
+
 -- Derived tables.
+SELECT s.id, total FROM shop s LEFT JOIN (SELECT shop, SUM(price) total FROM item GROUP BY shop) d ON d.shop = s.id WHERE s.id IN (1, 4);
+SELECT d.name FROM shop s JOIN (SELECT id, name FROM shop UNION SELECT shop, name FROM item) d USING (id) WHERE s.id = 1;
 SELECT * FROM (SELECT 1, 'a') d (n, s);
 SELECT * FROM (SELECT * FROM item ORDER BY price DESC LIMIT 3) d WHERE id > 1;
 SELECT n FROM (SELECT name, COUNT(*) n FROM item GROUP BY name) d WHERE name = 'AXE';

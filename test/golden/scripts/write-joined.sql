@@ -33,7 +33,8 @@ SELECT * FROM item;
 SELECT * FROM shop;
 
 INSERT INTO shop VALUES ((SELECT MAX(id) + 1 FROM item), 'new', (SELECT name FROM item WHERE id = 6));
-INSERT INTO shop (id, name) VALUES ((SELECT MAX(id) + 1 FROM shop s), 'next'), ((SELECT MAX(id) + 1 FROM shop s), 'after');
+INSERT INTO shop (id, name) VALUES ((SELECT MAX(id) + 1 FROM shop s), 'next');
+INSERT INTO shop (id, name) VALUES (10, 'ten') UNION SELECT 11, 'eleven';
 INSERT INTO shop SET id = 1, name = '' ON DUPLICATE KEY UPDATE city = (SELECT COUNT(*) FROM sale WHERE item = shop.id);
 INSERT INTO sale SELECT i.id, NULL, s.id FROM item i JOIN shop s ON s.id = i.shop UNION ALL SELECT item, day, -amount FROM sale WHERE item = 3;
 INSERT INTO shop (id, name) SELECT * FROM (SELECT item, COUNT(*) n FROM sale WHERE item < 4 GROUP BY item) d ON DUPLICATE KEY UPDATE name = d.n;
