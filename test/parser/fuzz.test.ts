@@ -8,7 +8,6 @@ import { scanned } from './support.js';
 
 const SEED = 20_240_611;
 const statements = scriptNames()
-  .filter((name) => /^(syntax|schema)-/.test(name))
   .flatMap((name) => loadScript(name).steps.flatMap((step) => step.sql ?? []))
   .map((sql) => sql.match(/\w+|\s+|./gsu));
 const pieces = [...new Set(statements.flat())];
