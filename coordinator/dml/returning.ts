@@ -18,6 +18,7 @@ export function planReturning(
 ): Returning | undefined {
   if (!items) return undefined;
   const { columns, values } = bindReturning(items, source, nesting);
-  if (values.some(isAsynchronous)) throw errors.notSupported('SLEEP or a correlated subquery in RETURNING');
+  if (values.some(isAsynchronous))
+    throw errors.notSupported('SLEEP, lengthy encryption or a correlated subquery in RETURNING');
   return { columns, values: values.map(compile) };
 }
