@@ -50,6 +50,7 @@ export function aggregateCall(
   const args = distinct ? written.map(roundedToType) : written;
   if (name === 'count') return { name, args, distinct, type: COUNT, nullable: false };
   const operand = args[0]!;
+  if (name !== 'min' && name !== 'max') checkUuidUse(`${name}(`, args, [toNumber(operand)]);
   const increment = settings.divPrecisionIncrement;
   switch (name) {
     case 'min':
@@ -70,7 +71,6 @@ export function aggregateCall(
     case 'sum':
     case 'avg': {
       const value = toNumber(operand);
-      checkUuidUse(`${name}(`, args, [value]);
       const type = name === 'sum' ? sumType(value) : meanType(value, increment);
       return { name, args: [value], distinct, type, nullable: true, option: increment };
     }

@@ -5,6 +5,8 @@ import type { SqlType } from '../../values/types.js';
 import { isCall } from '../build.js';
 import type { Expr } from '../expr.js';
 
+/** These ask only whether it is nil. */
+const TESTS = new Set(['if', 'case', 'is_true', 'is_false']);
 const ARITHMETIC = new Set(['+', '-', '*', '/', '%']);
 
 function isUuid({ type }: Expr): boolean {
@@ -23,10 +25,15 @@ export function checkUuidMix(operands: readonly Expr[], operation: string): void
   throw errors.illegalArgumentTypes(first!, second!, operation);
 }
 
+function isMadeQuantity(arg: Expr): boolean {
+  if (isCall(arg, 'bits_of')) return isMadeQuantity(arg.args[0]!);
+  return isCall(arg, 'convert') && isQuantity(arg.type) && isUuid(arg.args[0]!);
+}
+
 /** Refuses a call that has made a number or a date of a UUID. */
 export function checkUuidUse(operation: string, written: readonly Expr[], converted: readonly Expr[]): void {
-  if (!written.some(isUuid)) return;
-  if (!converted.some((arg) => isCall(arg, 'convert') && isQuantity(arg.type) && isUuid(arg.args[0]!))) return;
+  if (!written.some(isUuid) || TESTS.has(operation)) return;
+  if (!converted.some(isMadeQuantity)) return;
   if (ARITHMETIC.has(operation)) checkUuidMix(written, operation);
   throw errors.illegalArgumentType('uuid', operation);
 }
