@@ -2,7 +2,6 @@
 import { errors } from '../../errors/index.js';
 import { isNumeric, isTemporal, typeName } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
-import { isCall } from '../build.js';
 import type { Expr } from '../expr.js';
 
 /** These ask only whether it is nil. */
@@ -26,8 +25,9 @@ export function checkUuidMix(operands: readonly Expr[], operation: string): void
 }
 
 function isMadeQuantity(arg: Expr): boolean {
-  if (isCall(arg, 'bits_of')) return isMadeQuantity(arg.args[0]!);
-  return isCall(arg, 'convert') && isQuantity(arg.type) && isUuid(arg.args[0]!);
+  if (arg.kind !== 'call') return false;
+  if (arg.name === 'bits_of') return isMadeQuantity(arg.args[0]!);
+  return arg.name === 'convert' && isQuantity(arg.type) && isUuid(arg.args[0]!);
 }
 
 /** Refuses a call that has made a number or a date of a UUID. */
