@@ -7,8 +7,9 @@ import { print, simplifications } from './tree.js';
 /**
  * - `same` and `same error`: the labels and values, or the errors' numbers, agree.
  * - `open`: one server met a value that is an error, and the other met another or none. SQL does not say which rows
- *   and operands are evaluated, nor in what order.
- * - `deliberate`: MariaDB refuses to mix latin1 with computed Unicode text, which Rookery converts if it fits.
+ *   and operands are evaluated, nor in what order. Or each found a different mix of collations first.
+ * - `deliberate`: MariaDB refuses to mix latin1 with computed Unicode text, which Rookery converts if it fits; or it
+ *   cannot follow a reference to an outer query.
  * - `unstable`: MariaDB gives Rookery's answer once its optimizations are switched off.
  */
 export type Verdict = 'same' | 'same error' | 'open' | 'deliberate' | 'unstable' | 'different';
@@ -16,6 +17,7 @@ export type Verdict = 'same' | 'same error' | 'open' | 'deliberate' | 'unstable'
 /** Out of range, a bad value or a division by zero in a strict write, and the like. */
 const VALUE_ERRORS = new Set([1048, 1062, 1264, 1265, 1292, 1365, 1366, 1406, 1411, 1441, 1690, 1916, 1918]);
 const MIXED_COLLATIONS = [1267, 1270];
+const UNSUPPORTED_REFERENCE = 1247;
 const OPTIMIZATIONS =
   `derived_merge derived_with_keys semijoin materialization subquery_cache exists_to_in table_elimination
   condition_pushdown_for_derived condition_pushdown_for_subquery condition_pushdown_from_having split_materialized
@@ -89,6 +91,8 @@ export class Comparison {
     if (agree(ours, theirs)) return ours.error ? 'same error' : 'same';
     if (MIXED_COLLATIONS.includes(theirs.error) && /latin1.*utf8|utf8.*latin1/.test(theirs.lines[0]))
       return 'deliberate';
+    if (theirs.error === UNSUPPORTED_REFERENCE && !ours.error) return 'deliberate';
+    if ([ours, theirs].every(({ error }) => MIXED_COLLATIONS.includes(error))) return 'open';
     const errors = [ours.error, theirs.error].filter(Boolean);
     if (!probe.evaluatesAll && errors.length > 0 && errors.every((error) => VALUE_ERRORS.has(error))) return 'open';
     return agree(ours, await this.peer.answer(probe, kept, UNOPTIMIZED)) ? 'unstable' : 'different';

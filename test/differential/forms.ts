@@ -7,7 +7,8 @@
  * Left out, as listed in docs/functions.md: the last digit of LOG10 and the trigonometric functions is compared only
  * loosely, so they stand only at the top of a select item; LOCATE and INSTR get ASCII or binary operands; ADDTIME and
  * SUBTIME get no text; STR_TO_DATE gets only days that exist. Regular expressions get no case-sensitive uca1400
- * collation, under which MariaDB ignores case.
+ * collation, under which MariaDB ignores case. ELT gets a small index, and DATE and TIMESTAMP only real dates:
+ * see docs/compatibility.md.
  */
 import type { Kind } from './schema.js';
 
@@ -16,6 +17,7 @@ const forms = (text: string) => text.trim().split(/\s*\n\s*|\s{2,}/);
 const UNIT = '{DAY|MONTH|YEAR|WEEK|QUARTER|HOUR|MINUTE|SECOND}';
 const COMPARISON = '{=|=|<>|<|<=|>|>=|<=>}';
 const PATH = "{'$'|'$.a'|'$.b'|'$[0]'|'$[1]'|'$.a[2].b'|'$.c'}";
+const DATE_TEXT = "{'2024-02-29'|'24-1-5 1:2:3'|'20231231'|19991231|'2001/09/09 01:46:40.5'}";
 const COUNT = '{0|1|2|3|5|-1|NULL}';
 
 /** Forms whose result is of the kind of `{same}`. */
@@ -42,7 +44,7 @@ export const CONDITIONS = forms(`
  */
 export const INNER_CONDITIONS = forms(`
   (({same}, {int}) {=|<>|<|>=|<=>} ({same}, {int}))  (NVL2({any}, {same}, {same}) = {same})
-  (({int!}, {dec!}) {IN|NOT IN} (({int!}, {dec!}), ({int!}, {dec!})))
+  (FIELD({same}, {same}, {same}) {=|<|>} 1)  (({int!}, {dec!}) {IN|NOT IN} (({int!}, {dec!}), ({int!}, {dec!})))
 `);
 
 export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
@@ -51,7 +53,7 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
     ({int} {&|^|<<|>>} {int})  (~{int})  BIT_COUNT({int})  {FLOOR|CEILING}({dec})  ROUND({int}, {0|-1|-2|1})
     CAST({any} AS {SIGNED|UNSIGNED})  {condition}  {LENGTH|CHAR_LENGTH|BIT_LENGTH|ASCII|ORD|CRC32}({text})
     {LOCATE|INSTR}({bytes!}, {bytes!})  LOCATE(HEX({text}), HEX({text}), ${COUNT})  STRCMP({text}, {text})
-    FIND_IN_SET({text}, {text})  FIELD({same}, {same}, {same})  INTERVAL({number}, 0, 2, 10)
+    FIND_IN_SET({text}, {text})  INTERVAL({number}, 0, 2, 10)
     {YEAR|MONTH|DAY|QUARTER|DAYOFWEEK|DAYOFYEAR|WEEKDAY|WEEKOFYEAR|YEARWEEK|TO_DAYS|TO_SECONDS}({moment})
     WEEK({moment}, {0|1|2|3|4|5|6|7})  {HOUR|MINUTE|SECOND|MICROSECOND}({time})  {HOUR|MINUTE|SECOND}({datetime})
     EXTRACT({YEAR_MONTH|DAY_HOUR|HOUR_SECOND|DAY|YEAR} FROM {moment})  DATEDIFF({moment}, {moment})
@@ -71,7 +73,7 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
     {LEFT|RIGHT|REPEAT}({text}, ${COUNT})  SUBSTRING({text}, {int})  SUBSTRING({text}, ${COUNT}, {int})
     SUBSTRING_INDEX({text}, {text}, ${COUNT})  REPLACE({text}, {text}, {text})  INSERT({text}, ${COUNT}, ${COUNT}, {text})
     {LPAD|RPAD}({text}, ${COUNT}, {text})  TRIM({LEADING|TRAILING|BOTH} {text} FROM {text})  SPACE(${COUNT})
-    ELT({int}, {text}, {text})  MAKE_SET({int}, {text}, {text})  {HEX|MD5|SHA1|TO_BASE64}({text})  {HEX|BIN|OCT}({int})
+    ELT({int} % 4, {text}, {text})  MAKE_SET({int}, {text}, {text})  {HEX|MD5|SHA1|TO_BASE64}({text})  {HEX|BIN|OCT}({int})
     CONV({int}, 10, {2|16|36|-10})  FORMAT({number}, {0|2})  CAST({any} AS {CHAR|CHAR(3)})  {DAYNAME|MONTHNAME}({moment})
     (CONVERT({text} USING utf8mb4) COLLATE {utf8mb4_bin|utf8mb4_general_ci})  CONVERT({text} USING {latin1|utf8mb4})
     DATE_FORMAT({moment}, {'%Y-%m-%d'|'%e %b %y, %H:%i'|'%j %U %a'|'%T.%f'})  TIME_FORMAT({time}, '%H %i %s')
@@ -82,11 +84,11 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
     CAST({any} AS BINARY)  UNHEX(HEX({text}))  CONCAT({bytes}, {text})  {LEFT|RIGHT}({bytes}, ${COUNT})  REVERSE({bytes})
   `),
   date: forms(`
-    DATE({moment})  CAST({moment} AS DATE)  LAST_DAY({moment})  ({date!} {+|-} INTERVAL ${COUNT} {DAY|MONTH|YEAR|WEEK})
+    DATE({datetime!})  CAST({datetime!} AS DATE)  DATE(${DATE_TEXT})  LAST_DAY({moment})  ({date!} {+|-} INTERVAL ${COUNT} {DAY|MONTH|YEAR|WEEK})
     MAKEDATE({2024|1999}, {int})  FROM_DAYS(730000 + ${COUNT})  STR_TO_DATE({'01/02/2024'|'31/12/1999'|'x'}, '%d/%m/%Y')
   `),
   datetime: forms(`
-    ({datetime!} {+|-} INTERVAL {int} ${UNIT})  CAST({moment} AS {DATETIME|DATETIME(2)})  TIMESTAMP({moment})
+    ({datetime!} {+|-} INTERVAL {int} ${UNIT})  CAST({date!} AS {DATETIME|DATETIME(2)})  TIMESTAMP(${DATE_TEXT})
     {ADDTIME|SUBTIME}({datetime!}, {time!})  FROM_UNIXTIME({int})  CONVERT_TZ({datetime!}, '+00:00', {'+05:30'|'-08:00'})
   `),
   time: forms(`
