@@ -1,7 +1,7 @@
 /** What each login plugin stores for a password, and how it checks a client's proof. */
 
 import { createHash, createPublicKey, timingSafeEqual, verify } from 'node:crypto';
-import { nativePasswordHash } from '../../shared/crypto/native-password.js';
+import { nativePasswordHash, nativePasswordHash } from '../../shared/crypto/native-password.js';
 import { errors } from '../../shared/errors/index.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
 import type { Identification } from '../parser/index.js';
@@ -29,7 +29,7 @@ const PLUGINS = {
   mysql_native_password: {
     storedShape: /^(\*[\da-f]{40})?$/i,
     describedShape: 'a 41-digit hexadecimal number',
-    store: (password) => nativeMethod(password).stored,
+    store: nativePasswordHash,
     decode: (stored) => Buffer.from(stored.slice(1), 'hex'),
     accepts(proof, challenge, hash) {
       if (proof.length !== hash.length) return false;

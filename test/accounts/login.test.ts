@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import mysql from 'mysql2/promise';
 import { generateCertificate } from '../../coordinator/wire/certificate.js';
-import { bytes, frame, loginPacket, RawClient, u32 } from '../clients/raw-client.js';
+import { bytes, COM, frame, loginPacket, RawClient, u32 } from '../clients/raw-client.js';
 import { rookery, temporaryDirectory } from '../support/command.js';
 import { eventually, startEmbedded } from '../support/servers.js';
 import { serverForFile } from '../support/suite.js';
@@ -79,6 +79,17 @@ test('a change of user takes on the other privileges, and a reset keeps the role
   await connection.reset();
   assert.deepEqual(await connection.query('SELECT CURRENT_ROLE()'), [['kept']]);
   await assert.rejects(as('changed', 'pw', { database: 'test' }), { errno: 1044 });
+});
+
+test('COM_FIELD_LIST and COM_INIT_DB take privileges too', async () => {
+  await root.query('CREATE USER lister');
+  await root.query('GRANT CREATE ON test.own TO lister');
+  const client = await RawClient.logIn(server.port, { user: 'lister' });
+  client.send(COM.fieldList, 'other', 0);
+  assert.equal((await client.reply()).error, 1142);
+  client.send(COM.initDb, 'mysql');
+  assert.equal((await client.reply()).error, 1044);
+  client.socket.destroy();
 });
 
 test('max_user_connections counts each account, until its clients leave', async (context) => {

@@ -42,23 +42,16 @@ export interface LoginOptions {
   readonly flags?: number;
   readonly extendedFlags?: number;
   readonly plugin?: string;
+  readonly user?: string;
 }
 
-export function loginPacket({ flags = 0, extendedFlags = 0, plugin = 'mysql_native_password' }: LoginOptions = {}) {
-  return bytes(
-    u32(BASIC | flags),
-    u32(0),
-    45,
-    Buffer.alloc(19),
-    u32(extendedFlags),
-    'root',
-    0,
-    0,
-    'test',
-    0,
-    plugin,
-    0,
-  );
+export function loginPacket({
+  flags = 0,
+  extendedFlags = 0,
+  plugin = 'mysql_native_password',
+  user = 'root',
+}: LoginOptions = {}) {
+  return bytes(u32(BASIC | flags), u32(0), 45, Buffer.alloc(19), u32(extendedFlags), user, 0, 0, 'test', 0, plugin, 0);
 }
 
 /** An error, an OK packet or a result set. */

@@ -24,6 +24,8 @@ GRANT INSERT, UPDATE, DELETE ON blind TO gs_ann;
 /* B */ WITH own AS (SELECT * FROM secret) SELECT * FROM own;
 /* B */ WITH secret AS (SELECT * FROM own) SELECT * FROM secret;
 /* B */ SELECT * FROM own UNION SELECT * FROM secret;
+/* B */ SELECT * FROM JSON_TABLE((SELECT v FROM secret), '$' COLUMNS (v INT PATH '$')) AS j;
+/* B */ SELECT SUM((SELECT v FROM secret)) OVER () FROM own;
 /* B */ SELECT v INTO @v FROM secret;
 /* B */ SET @v = (SELECT v FROM secret);
 /* B */ DO (SELECT v FROM secret);
