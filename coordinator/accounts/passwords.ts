@@ -1,7 +1,7 @@
 /** What each login plugin stores for a password, and how it checks a client's proof. */
 
 import { createHash, createPublicKey, timingSafeEqual, verify } from 'node:crypto';
-import { nativePasswordHash, nativePasswordHash } from '../../shared/crypto/native-password.js';
+import { nativePasswordHash } from '../../shared/crypto/native-password.js';
 import { errors } from '../../shared/errors/index.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
 import type { Identification } from '../parser/index.js';
