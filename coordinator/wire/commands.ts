@@ -42,6 +42,8 @@ export class SessionCommands {
         return this.statements.close(reader);
       case Command.ping:
         return this.responder.ok();
+      case Command.processKill:
+        return this.session.query(Buffer.from(`KILL ${reader.unsigned(4)}`), false, this.responder.sink('text'));
       case Command.initDatabase:
         return this.useDatabase(reader);
       case Command.resetConnection:

@@ -48,6 +48,7 @@ export const Command = {
   query: 0x03,
   fieldList: 0x04,
   statistics: 0x09,
+  processKill: 0x0c,
   ping: 0x0e,
   changeUser: 0x11,
   prepare: 0x16,

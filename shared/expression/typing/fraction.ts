@@ -8,7 +8,8 @@ import type { Expr } from '../expr.js';
 /** Text that is not known until the statement runs may have all six. */
 export function fractionOf(operand: Expr, binding: Binding): number {
   const { type } = operand;
-  const known = type.kind === 'text' ? binding.valueOf(operand) : undefined;
+  const value = type.kind === 'text' || type.kind === 'binary' ? binding.valueOf(operand) : undefined;
+  const known = Buffer.isBuffer(value) ? value.toString('latin1') : value;
   if (typeof known === 'string') return (parseDateTime(known) ?? parseTime(known))?.fraction ?? MAX_FRACTION;
   return isString(type) ? MAX_FRACTION : Math.min(scaleOf(type), MAX_FRACTION);
 }
