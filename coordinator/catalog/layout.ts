@@ -2,7 +2,7 @@
 import { Metric, type VectorIndexSpec } from '../../proto/partition.js';
 import { keyEncoder, valuePrefix } from '../../shared/codec/key-codec.js';
 import { type Key, SPACE_BYTES, spacePrefix } from '../../shared/codec/keys.js';
-import { rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
+import { absentValue, rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
 import type { TableRef } from '../../shared/plan/page.js';
 import { printable } from '../../shared/values/format.js';
 import type { Row, SqlType, Value } from '../../shared/values/types.js';
@@ -125,7 +125,9 @@ export class TableLayout {
   readonly primary: IndexLayout;
   /** The secondary indexes, in the table's order. */
   readonly indexes: readonly IndexLayout[];
+  /** They take rows with `comingValues` after the table's own columns. */
   readonly unfinished: readonly IndexLayout[];
+  readonly comingValues: readonly Value[];
   readonly looseVectors: readonly LooseVector[];
   /** The only points of the hash space that hold anything of the table, if SLICES confines it. */
   readonly slicePoints: readonly number[] | undefined;
@@ -145,7 +147,9 @@ export class TableLayout {
     this.hashOf = keyHasher(this.slicePoints);
     this.primary = new IndexLayout(table.primary, table, this.hashOf);
     this.indexes = table.indexes.map((index) => new IndexLayout(index, table, this.hashOf));
-    this.unfinished = (table.unfinished ?? []).map((index) => new IndexLayout(index, table, this.hashOf));
+    const withComing = { ...table, columns: [...columns, ...(table.comingColumns ?? [])] };
+    this.unfinished = (table.unfinished ?? []).map((index) => new IndexLayout(index, withComing, this.hashOf));
+    this.comingValues = (table.comingColumns ?? []).map(absentValue);
     this.looseVectors = table.vectorIndexes
       .map((index) => ({ index, position: this.positionOf(index.column) }))
       .filter(({ position }) => columns[position]!.type.kind !== 'vector');

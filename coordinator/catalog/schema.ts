@@ -127,6 +127,8 @@ export interface TableDef {
   readonly vectorIndexes: readonly VectorIndexDef[];
   /** Indexes that are being built. Writers keep them up, and SQL does not see them. */
   readonly unfinished?: readonly IndexDef[];
+  /** The columns of those that are to be added with them, and so have their `absent` value in every row. */
+  readonly comingColumns?: readonly ColumnDef[];
   /** In order of name. */
   readonly foreignKeys?: readonly ForeignKeyDef[];
   /** Those that do not belong to a column. */

@@ -42,7 +42,7 @@ export function removeAbandonedBuild(seen: TableDef, cluster: Cluster, options: 
     const [record] = await transaction.lockCatalog([name]);
     const table = record && decodeTable(record);
     if (!table?.unfinished || buildLockName(table) !== buildLockName(seen)) return;
-    const next = { ...table, version: table.version + 1, unfinished: undefined };
+    const next = { ...table, version: table.version + 1, unfinished: undefined, comingColumns: undefined };
     await transaction.lockTable(layoutOf(table).ref);
     await transaction.writeTableState(table.id, tableState(next, table));
     await transaction.writeCatalog([{ name, value: encodeTable(next) }]);

@@ -13,8 +13,6 @@ import { columnsNamedIn, renameIn, renamingBetween } from './stored-sql.js';
 export interface Method extends RowWork {
   /** Every row is written anew, and the rest of the work is part of that. */
   readonly copies: boolean;
-  /** The new indexes are over columns that the table already has, and so can be built while writers go on. */
-  readonly buildsOnline: boolean;
   readonly checksParents: boolean;
   /** MariaDB would copy the table, and so report its rows as affected. */
   readonly countsRows: boolean;
@@ -35,7 +33,6 @@ export function methodOf(before: TableDef, after: TableDef, addsKeys: boolean, c
   return {
     copies: after.id !== before.id,
     indexes: indexes.map(({ space }) => space),
-    buildsOnline: indexes.every(({ parts }) => !parts.some(({ column }) => isNewColumn(column))),
     vectors: layoutOf(after)
       .looseVectors.map(({ index }) => index.id)
       .filter((id) => !graphs(before).includes(id)),
@@ -89,9 +86,8 @@ export function checkRequestedMethod(alterations: readonly Alteration[], method:
 }
 
 /** The work, if there is any, that keeps writers out for as long as it takes to read the table. */
-function blockingWork({ copies, indexes, buildsOnline, vectors, checks, checksParents }: Method): string | undefined {
+function blockingWork({ copies, vectors, checks, checksParents }: Method): string | undefined {
   if (copies) return 'The table must be rebuilt';
   if (checksParents) return 'Adding foreign keys needs foreign_key_checks=OFF';
-  if (checks === 'every row' || vectors.length > 0) return 'Every row must be checked';
-  return indexes.length > 0 && !buildsOnline ? 'An index is added together with its column' : undefined;
+  return checks === 'every row' || vectors.length > 0 ? 'Every row must be checked' : undefined;
 }

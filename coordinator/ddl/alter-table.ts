@@ -45,7 +45,8 @@ export async function alterTable(statement: AlterTable, change: SchemaChange, bu
 
   const isInstant = statement.alterations.some((each) => each.kind === 'algorithm' && each.algorithm === 'INSTANT');
   const newIndexes = after.indexes.filter(({ space }) => method.indexes.includes(space));
-  if (!build.isFull && (await goesOnline(before, method, change))) return build.start(before, newIndexes, change);
+  if (!build.isFull && (await goesOnline(before, method, change)))
+    return build.start(before, after, newIndexes, change);
   let affectedRows = method.countsRows && !method.copies && !isInstant ? await countRows(before, change) : 0;
 
   await change.stopWriters(before);
@@ -89,7 +90,7 @@ async function goesOnline(
   method: Method,
   { transaction, isTemporary }: SchemaChange,
 ): Promise<boolean> {
-  if (isTemporary || method.copies || method.indexes.length === 0 || !method.buildsOnline) return false;
+  if (isTemporary || method.copies || method.indexes.length === 0) return false;
   return (await estimateRows(table, transaction)) > MAX_ROWS_INDEXED_AT_ONCE;
 }
 

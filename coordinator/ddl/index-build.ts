@@ -39,9 +39,11 @@ export class IndexBuild {
 
   constructor(private readonly context: StatementContext) {}
 
-  /** Step 1. */
-  async start(before: TableDef, indexes: readonly IndexDef[], change: SchemaChange): Promise<Outcome> {
-    const table = { ...before, version: before.version + 1, unfinished: indexes };
+  /** Step 1. The indexes are those of `after`. */
+  async start(before: TableDef, after: TableDef, indexes: readonly IndexDef[], change: SchemaChange): Promise<Outcome> {
+    const isIndexed = (id: number) => indexes.some(({ parts }) => parts.some(({ column }) => column === id));
+    const comingColumns = after.columns.filter(({ id }) => isIndexed(id) && layoutOf(before).positionOf(id) < 0);
+    const table = { ...before, version: before.version + 1, unfinished: indexes, comingColumns };
     this.table = table;
     await this.locking;
     await this.lock();
@@ -127,9 +129,8 @@ export class IndexBuild {
     const { context } = this;
     const table = this.table!;
     const layout = layoutOf(table);
-    const positions = [
-      ...new Set([layout.primary, ...layout.unfinished].flatMap(({ parts }) => parts.map((part) => part.position))),
-    ];
+    const parts = [layout.primary, ...layout.unfinished].flatMap((index) => index.parts);
+    const positions = parts.map(({ position }) => position).filter((position) => position < table.columns.length);
     const scan = {
       fragment: rowsFragment(layout, layout.primary, positions),
       parameters: [],

@@ -58,7 +58,9 @@ interface Step {
 }
 
 function stepsOf(change: RowChange, index: IndexLayout, layout: TableLayout): Step[] {
-  const step = (row: Row, adds: boolean): Step => {
+  const step = (stored: Row, adds: boolean): Step => {
+    const row = stored.slice();
+    for (const [i, value] of layout.comingValues.entries()) row[layout.table.columns.length + i] = value;
     const place = layout.place(row);
     return { index, row, place, entry: index.entryKey(row, place.key), claim: index.claim(row), adds };
   };

@@ -26,6 +26,10 @@ export function encodeAbsent(value: Value): string | undefined {
   return value === null ? undefined : encodeValues([value]).toString('base64');
 }
 
+export function absentValue({ absent }: StoredColumn): Value {
+  return absent ? decodeValues(Buffer.from(absent, 'base64'))[0]! : null;
+}
+
 export interface DecodeOptions {
   /** Binary values are views of the input, and last only as long as it does. */
   readonly lend?: boolean;
@@ -57,10 +61,7 @@ export function rowDecoder(
 ): (bytes: Uint8Array) => Row {
   const fields = inIdOrder(columns, wanted);
   const blank: Row = columns.map(() => null);
-  for (const { position } of fields) {
-    const { absent } = columns[position]!;
-    if (absent) blank[position] = decodeValues(Buffer.from(absent, 'base64'))[0]!;
-  }
+  for (const { position } of fields) blank[position] = absentValue(columns[position]!);
   return (bytes) => {
     const row = blank.slice();
     const reader = new ByteReader(bytes);

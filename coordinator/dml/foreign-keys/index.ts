@@ -12,7 +12,7 @@
  * A batch comes out as its rows would one by one unless they bear on each other, as in a table that refers to itself.
  * `runs.ts` cuts it wherever they might.
  */
-import type { SqlError } from '../../../shared/errors/index.js';
+import { errors, type SqlError } from '../../../shared/errors/index.js';
 import { identical } from '../../../shared/values/compare.js';
 import type { Row } from '../../../shared/values/types.js';
 import type { TableLayout } from '../../catalog/layout.js';
@@ -96,6 +96,15 @@ class RelatedChangeSet extends ChangeSet {
   }
 
   protected override async send(last: boolean): Promise<void> {
+    try {
+      await this.enforce(last);
+    } catch (error) {
+      // MariaDB names the statement's table, wherever the conflict was.
+      throw errors.recordChanged.is(error) ? errors.recordChanged(this.layout.table.name) : error;
+    }
+  }
+
+  private async enforce(last: boolean): Promise<void> {
     const { relations, cascade, transaction } = this;
     const { runs, overtaken } = splitIntoRuns(this.changes, relations);
     this.changes = [];

@@ -48,3 +48,21 @@ SELECT COUNT(*) FROM c;
 DELETE FROM p WHERE id = 4;
 INSERT INTO c VALUES (6, 6, NULL);
 COMMIT;
+
+-- Under snapshot isolation, a parent that has changed since the snapshot is a conflict.
+SET innodb_snapshot_isolation = ON;
+BEGIN;
+SELECT COUNT(*) FROM c;
+/* B */ UPDATE p SET u = 10 WHERE id = 1;
+INSERT INTO c VALUES (7, 1, NULL);
+COMMIT;
+BEGIN;
+SELECT COUNT(*) FROM c;
+/* B */ INSERT INTO p VALUES (8, 8);
+INSERT INTO c VALUES (8, 8, NULL);
+COMMIT;
+BEGIN;
+SELECT COUNT(*) FROM c;
+/* B */ INSERT INTO c VALUES (10, NULL, 8);
+DELETE FROM p WHERE u = 8;
+COMMIT;

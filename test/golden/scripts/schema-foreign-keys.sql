@@ -153,3 +153,26 @@ DELETE FROM shelf WHERE id = 1;
 -- MariaDB's cascades leave its graph behind.
 -- @rookery-only
 SELECT id FROM doc ORDER BY VEC_DISTANCE_EUCLIDEAN(v, VEC_FromText('[0,0]')) LIMIT 2;
+
+-- A statement that changes a child after a cascade has reached it.
+CREATE TABLE team (id INT PRIMARY KEY);
+CREATE TABLE player (id INT PRIMARY KEY, team INT, score INT, FOREIGN KEY (team) REFERENCES team (id) ON DELETE SET NULL);
+INSERT INTO team VALUES (1), (2);
+INSERT INTO player VALUES (1, 1, 0), (2, 1, 5), (3, 2, 0);
+DELETE team, player FROM team STRAIGHT_JOIN player ON player.team = team.id WHERE player.id = 1;
+INSERT INTO player VALUES (1, 2, 0);
+SELECT * FROM player FORCE INDEX (team) WHERE team IS NULL OR team > 0 ORDER BY id;
+
+-- The collection and documents of a vector store.
+CREATE TABLE colls (id UUID NOT NULL DEFAULT UUID_v7() PRIMARY KEY, meta JSON);
+CREATE TABLE docs (id VARCHAR(36) NOT NULL PRIMARY KEY, meta JSON, v VECTOR(2) NOT NULL, VECTOR INDEX ix (v));
+ALTER TABLE docs ADD COLUMN IF NOT EXISTS coll_id uuid, ADD CONSTRAINT FOREIGN KEY IF NOT EXISTS docs_fk (coll_id) REFERENCES colls(id) ON DELETE CASCADE;
+CREATE INDEX IF NOT EXISTS ix2 ON docs (coll_id);
+-- @warnings
+ALTER TABLE docs ADD COLUMN IF NOT EXISTS coll_id uuid, ADD CONSTRAINT FOREIGN KEY IF NOT EXISTS docs_fk (coll_id) REFERENCES colls(id) ON DELETE CASCADE;
+SHOW CREATE TABLE docs;
+INSERT INTO colls (meta) VALUES ('{');
+INSERT INTO colls (meta) VALUES ('null');
+INSERT INTO docs SELECT 'a', '{}', VEC_FromText('[1,2]'), id FROM colls;
+DELETE FROM colls;
+SELECT COUNT(*) FROM docs;
