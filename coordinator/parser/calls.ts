@@ -1,6 +1,5 @@
 /** Function calls: the ordinary form, aggregates, and the functions that have a syntax of their own. */
 
-import { errors } from '../../shared/errors/index.js';
 import type { Aggregate, AggregateName, Expression } from './ast.js';
 import { limitClause, orderByClause } from './clauses.js';
 import type { Cursor } from './cursor.js';

@@ -18,7 +18,10 @@ import { expression } from './expressions.js';
 import { integerLiteral } from './literals.js';
 import { Token } from './tokens.js';
 
-const MAX_LABEL_CHARS = 255;
+const MAX_LABEL_BYTES = 255;
+/** These measure how many whole characters fit a label. */
+const UTF8 = new TextEncoder();
+const LABEL_ROOM = new Uint8Array(MAX_LABEL_BYTES);
 const MAX_ALIAS_CHARS = 256;
 const NO_LIMIT = integerLiteral(Number.MAX_SAFE_INTEGER, 16);
 
@@ -54,7 +57,12 @@ export function labelledExpression(cursor: Cursor): { expression: Expression; la
 }
 
 function shortLabel(cursor: Cursor, value: Expression, first: number): string {
-  return getCharset('utf8mb3').restrict(takeChars(labelOf(cursor, value, first).trimStart(), MAX_LABEL_CHARS));
+  const label = getCharset('utf8mb3').restrict(
+    labelOf(cursor, value, first)
+      .trimStart()
+      .slice(0, 2 * MAX_LABEL_BYTES),
+  );
+  return label.slice(0, UTF8.encodeInto(label, LABEL_ROOM).read);
 }
 
 function qualifiedStar(cursor: Cursor): TableName | undefined {
@@ -70,7 +78,7 @@ function qualifiedStar(cursor: Cursor): TableName | undefined {
 /** A column or a lone literal names itself, even inside parentheses. Anything else is named by its source. */
 function labelOf(cursor: Cursor, value: Expression, first: number): string {
   if (value.kind === 'column') return value.name;
-  const source = cursor.sourceFrom(first, 4 * MAX_LABEL_CHARS);
+  const source = cursor.sourceFrom(first, 4 * MAX_LABEL_BYTES);
   if (value.kind !== 'literal') return source;
   const { tokens } = cursor;
   let token = first;
@@ -83,7 +91,7 @@ function labelOf(cursor: Cursor, value: Expression, first: number): string {
   const written = tokens.sql.toString(
     'latin1',
     tokens.start(token),
-    Math.min(tokens.end(token), tokens.start(token) + MAX_LABEL_CHARS),
+    Math.min(tokens.end(token), tokens.start(token) + MAX_LABEL_BYTES),
   );
   if (kind === Token.string || /^(_\w+\s*|n)(?<![xb])['"]/i.test(written)) return cursor.textOf(value);
   return written;

@@ -16,7 +16,7 @@ export type Verdict = 'same' | 'same error' | 'open' | 'deliberate' | 'unstable'
 
 /** Out of range, a bad value or a division by zero in a strict write, and the like. */
 const VALUE_ERRORS = new Set([1048, 1062, 1264, 1265, 1292, 1365, 1366, 1406, 1411, 1441, 1690, 1916, 1918]);
-const MIXED_COLLATIONS = [1267, 1270];
+const MIXED_COLLATIONS = [1267, 1270, 1271];
 const UNSUPPORTED_REFERENCE = 1247;
 const OPTIMIZATIONS =
   `derived_merge derived_with_keys semijoin materialization subquery_cache exists_to_in table_elimination
@@ -87,10 +87,16 @@ export class Comparison {
     ].join('\n');
   }
 
+  /** Error 1271 names no collations, so there the statement's columns must tell. */
+  private refusesLatin1({ error, lines: [message] }: Answer, { tree }: Probe): boolean {
+    if (error !== 1271) return MIXED_COLLATIONS.includes(error) && /latin1.*utf8|utf8.*latin1/.test(message);
+    const columns = this.tables.flatMap(({ create }) => create.match(/\w+(?= \S+ CHARACTER SET latin1)/g) ?? []);
+    return ['latin1', ...columns].some((word) => print(tree).includes(word));
+  }
+
   private async verdictOn(ours: Answer, theirs: Answer, probe: Probe, kept?: KeptRows): Promise<Verdict> {
     if (agree(ours, theirs)) return ours.error ? 'same error' : 'same';
-    if (MIXED_COLLATIONS.includes(theirs.error) && /latin1.*utf8|utf8.*latin1/.test(theirs.lines[0]))
-      return 'deliberate';
+    if (this.refusesLatin1(theirs, probe)) return 'deliberate';
     if (theirs.error === UNSUPPORTED_REFERENCE && !ours.error) return 'deliberate';
     if ([ours, theirs].every(({ error }) => MIXED_COLLATIONS.includes(error))) return 'open';
     const errors = [ours.error, theirs.error].filter(Boolean);

@@ -7,7 +7,8 @@
  * Left out, as listed in docs/functions.md: the last digit of LOG10 and the trigonometric functions is compared only
  * loosely, so they stand only at the top of a select item; LOCATE and INSTR get ASCII or binary operands; ADDTIME and
  * SUBTIME get no text; STR_TO_DATE gets only days that exist. Regular expressions get no case-sensitive uca1400
- * collation, under which MariaDB ignores case. ELT gets a small index, and DATE and TIMESTAMP only real dates:
+ * collation, under which MariaDB ignores case. ELT gets a small index, REPLACE no NULL replacement,
+ * and DATE and TIMESTAMP only real dates:
  * see docs/compatibility.md.
  */
 import type { Kind } from './schema.js';
@@ -44,7 +45,8 @@ export const CONDITIONS = forms(`
  */
 export const INNER_CONDITIONS = forms(`
   (({same}, {int}) {=|<>|<|>=|<=>} ({same}, {int}))  (NVL2({any}, {same}, {same}) = {same})
-  (FIELD({same}, {same}, {same}) {=|<|>} 1)  (({int!}, {dec!}) {IN|NOT IN} (({int!}, {dec!}), ({int!}, {dec!})))
+  (FIELD({same}, {same}, {same}) {=|<|>} 1)  (INTERVAL({number}, 0, 2, 10) < 2)
+   (({int!}, {dec!}) {IN|NOT IN} (({int!}, {dec!}), ({int!}, {dec!})))
 `);
 
 export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
@@ -53,7 +55,7 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
     ({int} {&|^|<<|>>} {int})  (~{int})  BIT_COUNT({int})  {FLOOR|CEILING}({dec})  ROUND({int}, {0|-1|-2|1})
     CAST({any} AS {SIGNED|UNSIGNED})  {condition}  {LENGTH|CHAR_LENGTH|BIT_LENGTH|ASCII|ORD|CRC32}({text})
     {LOCATE|INSTR}({bytes!}, {bytes!})  LOCATE(HEX({text}), HEX({text}), ${COUNT})  STRCMP({text}, {text})
-    FIND_IN_SET({text}, {text})  INTERVAL({number}, 0, 2, 10)
+    FIND_IN_SET({text}, {text})
     {YEAR|MONTH|DAY|QUARTER|DAYOFWEEK|DAYOFYEAR|WEEKDAY|WEEKOFYEAR|YEARWEEK|TO_DAYS|TO_SECONDS}({moment})
     WEEK({moment}, {0|1|2|3|4|5|6|7})  {HOUR|MINUTE|SECOND|MICROSECOND}({time})  {HOUR|MINUTE|SECOND}({datetime})
     EXTRACT({YEAR_MONTH|DAY_HOUR|HOUR_SECOND|DAY|YEAR} FROM {moment})  DATEDIFF({moment}, {moment})
@@ -71,7 +73,7 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
   text: forms(`
     CONCAT({text}, {any})  CONCAT_WS({text}, {text}, {text})  {UPPER|LOWER|REVERSE|TRIM|LTRIM|RTRIM|QUOTE}({text})
     {LEFT|RIGHT|REPEAT}({text}, ${COUNT})  SUBSTRING({text}, {int})  SUBSTRING({text}, ${COUNT}, {int})
-    SUBSTRING_INDEX({text}, {text}, ${COUNT})  REPLACE({text}, {text}, {text})  INSERT({text}, ${COUNT}, ${COUNT}, {text})
+    SUBSTRING_INDEX({text}, {text}, ${COUNT})  REPLACE({text}, {text}, IFNULL({text}, ''))  INSERT({text}, ${COUNT}, ${COUNT}, {text})
     {LPAD|RPAD}({text}, ${COUNT}, {text})  TRIM({LEADING|TRAILING|BOTH} {text} FROM {text})  SPACE(${COUNT})
     ELT({int} % 4, {text}, {text})  MAKE_SET({int}, {text}, {text})  {HEX|MD5|SHA1|TO_BASE64}({text})  {HEX|BIN|OCT}({int})
     CONV({int}, 10, {2|16|36|-10})  FORMAT({number}, {0|2})  CAST({any} AS {CHAR|CHAR(3)})  {DAYNAME|MONTHNAME}({moment})

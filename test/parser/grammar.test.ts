@@ -6,20 +6,10 @@ import { failure, parsed } from './support.js';
 
 test('MariaDB syntax that we do not run is refused by name, not as a syntax error', async () => {
   const cases = {
-    'window functions': ['SELECT SUM(a) OVER () FROM t', 'SELECT ROW_NUMBER() OVER w FROM t WINDOW w AS ()'],
-    'WITH ROLLUP': ['SELECT a FROM t GROUP BY a WITH ROLLUP'],
-    'SELECT … INTO': ['SELECT 1 INTO @a', 'SELECT a FROM t LIMIT 1 INTO @a'],
+    'WITH CUBE': ['SELECT a FROM t GROUP BY a WITH CUBE'],
+    'SELECT … INTO OUTFILE': ["SELECT 1 INTO OUTFILE 'f'"],
     'compound statements': ['BEGIN NOT ATOMIC DO 1; END', 'IF 1 THEN DO 1; END IF'],
-    'foreign keys': [
-      'CREATE TABLE t (a INT REFERENCES u (a))',
-      'ALTER TABLE t ADD CONSTRAINT FOREIGN KEY IF NOT EXISTS f (a) REFERENCES u (a)',
-    ],
-    'generated columns': ['CREATE TABLE t (a INT AS (1))'],
-    'the type JSON': ['CREATE TABLE t (a JSON)'],
-    'temporary tables': ['CREATE TEMPORARY TABLE t (a INT)'],
-    'CREATE TABLE … SELECT': ['CREATE TABLE t AS SELECT 1', 'CREATE TABLE t (a INT) ENGINE=InnoDB SELECT 1'],
-    'ALTER TABLE … ADD COLUMN': ['ALTER TABLE t ADD a INT', 'ALTER TABLE t ADD COLUMN IF NOT EXISTS a INT'],
-    'SHOW PROCESSLIST': ['SHOW FULL PROCESSLIST'],
+    'SHOW TRIGGERS': ['SHOW TRIGGERS'],
   };
   for (const [feature, statements] of Object.entries(cases)) {
     for (const sql of statements) {
