@@ -44,6 +44,8 @@ export const limits = {
   /** The definitions of views and common tables in one statement, counted at each mention. */
   expandedTokens: 500_000,
   tablesPerJoin: 61,
+  /** In all the queries of a statement. It bounds the depth of a plan, and the time that ordering joins takes. */
+  joinsPerStatement: 512,
   commonTablesPerClause: 64,
   tokensPerStatement: 4_000_000,
   /** Tokens other than the rows of a VALUES list, which alone are parsed in steps. */

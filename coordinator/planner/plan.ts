@@ -67,8 +67,8 @@ export interface ScanNode {
   readonly alias: string;
   readonly block?: Block | undefined;
   readonly sizes?: TableSizes | undefined;
-  /** It leads joins under a LIMIT, so few of its rows are expected to be read. */
-  readonly stopsEarly?: boolean;
+  /** It leads joins under this LIMIT. About as many of its rows are expected to be read, but more may be. */
+  readonly stopsEarly?: RowLimit;
   readonly indexes: IndexChoice;
   readonly locking: Locking | undefined;
   readonly access: AccessPath;

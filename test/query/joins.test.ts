@@ -47,6 +47,13 @@ it('reads only the rows that a selective join needs', async () => {
   assert.ok(cluster.keysRead < 50, `${cluster.keysRead} keys`);
 });
 
+it('reads little more than a LIMIT takes', async () => {
+  const sql = 'SELECT x.id FROM t x JOIN t y ON y.id = x.parent WHERE x.id < 8 OR x.c = 1 ORDER BY x.id LIMIT 7';
+  assert.deepEqual((await cluster.select(sql)).flat(), [1, 2, 3, 4, 5, 6, 11]);
+  await cluster.select('SELECT x.id FROM t x JOIN t y ON y.id = x.parent ORDER BY x.id DESC LIMIT 2');
+  assert.ok(cluster.keysRead < ROW_COUNT / 4, `${cluster.keysRead} keys`);
+});
+
 it('does not run a subquery by itself once it has become a join', async () => {
   assert.deepEqual(await cluster.select('SELECT c FROM t x WHERE id = 4 AND parent IN (SELECT id FROM t y)'), [[4]]);
   assert.equal(cluster.keysRead, 2);

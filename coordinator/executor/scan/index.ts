@@ -37,6 +37,7 @@ export class CompiledScan {
   /** How many leading parameters the fragment takes. The rest only decide the route. */
   private readonly shippedCount: number;
   private readonly rowsNeeded: (context: EvalContext) => number;
+  private readonly firstPageRows: (context: EvalContext) => number;
   private readonly compare: RowComparator;
 
   constructor(private readonly node: ScanNode) {
@@ -47,6 +48,7 @@ export class CompiledScan {
     this.lookups = (node.lookups ?? []).map((key) => this.parameters.lift(key));
     this.router = compileRouter(node, this.parameters);
     this.rowsNeeded = compileRowsNeeded(node.limit);
+    this.firstPageRows = compileRowsNeeded(node.stopsEarly);
     this.compare = node.order ? topOrder(node.order) : scanOrder(node.access.backward);
   }
 
@@ -84,7 +86,16 @@ export class CompiledScan {
     if (node.nearest) parameters.push(run.execution.efSearch);
     const limit = this.rowsNeeded(run.context);
     const { locking = run.transaction.implicitLocking, access, order } = node;
-    return { table, locking, fragment, parameters, backward: access.backward, limit, top: order !== undefined };
+    return {
+      table,
+      locking,
+      fragment,
+      parameters,
+      backward: access.backward,
+      limit,
+      firstPageRows: this.firstPageRows(run.context),
+      top: order !== undefined,
+    };
   }
 
   private read(request: ScanRequest, portions: readonly Portion[], run: Run): RowSource {

@@ -15,12 +15,15 @@ export interface ScanRequest {
   readonly backward: boolean;
   /** How many rows are wanted; Infinity for all. */
   readonly limit: number;
+  /** No more are asked for in the first page, and later ones grow from there. */
+  readonly firstPageRows?: number;
   /** The limit is on each page, because any page may hold the best rows. */
   readonly top: boolean;
 }
 
 /** A limit past this is not worth sending. */
 const MAX_PAGE_LIMIT = 2 ** 31 - 1;
+const PAGE_GROWTH = 8;
 /** The most keys or ranges in one request. */
 const WINDOW_LENGTH = 1024;
 
@@ -32,12 +35,15 @@ export function readPages(scan: ScanRequest, portion: Portion, ahead: boolean, r
   const { table, locking, fragment, parameters } = scan;
   const windows = scan.top ? [portion] : windowsOf(portion, scan.backward);
   let wanted = scan.limit;
+  let pageRows = scan.firstPageRows ?? Infinity;
   let window = 0;
   let resume = '';
 
   const ask = (): Promise<Page> => {
     const { partition, keys, ranges } = windows[window]!;
-    const limit = wanted > MAX_PAGE_LIMIT ? 0 : wanted;
+    const most = Math.min(wanted, pageRows);
+    const limit = most > MAX_PAGE_LIMIT ? 0 : most;
+    pageRows *= PAGE_GROWTH;
     const request: PageRequest = { fragment, parameters, keys, ranges, limit, resume };
     const page = run.transaction.read(partition, table, request, locking);
     // If the page is never needed, neither is its failure.

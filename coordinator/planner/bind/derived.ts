@@ -50,7 +50,9 @@ export function sourceOfQuery(bound: BoundQuery, alias: string, names: readonly 
     }
     const place = { database: database || (column?.origin.database ?? ''), table: alias, tableAlias: alias };
     const made = madeColumn(slotFor(value, slot), name, place);
-    return column ? { ...column, expr: made.expr, origin: { ...column.origin, ...place, column: name } } : made;
+    if (!column) return made;
+    const definition = column.definition && { ...column.definition, invisible: undefined };
+    return { ...column, expr: made.expr, definition, origin: { ...column.origin, ...place, column: name } };
   });
   return Source.ofTable(mergeable ? bound.node : asStored(bound.node, values), columns, alias, database);
 }

@@ -2,6 +2,7 @@
 
 import { errors } from '../../../shared/errors/index.js';
 import { conjunction, createBinding, type Expr } from '../../../shared/expression/index.js';
+import { limits } from '../../../shared/limits.js';
 import type { TableAccess } from '../../accounts/index.js';
 import type { Join, TableExpression, TableSource } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
@@ -86,6 +87,9 @@ function namedSource(from: TableSource, nesting: Nesting, options: FromOptions):
 
 /** `a RIGHT JOIN b` runs as `b LEFT JOIN a`, and differs only in the order of the columns of `*`. */
 function joinSource(join: Join, nesting: Nesting, options: FromOptions): Source {
+  if (++nesting.findings.joinCount > limits.joinsPerStatement) {
+    throw errors.expressionTooLarge(`a statement may have at most ${limits.joinsPerStatement} joins`);
+  }
   const side = (tables: TableExpression, outer: boolean) =>
     bindFrom(tables, nesting, { ...options, outer: outer || options.outer });
   const left = side(join.left, join.type === 'right');

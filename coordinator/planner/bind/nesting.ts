@@ -18,6 +18,7 @@ export interface Findings {
   readonly subqueries: Subquery[];
   readonly warnings: SqlError[];
   blockCount: number;
+  joinCount: number;
   /** The size of the views and common tables that have been bound, in tokens. */
   expandedTokens: number;
 }
@@ -72,7 +73,7 @@ export class Correlation implements OuterNames {
 export function outermost(context: PlanContext, locking?: Locking): Nesting {
   return {
     context,
-    findings: { tables: new Set(), subqueries: [], warnings: [], blockCount: 1, expandedTokens: 0 },
+    findings: { tables: new Set(), subqueries: [], warnings: [], blockCount: 1, joinCount: 0, expandedTokens: 0 },
     block: { id: 1, role: 'PRIMARY' },
     depth: 0,
     locking,

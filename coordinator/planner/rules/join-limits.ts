@@ -2,7 +2,7 @@
 import { columnsUsed, type Expr } from '../../../shared/expression/index.js';
 import type { SortKey } from '../../../shared/plan/ordering.js';
 import { estimateRows } from '../access/row-estimate.js';
-import { columnsOf, type JoinNode, type NodeOf, type PlanNode, widthOf } from '../plan.js';
+import { columnsOf, type JoinNode, type NodeOf, type PlanNode, varies, widthOf } from '../plan.js';
 import { isRepeatable } from '../subquery.js';
 import { orderedScan } from './indexes.js';
 import { readsOnly } from './inline.js';
@@ -47,14 +47,15 @@ function limitedJoins(limit: PlanNode): LimitedJoins | undefined {
 /** When an index of the first table gives the order, the joins run for just as many of its rows as the LIMIT takes. */
 export function stopJoinsEarly(node: PlanNode): PlanNode | undefined {
   const parts = limitedJoins(node);
-  if (!parts || !isPlainScan(parts.first)) return undefined;
+  // Joins that run many times read their tables through `shareReads`, in no index's order.
+  if (!parts || !isPlainScan(parts.first) || varies(node)) return undefined;
   const { limit, order, keys, joins, first } = parts;
   if (estimateRows(joins[0]!) < estimateRows(first) * MIN_SHARE_KEPT) return undefined;
   const slots = keys.flatMap((key) => (key.kind === 'column' ? [key.slot] : []));
   if (slots.length < keys.length) return undefined;
   const byTable = order.map((key, i) => ({ ...key, slot: slots[i]! }));
   const scan = order.length > 0 ? orderedScan({ kind: 'sort', input: first, order: byTable }, true) : first;
-  return scan && { ...limit, input: parts.rebuilt({ ...scan, stopsEarly: true }, { straight: true }) };
+  return scan && { ...limit, input: parts.rebuilt({ ...scan, stopsEarly: limit.limit }, { straight: true }) };
 }
 
 /** Left joins keep every row, so only the first table's best rows need be joined. Its vector index can then find them. */

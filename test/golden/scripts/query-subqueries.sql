@@ -19,6 +19,8 @@ SELECT id, (SELECT id FROM item b WHERE b.id < a.id ORDER BY b.id DESC LIMIT 1) 
 SELECT id, (SELECT COUNT(*) FROM item b WHERE b.price > a.price) dearer FROM item a;
 SELECT id, (SELECT SUM(amount * price) FROM item JOIN sale ON sale.item = item.id WHERE shop = shop.id) takings FROM shop;
 SELECT id, (SELECT (SELECT COUNT(*) + shop.id FROM sale WHERE item = i.id) FROM item i WHERE i.shop = shop.id ORDER BY i.id LIMIT 1) deep FROM shop;
+SELECT id, (SELECT i.id FROM item i JOIN shop b ON b.id = i.shop WHERE i.shop = shop.id ORDER BY i.id DESC LIMIT 1) latest FROM shop;
+SELECT id, (SELECT i.id FROM item i LEFT JOIN sale ON item = i.id WHERE i.shop = shop.id ORDER BY i.id DESC LIMIT 1) latest FROM shop;
 SELECT id, (SELECT HEX(city)) FROM shop;
 SELECT id AS n, (SELECT n + 1) FROM shop;
 SELECT name FROM item WHERE price = (SELECT MAX(price) FROM item);

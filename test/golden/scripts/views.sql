@@ -58,6 +58,10 @@ UPDATE sums SET k = 1;
 DELETE FROM mixed;
 INSERT INTO sums VALUES (1, 1);
 
+CREATE TABLE shy (a INT, b INT INVISIBLE DEFAULT 2);
+CREATE VIEW bold AS SELECT a, b FROM shy;
+INSERT INTO bold VALUES (1, 3) RETURNING *;
+
 -- Changing and dropping.
 ALTER VIEW strict AS SELECT 2 two;
 CREATE OR REPLACE VIEW pair AS SELECT two FROM strict;
