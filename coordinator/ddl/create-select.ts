@@ -1,12 +1,13 @@
 /** CREATE TABLE … SELECT: the columns that a query implies, and its rows. */
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
+import { lobBinary, lobText } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
 import type { ColumnDef, TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
 import { runWrite } from '../dml/index.js';
 import { planInsert } from '../dml/plan-insert.js';
-import { type Insert, quoteIdentifier, type TableDefinition } from '../parser/index.js';
+import type { Insert, TableDefinition } from '../parser/index.js';
 import { outermost } from '../planner/bind/nesting.js';
 import { tableSource } from '../planner/bind/source.js';
 import { planSelect } from '../planner/index.js';
@@ -14,6 +15,9 @@ import type { ResultColumn } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import { checkColumnName, sameName } from './names.js';
 import type { Outcome, SchemaChange } from './schema-change.js';
+
+/** A longer result of an expression makes a TEXT or a BLOB. */
+const MAX_VARYING_RESULT_CHARS = 512;
 
 type Fill = NonNullable<TableDefinition['fill']>;
 
@@ -42,15 +46,20 @@ function columnFor({ label: name, type, nullable, origin }: ResultColumn, { cata
   const table = origin && catalog.findTable(origin.database, origin.table);
   const source = table?.columns[layoutOf(table).findColumn(origin!.column)];
   const column = { id: 0, name, type: storable(type), nullable };
-  if (!source) return type.kind === 'text' ? { ...column, type: { ...type, json: undefined } } : column;
+  if (!source) return origin ? column : { ...column, type: forExpression(column.type) };
   const defaultSql = source.defaultSql?.includes('`') ? undefined : source.defaultSql;
   const { updatesToNow, comment } = source;
-  const checkSql = type.kind === 'text' && type.json ? `json_valid(${quoteIdentifier(name)})` : undefined;
-  return { ...column, defaultSql: source.autoIncrement ? '0' : defaultSql, updatesToNow, comment, checkSql };
+  return { ...column, defaultSql: source.autoIncrement ? '0' : defaultSql, updatesToNow, comment };
+}
+
+function forExpression(type: SqlType): SqlType {
+  if (!('form' in type) || type.form !== 'varying' || type.length <= MAX_VARYING_RESULT_CHARS) return type;
+  return type.kind === 'text' ? lobText('regular', type.collation) : lobBinary('regular');
 }
 
 function storable(type: SqlType): SqlType {
   if (type.kind === 'null') return { kind: 'binary', form: 'fixed', length: 0 };
+  if (type.kind === 'text') return { ...type, json: undefined };
   if (type.kind === 'integer') return { ...type, truth: undefined };
   return type.kind === 'binary' ? { kind: 'binary', form: type.form, length: type.length } : type;
 }

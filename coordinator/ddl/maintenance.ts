@@ -5,23 +5,24 @@ import type { Row } from '../../shared/values/types.js';
 import type { TableDef } from '../catalog/index.js';
 import { type IndexLayout, layoutOf, type TableLayout } from '../catalog/layout.js';
 import { rowsFragment, spreadRow } from '../dml/row-reader.js';
-import type { AlterTable, Maintenance } from '../parser/index.js';
+import type { AlterTable, DdlStatement, Maintenance } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
 import { type Finding, SOUND } from '../show/maintenance.js';
 import type { Transaction } from '../transaction/api.js';
-import { runDdl } from './index.js';
 
 const VALUES_FRAGMENT = JSON.stringify({ kind: 'values' } satisfies Fragment);
 
+/** `define` runs a statement as the session would. */
 export async function maintain(
   operation: Maintenance['operation'],
   table: TableDef,
   context: StatementContext,
+  define: (statement: DdlStatement) => Promise<unknown>,
 ): Promise<Finding[]> {
   if (operation === 'analyze') return [SOUND];
   if (operation === 'check') return checkTable(table, context);
   const action: AlterTable = { kind: 'alterTable', table, ifExists: false, alterations: [{ kind: 'force' }] };
-  await runDdl({ kind: 'ddl', action }, context);
+  await define({ kind: 'ddl', action });
   if (operation === 'repair') return [SOUND];
   return [['note', 'Table does not support optimize, doing recreate + analyze instead'], SOUND];
 }

@@ -32,6 +32,8 @@ export class ChangeSet {
   bytes = 0;
   /** How many of the rows given to `remove` a cascade got to first. */
   overtaken = 0;
+  /** The row that `flush` has failed on. */
+  protected duplicate: Row | undefined;
   private mutations: Mutation[] = [];
   /** For each mutation, the row that it is for. */
   private subjects: Row[] = [];
@@ -202,7 +204,8 @@ export class ChangeSet {
     if (failed < 0) return;
     const space = spaceOf(mutations[failed]!.key);
     const index = layout.indexes.find((each) => each.def.claimSpace === space) ?? layout.primary;
-    throw this.duplicateError(index, subjects[failed]!);
+    this.duplicate = subjects[failed]!;
+    throw this.duplicateError(index, this.duplicate);
   }
 
   private get known(): Map<Key, Buffer | null> {

@@ -334,7 +334,7 @@ export class Insertion {
     const duplicates = write.ignore ? records - written : this.duplicates;
     const isSingle = this.records === 1 && this.plan.rows !== undefined;
     return {
-      affectedRows,
+      affectedRows: affectedRows - write.changes.overtaken,
       insertId: id < 0 ? BigInt.asUintN(64, BigInt(id)) : id,
       info: isSingle ? '' : `Records: ${records}  Duplicates: ${duplicates}  Warnings: ${warningCount}`,
     };

@@ -6,7 +6,7 @@ import { Pacer } from '../../shared/runtime/pacer.js';
 import { demandOf } from '../accounts/command-privileges.js';
 import { qualify } from '../catalog/index.js';
 import { maintain } from '../ddl/maintenance.js';
-import type { Expression, Maintenance, Show, Statement } from '../parser/index.js';
+import type { DdlStatement, Expression, Maintenance, Show, Statement } from '../parser/index.js';
 import { tablesNamedIn } from '../parser/index.js';
 import { planSelect } from '../planner/index.js';
 import { planMaintenance, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
@@ -120,9 +120,12 @@ async function runMaintenance(command: Maintenance, execution: Execution): Promi
   const { operation } = command;
   state.diagnostics = NO_DIAGNOSTICS;
   await state.control.finish('commit');
-  if (operation === 'optimize' || operation === 'repair') state.control.admit(state.settings, true);
+  const define = (statement: DdlStatement) =>
+    runDefinition(statement, execution).finally(() => {
+      execution.recordNames = undefined;
+    });
   await sendReport(
-    await planMaintenance(command, execution, (table) => maintain(operation, table, execution)),
+    await planMaintenance(command, execution, (table) => maintain(operation, table, execution, define)),
     execution,
   );
 }

@@ -9,7 +9,8 @@ test('MariaDB syntax that we do not run is refused by name, not as a syntax erro
     'WITH CUBE': ['SELECT a FROM t GROUP BY a WITH CUBE'],
     'SELECT … INTO OUTFILE': ["SELECT 1 INTO OUTFILE 'f'"],
     'compound statements': ['BEGIN NOT ATOMIC DO 1; END', 'IF 1 THEN DO 1; END IF'],
-    'SHOW TRIGGERS': ['SHOW TRIGGERS'],
+    'SHOW PROFILES': ['SHOW PROFILES'],
+    'ALTER TABLE … ORDER': ['ALTER TABLE t ORDER BY a'],
   };
   for (const [feature, statements] of Object.entries(cases)) {
     for (const sql of statements) {

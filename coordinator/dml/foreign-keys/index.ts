@@ -118,8 +118,17 @@ class RelatedChangeSet extends ChangeSet {
       if (!isStaged || run !== planned || orphan >= 0) this.restage(orphan < 0 ? run : run.slice(0, orphan + 1));
       isStaged = false;
       const reachesChildren = this.isReferenced && run.some(({ old }) => old);
-      await super.send(last && planned === runs.at(-1) && orphan < 0 && !reachesChildren);
-      if (orphan >= 0) throw missing.get(run[orphan]!);
+      try {
+        await super.send(last && planned === runs.at(-1) && orphan < 0 && !reachesChildren);
+        if (orphan >= 0) throw missing.get(run[orphan]!);
+      } catch (error) {
+        const isOrphan = orphan >= 0 && error === missing.get(run[orphan]!);
+        const failed = isOrphan ? orphan : run.findIndex(({ row }) => row !== undefined && row === this.duplicate);
+        if (!reachesChildren || failed < 0) throw error;
+        // A row's children have their say before its new values are looked at.
+        const [refusal] = (await cascade.refusals(relations, run.slice(0, failed + 1))).values();
+        throw refusal ?? error;
+      }
       if (reachesChildren) await cascade.follow(relations, run);
     }
   }

@@ -58,12 +58,16 @@ export function splitIntoRuns(
   const runs: RowChange[][] = [[]];
   let histories = start();
   let overtaken = 0;
+  /** A row that is left to the cascade keeps its unique keys until the run is over. */
+  let holdsKeys = false;
   for (const change of changes) {
     if (histories.some((history) => history.dooms(change))) {
       overtaken++;
-    } else if (histories.some((history) => history.precedes(change))) {
+      holdsKeys = true;
+    } else if ((holdsKeys && change.row) || histories.some((history) => history.precedes(change))) {
       runs.push([change]);
       histories = start();
+      holdsKeys = false;
     } else {
       runs.at(-1)!.push(change);
     }

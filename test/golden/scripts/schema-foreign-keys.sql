@@ -120,6 +120,11 @@ DELETE FROM tree;
 -- @warnings
 INSERT IGNORE INTO tree VALUES (2, 1), (1, NULL), (3, 1), (4, 2), (5, 3);
 SELECT * FROM tree ORDER BY id;
+CREATE TABLE named (id INT PRIMARY KEY, up INT, name INT UNIQUE, FOREIGN KEY (up) REFERENCES named (id) ON DELETE CASCADE);
+INSERT INTO named VALUES (1, NULL, 1), (2, 1, 2), (3, NULL, 3), (4, 3, 4);
+REPLACE INTO named VALUES (1, NULL, 2);
+UPDATE named SET id = 1 WHERE id = 3;
+SELECT * FROM named ORDER BY id;
 CREATE TABLE boss (id INT PRIMARY KEY, up INT REFERENCES boss (id));
 INSERT INTO boss VALUES (1, NULL), (2, 1), (3, 2);
 DELETE FROM boss;

@@ -134,3 +134,13 @@ SET div_precision_increment = 7;
 SELECT * FROM information_schema.SESSION_VARIABLES WHERE VARIABLE_NAME = 'div_precision_increment';
 /* B */ SELECT * FROM information_schema.SESSION_VARIABLES WHERE VARIABLE_NAME = 'div_precision_increment';
 SELECT VARIABLE_NAME FROM information_schema.GLOBAL_STATUS WHERE VARIABLE_NAME LIKE 'uptim_';
+
+CREATE TABLE wide SELECT REPEAT(s, 100) AS long_one, REPEAT(s, 10) AS short_one FROM src;
+SHOW CREATE TABLE wide;
+CREATE TEMPORARY TABLE wide (a INT, KEY (a));
+INSERT INTO wide VALUES (1);
+CHECK TABLE wide;
+OPTIMIZE TABLE wide, src;
+SELECT * FROM wide;
+DROP TEMPORARY TABLE wide;
+SELECT COUNT(*) FROM wide;
