@@ -59,10 +59,10 @@ export class Aggregates {
   /** `identity` tells any two rows apart. */
   window(scope: Scope, identity: readonly Part[]): Expression {
     const { chance, expressions } = this;
-    const key = () => sql`${expressions.any(scope, chance.integer(0, 1))}${this.direction()}`;
-    const partition = chance.oneIn(2)
-      ? optional(sql`PARTITION BY ${expressions.any(scope, chance.integer(0, 1))} `)
-      : '';
+    // MariaDB may skip a sort that it needs if a window's keys are all constant: see docs/compatibility.md.
+    const column = () => sealed(chance.pick(scope.terms));
+    const key = () => sql`${chance.oneIn(3) ? sql`${expressions.any(scope, 1)}, ` : ''}${column()}${this.direction()}`;
+    const partition = chance.oneIn(2) ? optional(sql`PARTITION BY ${column()} `) : '';
     const total = sql`${partition}ORDER BY ${optional(sql`${key()}, `)}${commas(identity)}`;
     const over = (call: Expression, window: Tree) => typed(call.kind, sealed(...call.parts, sql` OVER (${window})`));
     const value = expressions.any(scope, chance.integer(0, 1));
@@ -87,7 +87,9 @@ export class Aggregates {
       case 5:
         return over(this.call(scope, true), sql`${total}${this.frame('ROWS')}`);
       case 6: {
-        const order = sql`ORDER BY ${this.exactNumber(scope)}${this.direction()}`;
+        // Near the ends of BIGINT, MariaDB's frames wrap around.
+        const number = chance.pick(scope.terms.filter(({ kind }) => ['int', 'dec', 'real'].includes(kind)));
+        const order = sql`ORDER BY ${number} % 1000${this.direction()}`;
         return over(this.call(scope, true), sql`${partition}${order}${this.frame('RANGE')}`);
       }
       default:

@@ -10,7 +10,7 @@ import { print, simplifications } from './tree.js';
  *   and operands are evaluated, nor in what order. Or each found a different mix of collations first.
  * - `deliberate`: MariaDB refuses to mix latin1 with computed Unicode text, which Rookery converts if it fits; or it
  *   cannot follow a reference to an outer query.
- * - `unstable`: MariaDB gives Rookery's answer once its optimizations are switched off.
+ * - `unstable`: MariaDB gives Rookery's answer once its indexes and optimizations are switched off.
  */
 export type Verdict = 'same' | 'same error' | 'open' | 'deliberate' | 'unstable' | 'different';
 
@@ -101,6 +101,8 @@ export class Comparison {
     if ([ours, theirs].every(({ error }) => MIXED_COLLATIONS.includes(error))) return 'open';
     const errors = [ours.error, theirs.error].filter(Boolean);
     if (!probe.evaluatesAll && errors.length > 0 && errors.every((error) => VALUE_ERRORS.has(error))) return 'open';
-    return agree(ours, await this.peer.answer(probe, kept, UNOPTIMIZED)) ? 'unstable' : 'different';
+    const unindexed = print(probe.tree).replace(/\bt\d AS a\d+/g, '$& USE INDEX ()');
+    const plainly = await this.peer.answer({ ...probe, tree: { parts: [UNOPTIMIZED, unindexed] } }, kept);
+    return agree(ours, plainly) ? 'unstable' : 'different';
   }
 }

@@ -33,7 +33,7 @@ export const CONDITIONS = forms(`
   ({same} ${COMPARISON} {same})  ({same} ${COMPARISON} {same})  ({same} ${COMPARISON} {same})
   ({number} ${COMPARISON} {number})  ({moment} ${COMPARISON} {moment})
   ({same} {BETWEEN|NOT BETWEEN} {same} AND {same})  ({same} {IN|NOT IN} ({same}, {same}, {same}))
-  ({any} IS {NULL|NOT NULL})  ({condition} IS {TRUE|NOT TRUE|FALSE|NOT FALSE|UNKNOWN})
+  ({any} IS {NULL|NOT NULL})  ({condition} IS {TRUE|NOT TRUE|FALSE|NOT FALSE})  (({same} = {same}) IS UNKNOWN)
   ({condition} {AND|OR} {condition})  ({condition} {AND|OR|XOR} {condition})  (NOT {condition})
   ({text} {LIKE|NOT LIKE} {'a%'|'%b%'|'_'|'%'|'A_c'|'e'|'1%'|'a\\%'})  ({text} LIKE {text})
   (CONVERT({text} USING utf8mb4) REGEXP {'^a'|'[0-9]+'|'b$'|'a.?c'})  JSON_VALID({text})  JSON_CONTAINS({json!}, {json!})  JSON_EXISTS({json!}, ${PATH})

@@ -48,9 +48,9 @@ export class Side {
     }
   }
 
-  /** Leaves the tables as they were. `prefix` goes before the statement. */
-  async answer({ tree, ordered = false, writes }: Probe, kept?: KeptRows, prefix = ''): Promise<Answer> {
-    const text = prefix + print(tree);
+  /** Leaves the tables as they were. */
+  async answer({ tree, ordered = false, writes }: Probe, kept?: KeptRows): Promise<Answer> {
+    const text = print(tree);
     if (!writes && !kept) return this.run(text, ordered);
     await this.connection.query('BEGIN');
     for (const [name, ids] of kept ?? []) {
