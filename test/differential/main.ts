@@ -64,6 +64,8 @@ async function runLane(url: string): Promise<void> {
     for (const each of [url, options.peer]) sides.push(await Side.open(each, database));
     await compare(sides[0], sides[1]);
   } finally {
+    // If this lane failed, the others take no more schemas.
+    dealt = options.queries;
     await Promise.allSettled(sides.map((side) => side.close()));
   }
 }

@@ -36,7 +36,9 @@ interface From extends Scope {
 }
 
 const JOINS = ['JOIN', 'JOIN', 'LEFT JOIN', 'LEFT JOIN', 'RIGHT JOIN'];
-const SET_OPERATORS = ['UNION', 'UNION ALL', 'INTERSECT', 'EXCEPT', 'INTERSECT ALL', 'EXCEPT ALL'];
+const SET_OPERATORS = ['UNION', 'UNION ALL', 'INTERSECT', 'EXCEPT'];
+/** Never in a chain: on `… INTERSECT ALL … EXCEPT ALL …` MariaDB may loop for ever, and ignore KILL. */
+const LONE_SET_OPERATORS = ['INTERSECT ALL', 'EXCEPT ALL'];
 const NO_SCOPE: Scope = { terms: [] };
 
 export class Queries {
@@ -147,6 +149,7 @@ export class Queries {
       return this.select('SELECT', items, sql` FROM ${from.tree}${this.where(from)}`);
     };
     const { tree, columns } = member();
+    if (chance.oneIn(4)) return { columns, tree: sql`${tree} ${chance.pick(LONE_SET_OPERATORS)} ${member().tree}` };
     const rest = this.several(2, () => optional(sql` ${chance.pick(SET_OPERATORS)} ${member().tree}`));
     return { columns, tree: sql`${tree}${rest}` };
   }

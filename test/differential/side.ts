@@ -15,6 +15,7 @@ export interface Answer {
 /** The ids of the rows that each table is to keep. */
 export type KeptRows = ReadonlyMap<string, readonly number[]>;
 
+const ANSWER_MS = 60_000;
 const DOUBLE = 5;
 /** The last digits of a double depend on the library that computed it. */
 const DOUBLE_DIGITS = 13;
@@ -23,6 +24,7 @@ export class Side {
   private constructor(
     private readonly connection: Connection,
     private readonly database: string,
+    private readonly host: string,
   ) {}
 
   static async open(url: string, database: string): Promise<Side> {
@@ -36,9 +38,11 @@ export class Side {
       rowsAsArray: true,
       typeCast: (field) => field.buffer(),
     });
+    // A lost connection shows as the failure of the next statement.
+    connection.on('error', () => {});
     await connection.query("SET NAMES utf8mb4, time_zone = '+00:00', timestamp = 1700000000, max_statement_time = 10");
     for (const command of ['CREATE DATABASE', 'USE']) await connection.query(`${command} ${database}`);
-    return new Side(connection, database);
+    return new Side(connection, database, `${hostname}:${port}`);
   }
 
   async load(tables: readonly Table[]): Promise<void> {
@@ -69,7 +73,7 @@ export class Side {
 
   private async run(text: string, ordered: boolean): Promise<Answer> {
     try {
-      const [result, fields] = await this.connection.query(text);
+      const [result, fields] = await this.connection.query({ sql: text, timeout: ANSWER_MS });
       if (!fields) return { error: 0, lines: [`${result.affectedRows} affected`] };
       const show = (cell: Buffer | null, i: number) =>
         cell && fields[i].columnType === DOUBLE
@@ -78,8 +82,9 @@ export class Side {
       const rows = result.map((row) => row.map(show).join(' | '));
       return { error: 0, lines: [fields.map(({ name }) => name).join(' | '), ...(ordered ? rows : rows.sort())] };
     } catch (error) {
-      if (!error.sqlState) throw new Error(`lost the connection during ${text}`, { cause: error });
-      return { error: error.errno, lines: [`error ${error.errno}: ${error.sqlMessage}`] };
+      if (error.sqlState) return { error: error.errno, lines: [`error ${error.errno}: ${error.sqlMessage}`] };
+      this.connection.destroy();
+      throw new Error(`${this.host} gave no answer to ${text}`, { cause: error });
     }
   }
 }
