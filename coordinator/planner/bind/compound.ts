@@ -19,9 +19,11 @@ interface Unified {
   readonly columns: readonly Expr[];
 }
 
-export function compoundSource({ first, steps }: Compound, nesting: Nesting, locking: Locking | undefined): Source {
+/** A locking clause after the last member covers them all. */
+export function compoundSource({ first, steps }: Compound, around: Nesting, locking: Locking | undefined): Source {
+  const nesting = { ...around, locking };
   const members = [
-    bindQuery(first, nesting, { locking }),
+    bindQuery(first, nesting),
     ...steps.map(({ operator, query }) => bindQuery(query, nextBlock(nesting, ROLES[operator]))),
   ];
   const { node, columns } = combine(members, steps, nesting.context.settings);

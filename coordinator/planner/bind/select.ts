@@ -118,14 +118,9 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
   const values = select.distinct ? clauses.values.map(asKey) : clauses.values;
   // Only now is it known: an aggregate may be written in a subquery, and yet belong to this query.
   const oneGroup = groupBy.length === 0 && names.calls.length > 0;
-  const order =
-    oneGroup || select.rollup
-      ? []
-      : orderBy.length > 0 && !options.ordered && !select.limit
-        ? []
-        : orderBy.length > 0
-          ? orderBy
-          : groupBy;
+  const written = options.ordered || select.limit ? orderBy : [];
+  const asked = orderBy.length > 0 ? written : groupBy;
+  const order = oneGroup || select.rollup ? [] : asked;
 
   if (oneGroup || groupBy.length > 0) {
     if (context.settings.sqlMode.has('ONLY_FULL_GROUP_BY')) checkFullyGrouped(clauses, source);
