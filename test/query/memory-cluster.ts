@@ -157,6 +157,8 @@ export class MemoryCluster {
   }
 
   private async read(partition: number, request: PageRequest, locking: Locking | undefined): Promise<Page> {
+    // Nothing is ever locked here.
+    if (locking?.peek === 'firstTaken') return { rows: [], next: '', warnings: [], warningCount: 0 };
     const { reads } = this;
     const holder = this.partitions[partition];
     const page = await runPage(request, new MemoryView(holder, this), locking ? undefined : holder.nearest);
