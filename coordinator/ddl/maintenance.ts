@@ -30,7 +30,8 @@ export async function maintain(
 /** Compares each ordered index with the rows, in one snapshot and without locks. */
 function checkTable({ database, name }: TableDef, context: StatementContext): Promise<Finding[]> {
   return context.transactions.runAlone(context.options, async (transaction) => {
-    const layout = layoutOf(context.catalog.table(database, name));
+    const { catalog } = context;
+    const layout = layoutOf(catalog.findTemporary(database, name) ?? catalog.table(database, name));
     let rowCount = 0;
     for await (const rows of indexPages(layout, layout.primary, transaction)) rowCount += rows.length;
     const findings: Finding[] = [];

@@ -25,7 +25,7 @@ export async function maintenanceReport(
       findings =
         operation === 'check' && context.catalog.findView(database, name)
           ? [SOUND]
-          : await treat(context.catalog.table(database, name));
+          : await treat(context.catalog.findTemporary(database, name) ?? context.catalog.table(database, name));
     } catch (error) {
       if (!(error instanceof SqlError) || context.cancellation.reason) throw error;
       findings = [
