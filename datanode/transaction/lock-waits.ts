@@ -141,7 +141,7 @@ export class LockWaits {
           else resolve();
         },
       };
-      const cancelTimer = this.runtime.after(Math.min(timeoutMs, MAX_TIMER_MS), () => sleeper.wake());
+      const cancelTimer = this.runtime.after(Math.min(Math.ceil(timeoutMs), MAX_TIMER_MS), () => sleeper.wake());
       const stopListening = cancellation.onCancel(sleeper.wake);
       addTo(this.byWaiter, transaction.id, sleeper);
       for (const blocker of blockers) addTo(this.byBlocker, blocker, sleeper);

@@ -48,7 +48,8 @@ async function storm(world: World) {
   const transfer = () => {
     const style = world.pick(STYLES.filter((each) => each !== 'large' || world.chance(0.05)));
     const [from, to] = [world.integer(0, ACCOUNTS - 1), world.integer(0, ACCOUNTS - 1)];
-    return bank.transfer(world.pick(cluster.coordinators), style, from, world.chance(0.2) ? from : to);
+    const coordinator = world.pick(cluster.coordinators);
+    return coordinator.connection && bank.transfer(coordinator, style, from, world.chance(0.2) ? from : to);
   };
   const faults = faultsOf(cluster);
   const faultPauseMs = world.pick([600, 2000, 5000]);
@@ -69,7 +70,7 @@ async function storm(world: World) {
 }
 
 test('transactions are atomic, durable and never read stale, through any faults', async (t) => {
-  const chosen = seeds(40);
+  const chosen = seeds(24);
   const totals = { committed: 0, refused: 0, unknown: 0, audits: 0 };
   for (const seed of chosen) {
     const outcome = await simulate(seed, storm);

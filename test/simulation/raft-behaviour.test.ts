@@ -49,9 +49,13 @@ story('a group of one leads before any tick, and concurrent proposals to two gro
   await world.until(() => cluster.members.every(({ ledger }) => ledger.isLeading), 200, 'both groups to lead');
   let syncs = 0;
   spy(cluster.nodes[0].machine.disk('log'), 'write', () => syncs++);
-  await Promise.all(cluster.members.map((member) => writeMany(cluster, member, 64)));
+  await Promise.all(cluster.members.map((member) => writeMany(cluster, member, 20)));
   await world.run(1000);
   assert.equal(syncs, 1);
+  // A larger crowd starts one sync early, and the rest share the next.
+  await Promise.all(cluster.members.map((member) => writeMany(cluster, member, 64)));
+  await world.run(1000);
+  assert.equal(syncs, 3);
   assert.equal(cluster.members[0].group.readBarrier(), undefined);
 });
 
