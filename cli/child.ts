@@ -3,7 +3,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { StartupError } from '../shared/runtime/startup-error.js';
 import type { Listening } from './service.js';
 
-const MAIN = new URL('./main.js', import.meta.url);
+const MAIN = new URL('../bin/rookery.js', import.meta.url);
 const SUPERVISED = 'ROOKERY_SUPERVISED';
 
 export type Report = { readonly listening: Listening } | { readonly failure: string };

@@ -1,4 +1,5 @@
 // Builds dist/, which mirrors the source folders. Each step skips what is up to date.
+import { buildBundle } from './build/bundle.js';
 import { buildKernels } from './build/kernel.js';
 import { buildMessages } from './build/messages.js';
 import { buildRaftCore } from './build/raft-core.js';
@@ -10,3 +11,4 @@ for (const step of steps) {
   console.error(step.reason.message);
   process.exitCode = 1;
 }
+if (!process.exitCode) await buildBundle();

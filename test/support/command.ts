@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { formatAddress, probe } from '../../shared/http/address.js';
 import { cleanEnvironment } from './server-process.js';
 
-export const ROOKERY = fileURLToPath(new URL('../../cli/main.js', import.meta.url));
+export const ROOKERY = fileURLToPath(new URL('../../bin/rookery.js', import.meta.url));
 
 export interface Outcome {
   readonly code: number | null;
