@@ -56,7 +56,8 @@ export class Overlay implements DiskReader {
   }
 
   private changed(key: Key): Buffer | null | undefined {
-    const value = this.changes.get(key);
+    // Even an empty Map would hash the key.
+    const value = this.changes.size > 0 ? this.changes.get(key) : undefined;
     return value === undefined ? this.flushing?.get(key) : value;
   }
 }

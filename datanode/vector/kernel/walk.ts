@@ -87,6 +87,11 @@ export function expand(node: u32, level: u32): u32 {
 function warmCache(start: u32, end: u32): void {
   const bytes = CODES + width;
   let sink: u32 = 0;
+  // Both ends of each node first, so that the walks of the page table overlap too.
+  for (let at = start; at < end; at += 4) {
+    const address = addressOf(load<u32>(at));
+    sink ^= load<u32>(address) ^ load<u32>(address + bytes - 4);
+  }
   for (let at = start; at < end; at += 4) {
     const address = addressOf(load<u32>(at));
     for (let line = address; line < address + bytes; line += CACHE_LINE) sink ^= load<u32>(line);
