@@ -44,7 +44,7 @@ DROP INDEX fresh ON loaded;
 DROP INDEX fresh ON loaded;
 
 -- A new primary key moves the rows.
-ALTER TABLE loaded ADD PRIMARY KEY (grp);
+ALTER TABLE loaded ADD PRIMARY KEY (grp, id);
 -- @code-only
 ALTER TABLE loaded ADD PRIMARY KEY (name);
 ALTER TABLE loaded ADD PRIMARY KEY (id);
