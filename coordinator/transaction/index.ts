@@ -27,6 +27,9 @@ import { TransactionsOfSession } from './session-transactions.js';
 
 export type * from './api.js';
 
+/** Coordinators and data nodes are numbered apart. Reports add this, so that no two processes show the same id. */
+const COORDINATOR_ID_BASE = 10_000;
+
 export interface ConnectOptions {
   readonly join: readonly string[];
   /** Where clients reach this coordinator. */
@@ -79,7 +82,7 @@ export class ClusterConnection implements Cluster {
   async nodes(): Promise<NodeReport[]> {
     const { nodes } = await this.link.router.callLeader(META_PARTITION, metaMethods.nodes, {}, QUICK);
     return nodes.map(({ id, isCoordinator, address, up }) => ({
-      nodeId: id,
+      nodeId: isCoordinator ? COORDINATOR_ID_BASE + id : id,
       role: isCoordinator ? 'coordinator' : 'datanode',
       address,
       state: up ? 'up' : 'down',

@@ -84,6 +84,8 @@ scenario(
       nodes.map(({ ADDRESS }) => ADDRESS).sort(),
       cluster.dataNodes.map(({ address }) => address).sort(),
     );
+    const ids = 'SELECT COUNT(DISTINCT NODE_ID) FROM information_schema.CLUSTER_NODES';
+    assert.equal(await numberFrom(connection, ids), cluster.dataNodes.length + cluster.coordinators.length);
 
     const { code, stdout } = await cluster.init();
     assert.equal(code, 0);
