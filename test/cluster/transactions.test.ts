@@ -24,7 +24,7 @@ test('SLICES and DISTRIBUTE decide how many partitions get rows, and generated i
   const rowsByPartition = async () =>
     (
       await client.query(
-        'SELECT ROW_COUNT FROM information_schema.CLUSTER_REPLICAS WHERE IS_LEADER ORDER BY PARTITION_ID',
+        'SELECT MAX(ROW_COUNT) FROM information_schema.CLUSTER_REPLICAS GROUP BY PARTITION_ID ORDER BY PARTITION_ID',
       )
     ).flat();
   const definitions: [definition: string, partitions: number][] = [

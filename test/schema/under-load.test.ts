@@ -184,7 +184,8 @@ test('a foreign key waits for a parent that another connection is about to creat
 
 test('a build whose coordinator is killed is never seen, and is cleared away', async () => {
   await loadedTable('orphaned');
-  const bytes = () => numberFrom(admin, 'SELECT SUM(BYTES) FROM information_schema.CLUSTER_REPLICAS WHERE IS_LEADER');
+  const fullest = 'SELECT MAX(BYTES) AS n FROM information_schema.CLUSTER_REPLICAS GROUP BY PARTITION_ID';
+  const bytes = () => numberFrom(admin, `SELECT SUM(n) FROM (${fullest}) AS fullest`);
   const before = await bytes();
   const { build, holder } = await heldBuild('orphaned', 'ALTER TABLE orphaned ADD x INT, ADD UNIQUE by_u (u)');
   await eventually(async () => assert.ok((await bytes()) > before + ROWS), 'some entries to be written');
