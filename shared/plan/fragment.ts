@@ -2,6 +2,7 @@
  * The part of a plan that runs on data nodes. It travels as JSON and holds no constants: each is a parameter of the
  * request. All executions of a statement's shape therefore send the same text, which a node compiles once.
  */
+import type { Metric } from '../../proto/partition.js';
 import type { StoredColumn } from '../codec/row-codec.js';
 import type { Expr } from '../expression/index.js';
 import type { SqlType } from '../values/types.js';
@@ -15,13 +16,26 @@ export interface EntryPart {
   readonly prefix: number | undefined;
 }
 
+/**
+ * Lets a node find a top-k by distance without reading every row. It never changes what the fragment means: `filter`
+ * and `order` stay whole, and a node that ignores the hint gives the exact answer.
+ */
 export interface GraphHint {
   readonly indexId: number;
+  /** The index's own metric, which is the default, or cosine from a Euclidean index. */
+  readonly metric?: Metric | undefined;
   /** Where these two are among the request's parameters. */
   readonly query: number;
   readonly efSearch: number;
   /** The request's ranges leave out some of the table, so scanning them may cost less than the graph. */
   readonly narrowed: boolean;
+  /**
+   * The first sort key, over a row whose only value is the distance. A greater distance never sorts earlier by it.
+   * Left out when the key is the distance itself, ascending.
+   */
+  readonly score?: Expr | undefined;
+  /** Over the same row: something that `filter` implies, and that once false stays false as the distance grows. */
+  readonly cutoff?: Expr | undefined;
 }
 
 /**
@@ -43,7 +57,7 @@ export interface ScanFragment {
   readonly grouping?: Grouping | undefined;
   /** Over the outputs. A page then holds the first `limit` of the rows that it passed, in this order. */
   readonly order?: readonly SortKey[] | undefined;
-  /** The first key of `order` is the distance that this graph follows. A node is free to scan instead. */
+  /** The first key of `order` follows the distance in this graph. */
   readonly graph?: GraphHint | undefined;
 }
 

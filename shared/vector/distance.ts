@@ -57,6 +57,13 @@ export function cosineDistance(a: Uint8Array, b: Uint8Array): number {
   return inRange ? 1 - sums[0]! / Math.sqrt(leftSquare * rightSquare) : wideCosine(viewOf(a), viewOf(b));
 }
 
+/** The inner product, negated so that less is nearer. Not finite only if a component is not. */
+export function dotDistance(a: Uint8Array, b: Uint8Array): number {
+  sumUp(a, b, kernel.cosine);
+  const inRange = sums[1]! * sums[2]! >= SMALLEST_SAFE_SQUARE ** 2 && Number.isFinite(sums[0]);
+  return 0 - (inRange ? sums[0]! : wideDot(viewOf(a), viewOf(b)));
+}
+
 function wideEuclidean(left: DataView, right: DataView): number {
   let sum = 0;
   for (let at = 0; at < left.byteLength; at += 4) sum += (left.getFloat32(at, true) - right.getFloat32(at, true)) ** 2;
