@@ -1,6 +1,6 @@
 /** Guesses, from the form of a condition alone, how much of an index it leaves to read. */
 import type { IndexLayout } from '../../catalog/layout.js';
-import { type KeyCondition, type KeyTest, valueCount } from './key-condition.js';
+import { type KeyCondition, type KeyTest, restrictTo, valueCount } from './key-condition.js';
 
 /** Shares of a table's rows. Only their order, and their ratios to the costs in choose.ts, matter. */
 const SHARE = {
@@ -49,6 +49,13 @@ export function estimate(condition: KeyCondition, index: IndexLayout, inherited:
     if (other.share < best.share) best = other;
   }
   return best;
+}
+
+/** Whether the condition gives one value, other than NULL, to each part of a unique index. */
+export function namesOneRow(condition: KeyCondition, index: IndexLayout): boolean {
+  const positions = index.parts.map((part) => part.position);
+  const relevant = restrictTo(condition, positions);
+  return relevant !== undefined && estimate(relevant, index).share <= SHARE.uniqueKey;
 }
 
 /** For tests that must all hold. */

@@ -57,8 +57,9 @@ function rowsOf(node: PlanNode): number {
   }
 }
 
+/** No table counts as small to a locking read: to read it whole may be quick, but locks all of it. */
 export function tableRows(scan: ScanNode): number {
-  return Math.max(1, scan.sizes?.rowsOf(scan.table) ?? USUAL_ROWS);
+  return Math.max(scan.locking ? USUAL_ROWS : 1, scan.sizes?.rowsOf(scan.table) ?? USUAL_ROWS);
 }
 
 export function shareOf(terms: readonly Expr[]): number {

@@ -1,5 +1,6 @@
 /** The rule that decides in which order tables are joined. */
 import { columnsUsed, type Expr, isVolatile, mapColumns } from '../../../shared/expression/index.js';
+import { namesOneRow } from '../access/estimate.js';
 import { estimateRows, matchesPerRow, shareOf } from '../access/row-estimate.js';
 import { columnsOf, joinOf, mapInputs, type PlanNode, termsOf, varies, widthOf, withTerms } from '../plan.js';
 import { isRepeatable } from '../subquery.js';
@@ -33,11 +34,14 @@ interface Partial {
   readonly width: number;
   readonly rows: number;
   readonly cost: number;
+  /** Each member is one row that constants name, or an index can find its rows from those before it. */
+  readonly isKeyed: boolean;
 }
 
 /**
  * Inner joins may run in any order. From each possible first table, this adds whichever table costs least to add next,
- * and keeps the cheapest outcome. It acts on the parent of a group of joins, so that it sees each group once and whole.
+ * and keeps the cheapest outcome. An order that follows indexes all the way from a row named by its key wins whatever
+ * the sizes of the tables. The rule acts on the parent of a group of joins, so that it sees each group once and whole.
  */
 export function orderJoins(node: PlanNode): PlanNode | undefined {
   if (isMovable(node)) return undefined;
@@ -46,6 +50,16 @@ export function orderJoins(node: PlanNode): PlanNode | undefined {
 
 function isMovable(node: PlanNode): boolean {
   return node.kind === 'join' && node.type === 'inner' && !node.straight && termsOf(node).every(isRepeatable);
+}
+
+function isOneRow(node: PlanNode): boolean {
+  if (node.kind !== 'scan') return false;
+  const { condition, index, fixedParts } = node.access;
+  return condition !== undefined && index.unique && fixedParts === index.parts.length && namesOneRow(condition, index);
+}
+
+function cheapestOf(options: readonly Partial[]): Partial {
+  return options.reduce((a, b) => (b.cost < a.cost ? b : a));
 }
 
 class JoinGroup {
@@ -60,11 +74,15 @@ class JoinGroup {
 
   cheapest(): PlanNode {
     const { members } = this;
-    const smallest = members.reduce((a, b) => (readCost(b.node) < readCost(a.node) ? b : a));
-    const firsts = members.length > MAX_TABLES_TO_TRY_ALL ? [smallest] : members;
+    const smallest = () => members.reduce((a, b) => (readCost(b.node) < readCost(a.node) ? b : a));
+    const firsts =
+      members.length > MAX_TABLES_TO_TRY_ALL ? [members.find(({ node }) => isOneRow(node)) ?? smallest()] : members;
     const written = members.slice(1).reduce((sofar, member) => this.add(sofar, member), this.begin(members[0]!));
-    const best = firsts.map((first) => this.greedy(first)).reduce((a, b) => (b.cost < a.cost ? b : a));
-    if (!(best.cost < written.cost * WORTHWHILE)) return written.node;
+    const orders = firsts.map((first) => this.greedy(first));
+    const keyed = orders.filter((order) => order.isKeyed);
+    const best = cheapestOf(keyed.length > 0 ? keyed : orders);
+    const mustYield = best.isKeyed && !written.isKeyed;
+    if (!mustYield && !(best.cost < written.cost * WORTHWHILE)) return written.node;
     const outputs = columnsOf(this.root).map((column) => this.placed(column, best.starts));
     return { kind: 'project', input: best.node, outputs };
   }
@@ -92,14 +110,15 @@ class JoinGroup {
       const waiting = this.members.filter((member) => !base.starts.has(member));
       const linked = waiting.filter((member) => this.termsAt(base, member).length > 0);
       const options = (linked.length > 0 ? linked : waiting).map((member) => this.add(base, member));
-      sofar = options.reduce((a, b) => (b.cost < a.cost ? b : a));
+      sofar = cheapestOf(options);
     }
     return sofar;
   }
 
   private begin(member: Member): Partial {
     const { node, width } = member;
-    return { node, width, starts: new Map([[member, 0]]), rows: estimateRows(node), cost: readCost(node) };
+    const starts = new Map([[member, 0]]);
+    return { node, width, starts, rows: estimateRows(node), cost: readCost(node), isKeyed: isOneRow(node) };
   }
 
   /** The terms that can be tested once the member is added. One that reads no member waits for the last. */
@@ -126,6 +145,7 @@ class JoinGroup {
       width: sofar.width + member.width,
       rows: Math.max(1, matches * shareOf(rest.filter((term) => !isVolatile(term)))),
       cost: sofar.cost + cost + holding + matches,
+      isKeyed: sofar.isKeyed && (isOneRow(member.node) || rightSide(member.node, keys, 0).lookup !== undefined),
     };
   }
 

@@ -70,10 +70,15 @@ SELECT * FROM shop JOIN item ON COUNT(*) > 0;
 SELECT * FROM shop LEFT JOIN item;
 SELECT sale.* FROM shop, item;
 
--- A locking clause covers every table. Which other rows it locks depends on the order of the join, so that is fixed.
+-- A locking clause covers every table. The join starts from the row that a key names, wherever that is written.
 BEGIN;
-SELECT i.id FROM shop s STRAIGHT_JOIN item i ON i.shop = s.id WHERE s.id = 2 FOR UPDATE;
+SELECT i.id FROM shop s JOIN item i ON i.shop = s.id WHERE s.id = 2 FOR UPDATE;
 /* B */ SELECT id FROM item WHERE id = 3 FOR UPDATE NOWAIT;
 /* B */ SELECT id FROM shop WHERE id = 2 FOR UPDATE NOWAIT;
 /* B */ SELECT id FROM shop WHERE id = 1 FOR UPDATE NOWAIT;
+COMMIT;
+BEGIN;
+SELECT i.id FROM item i JOIN shop s ON i.shop = s.id WHERE s.id = 2 FOR UPDATE;
+/* B */ SELECT id FROM shop WHERE id = 1 FOR UPDATE NOWAIT;
+/* B */ SELECT id FROM item WHERE id = 1 FOR UPDATE NOWAIT;
 COMMIT;
