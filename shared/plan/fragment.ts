@@ -2,7 +2,6 @@
  * The part of a plan that runs on data nodes. It travels as JSON and holds no constants: each is a parameter of the
  * request. All executions of a statement's shape therefore send the same text, which a node compiles once.
  */
-import type { Metric } from '../../proto/partition.js';
 import type { StoredColumn } from '../codec/row-codec.js';
 import type { Expr } from '../expression/index.js';
 import type { SqlType } from '../values/types.js';
@@ -23,19 +22,16 @@ export interface EntryPart {
 export interface GraphHint {
   readonly indexId: number;
   /** The index's own metric, which is the default, or cosine from a Euclidean index. */
-  readonly metric?: Metric | undefined;
+  readonly metric?: 'euclidean' | 'cosine' | 'dot' | undefined;
   /** Where these two are among the request's parameters. */
   readonly query: number;
   readonly efSearch: number;
   /** The request's ranges leave out some of the table, so scanning them may cost less than the graph. */
   readonly narrowed: boolean;
-  /**
-   * The first sort key, over a row whose only value is the distance. A greater distance never sorts earlier by it.
-   * Left out when the key is the distance itself, ascending.
-   */
-  readonly score?: Expr | undefined;
-  /** Over the same row: something that `filter` implies, and that once false stays false as the distance grows. */
-  readonly cutoff?: Expr | undefined;
+  /** Where a number is among the parameters: the filter rejects every row that is farther than it. */
+  readonly maxDistance?: number | undefined;
+  /** Rows whose distance is NULL may pass the filter, and sort first. Otherwise any that pass sort last. */
+  readonly nullsFirst?: boolean | undefined;
 }
 
 /**
@@ -57,7 +53,7 @@ export interface ScanFragment {
   readonly grouping?: Grouping | undefined;
   /** Over the outputs. A page then holds the first `limit` of the rows that it passed, in this order. */
   readonly order?: readonly SortKey[] | undefined;
-  /** The first key of `order` follows the distance in this graph. */
+  /** The first key of `order` is the distance that this graph follows, ascending. */
   readonly graph?: GraphHint | undefined;
 }
 
