@@ -5,6 +5,7 @@
  * character sets and collations are in lower case. Parentheses leave no node, and synonyms share one form.
  */
 
+import type { AggregateName as RunnableAggregate } from '../../shared/expression/aggregates/call.js';
 import type { TypedValue } from '../../shared/values/types.js';
 import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
@@ -98,22 +99,8 @@ export interface Call {
   readonly unit?: IntervalUnit;
 }
 
-export type AggregateName =
-  | 'count'
-  | 'sum'
-  | 'avg'
-  | 'min'
-  | 'max'
-  | 'group_concat'
-  | 'json_arrayagg'
-  | 'json_objectagg'
-  | 'bit_and'
-  | 'bit_or'
-  | 'bit_xor'
-  | 'stddev_pop'
-  | 'stddev_samp'
-  | 'var_pop'
-  | 'var_samp';
+/** The JSON aggregates are run as forms of GROUP_CONCAT. */
+export type AggregateName = RunnableAggregate | 'json_arrayagg' | 'json_objectagg';
 
 export interface Aggregate {
   readonly kind: 'aggregate';

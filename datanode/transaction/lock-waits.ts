@@ -3,7 +3,7 @@ import type { TransactionHeader } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import { errors } from '../../shared/errors/index.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
-import type { Runtime } from '../../shared/runtime/runtime.js';
+import { MAX_TIMER_MS, type Runtime } from '../../shared/runtime/runtime.js';
 import { findVictim } from './deadlock.js';
 import type { Access, LockTable } from './lock-table.js';
 import type { OpenTransaction } from './open-transaction.js';
@@ -25,9 +25,6 @@ interface Sleeper {
   /** Ends the sleep: to try again, or with an error. */
   wake(error?: Error): void;
 }
-
-/** The longest delay that a timer takes. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 function addTo<Index>(index: Map<Index, Set<Sleeper>>, key: Index, sleeper: Sleeper): void {
   index.set(key, (index.get(key) ?? new Set<Sleeper>()).add(sleeper));

@@ -1,7 +1,7 @@
 /** Functions that tell of the session or of a value's type, and those that have effects. */
 import { randomBytes, randomUUID } from 'node:crypto';
 import { getCollation } from '../../collation/index.js';
-import { systemRuntime } from '../../runtime/runtime.js';
+import { MAX_TIMER_MS, systemRuntime } from '../../runtime/runtime.js';
 import { type Integer, normalizeInteger } from '../../values/numbers.js';
 import { BOOLEAN, INT_UNSIGNED, integerType, isString, UUID, varchar } from '../../values/type-facts.js';
 import type { SqlType, Value } from '../../values/types.js';
@@ -16,8 +16,6 @@ import { BITS, toBits, unsignedBits } from './bits.js';
 const NAME = varchar(64, SYSTEM_COLLATION);
 const ACCOUNT = varchar(384, SYSTEM_COLLATION);
 const COUNTER = integerType(8, false, 21);
-/** The longest that one timer can run. */
-const MAX_SLEEP_MS = 2 ** 31 - 1;
 
 function ofSession(type: SqlType, read: (session: SessionContext) => Value, nullable = false): FunctionDefinition {
   return scalar({
@@ -61,7 +59,7 @@ const sleep: FunctionDefinition = {
   bind: ({ args }) => ({ args: args.map(toDouble), type: BOOLEAN, trait: 'asynchronous' }),
   async wait([seconds], { cancellation }) {
     cancellation.throwIfCancelled();
-    const ms = Math.min(Number(seconds) * 1000, MAX_SLEEP_MS);
+    const ms = Math.min(Number(seconds) * 1000, MAX_TIMER_MS);
     if (ms <= 0) return 0;
     return new Promise((resolve, reject) => {
       const stopTimer = systemRuntime.after(ms, () => {
