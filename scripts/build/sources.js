@@ -5,7 +5,7 @@ import { transform } from 'esbuild';
 import { filesIn, isStale, writeOutput } from './files.js';
 import { isKernelSource } from './kernel.js';
 
-const FOLDERS = ['shared', 'coordinator', 'datanode', 'cli', 'test'];
+const FOLDERS = ['shared', 'filter', 'coordinator', 'datanode', 'cli', 'test'];
 
 async function buildSource(path) {
   const isCode = path.endsWith('.ts');

@@ -5,9 +5,10 @@ import { test } from 'node:test';
 
 const MAY_IMPORT = {
   shared: ['proto', 'shared'],
-  coordinator: ['proto', 'shared', 'coordinator'],
+  filter: ['filter'],
+  coordinator: ['proto', 'shared', 'filter', 'coordinator'],
   datanode: ['proto', 'shared', 'datanode'],
-  cli: ['proto', 'shared', 'coordinator', 'datanode', 'cli'],
+  cli: ['proto', 'shared', 'filter', 'coordinator', 'datanode', 'cli'],
 };
 
 function filesIn(folder, ending) {
@@ -32,6 +33,13 @@ for (const [layer, allowed] of Object.entries(MAY_IMPORT)) {
   });
 }
 
+test('filter/ imports no package', () => {
+  assert.deepEqual(
+    filesIn('filter', '.ts').filter((path) => /from '[^.]/.test(readFileSync(path, 'utf8'))),
+    [],
+  );
+});
+
 test('only the Raft driver imports the Raft core', () => {
   const importers = Object.keys(MAY_IMPORT)
     .flatMap((layer) => filesIn(layer, '.ts'))
@@ -43,7 +51,9 @@ test('the manual names only files and folders that exist', () => {
   const missing = ['README.md', ...filesIn('docs', '.md')].flatMap((page) => {
     const text = readFileSync(page, 'utf8');
     const links = [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
-    const paths = [...text.matchAll(/`((?:proto|shared|coordinator|datanode|cli|scripts|test|docs)\/[\w./-]*)`/g)];
+    const paths = [
+      ...text.matchAll(/`((?:proto|shared|filter|coordinator|datanode|cli|scripts|test|docs)\/[\w./-]*)`/g),
+    ];
     return [...links, ...paths.map(([, path]) => path)]
       .filter((path) => !existsSync(path))
       .map((path) => `${page}: ${path}`);
