@@ -48,11 +48,11 @@ function currentTimeSql(value: Expression, { type }: ColumnDef): string | undefi
 
 function storedValue({ type, value }: TypedValue, target: ColumnDef, context: StatementContext): Value {
   if (value === null && !target.nullable && !target.autoIncrement) throw errors.invalidDefault(target.name);
-  const { noZeroDate, noZeroInDate, timeZone } = context.settings;
+  const { noZeroDate, noZeroInDate, sqlMode, timeZone } = context.settings;
   const warn: StatementContext['warn'] = (condition, level) => context.warn(condition, level);
   try {
     const store = storer(type, target.type, { database: '', table: '', column: target.name });
-    return store(value, { strict: true, rowNumber: 0, noZeroDate, noZeroInDate, timeZone, warn });
+    return store(value, { strict: true, rowNumber: 0, noZeroDate, noZeroInDate, sqlMode, timeZone, warn });
   } catch (error) {
     if (!(error instanceof SqlError)) throw error;
     context.warn(error);

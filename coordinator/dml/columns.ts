@@ -18,15 +18,16 @@ const DEFINITION_CONTEXT: StoreContext = {
   rowNumber: 1,
   noZeroDate: false,
   noZeroInDate: false,
+  sqlMode: new Set(['ALLOW_INVALID_DATES']),
   timeZone: '+00:00',
   warn() {},
 };
 
 /** For values that no client gave. Unless it is `strict`, what does not fit raises the statement's warnings. */
 export function storeContext(context: StatementContext, strict: boolean): StoreContext & { rowNumber: number } {
-  const { noZeroDate, noZeroInDate, timeZone } = context.settings;
+  const { noZeroDate, noZeroInDate, sqlMode, timeZone } = context.settings;
   const warn: StoreContext['warn'] = (condition, level) => context.warn(condition, level);
-  return { strict, rowNumber: 1, noZeroDate, noZeroInDate, timeZone, warn };
+  return { strict, rowNumber: 1, noZeroDate, noZeroInDate, sqlMode, timeZone, warn };
 }
 
 /** Turns values into what one column holds. */

@@ -42,6 +42,7 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   readonly refusesNull: boolean;
   readonly noZeroDate: boolean;
   readonly noZeroInDate: boolean;
+  readonly sqlMode: ReadonlySet<string>;
   readonly timeZone: string;
 
   rowNumber = 0;
@@ -79,6 +80,7 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
     this.refusesNull = !ignore && plan.kind === 'insert' && plan.rows?.length === 1;
     this.noZeroDate = settings.noZeroDate;
     this.noZeroInDate = settings.noZeroInDate;
+    this.sqlMode = settings.sqlMode;
     this.timeZone = settings.timeZone;
     this.unitResults = bulk?.unitResults && !plan.returning ? bulk.rows.map(() => [0, 0]) : undefined;
     this.area = context.diagnostics;

@@ -20,6 +20,7 @@ const IMPLICIT = new Set([
   'moment_digits',
   'full_year',
   'without_zeros',
+  'padded',
   'json_text',
   'json_numeral',
   'json_unquoted',

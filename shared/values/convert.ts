@@ -18,6 +18,7 @@ import {
   timeReader,
   uuidReader,
 } from './reading.js';
+import { roundDateTime, roundTime } from './round-temporal.js';
 import { dateOf, truncateDateTime, truncateTime } from './temporal.js';
 import type { Loss } from './temporal-parse.js';
 import { collationOf } from './type-facts.js';
@@ -35,6 +36,10 @@ export interface ConvertOptions {
   readonly explicit?: boolean;
   /** The text of the CAST, for a warning that its result is out of range. */
   readonly label?: string;
+  /** Every month has 31 days. */
+  readonly anyDay?: boolean;
+  /** Digits of a second that the target does not keep are rounded, not dropped. */
+  readonly rounds?: boolean;
 }
 
 /** NULL stays NULL. Time zones play no part: a TIMESTAMP converts as a DATETIME does. */
@@ -67,11 +72,11 @@ function conversion(from: SqlType, to: SqlType, options: ConvertOptions): Conver
     case 'uuid':
       return toUuid(from);
     case 'time':
-      return toTime(from, to);
+      return toTime(from, to, options);
     case 'date':
     case 'datetime':
     case 'timestamp':
-      return toDateTime(from, to);
+      return toDateTime(from, to, options);
     case 'null':
       return () => null;
   }
@@ -137,8 +142,8 @@ function reportLoss(diagnostics: Diagnostics, loss: Loss, typeName: string, quot
   diagnostics.warn(errors.truncatedWrongValue(typeName, quoted), loss === 'note' ? 'Note' : 'Warning');
 }
 
-function toDateTime(from: SqlType, { kind, fraction }: TemporalType): Conversion {
-  const read = dateTimeReader(from);
+function toDateTime(from: SqlType, { kind, fraction }: TemporalType, { anyDay, rounds }: ConvertOptions): Conversion {
+  const read = dateTimeReader(from, anyDay);
   return (value, diagnostics) => {
     const parsed = read(value, 'UTC');
     if (!parsed) {
@@ -147,11 +152,13 @@ function toDateTime(from: SqlType, { kind, fraction }: TemporalType): Conversion
     }
     const { loss, hasTime } = parsed;
     if (loss !== 'none') reportLoss(diagnostics, loss, hasTime ? 'datetime' : 'date', printable(value, from));
-    return kind === 'date' ? dateOf(parsed.value) : truncateDateTime(parsed.value, fraction);
+    if (kind === 'date') return dateOf(parsed.value);
+    const rounded = rounds ? roundDateTime(parsed.value, fraction, printable(value, from)) : undefined;
+    return rounded ?? truncateDateTime(parsed.value, fraction);
   };
 }
 
-function toTime(from: SqlType, { fraction }: TemporalType): Conversion {
+function toTime(from: SqlType, { fraction }: TemporalType, { rounds }: ConvertOptions): Conversion {
   const read = timeReader(from);
   return (value, diagnostics) => {
     const parsed = read(value);
@@ -160,6 +167,7 @@ function toTime(from: SqlType, { fraction }: TemporalType): Conversion {
       return null;
     }
     if (parsed.loss !== 'none') reportLoss(diagnostics, parsed.loss, 'time', printable(value, from));
-    return truncateTime(parsed.value, fraction);
+    const rounded = rounds ? roundTime(parsed.value, fraction, printable(value, from)) : undefined;
+    return rounded ?? truncateTime(parsed.value, fraction);
   };
 }

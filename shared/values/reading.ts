@@ -78,16 +78,19 @@ export function doubleReader(from: SqlType): Reader<number> {
   return (value) => decimal(value).toNumber();
 }
 
-/** A TIME counts from the start of today in `zone`. */
-export function dateTimeReader(from: SqlType): (value: Present, zone: string) => ParsedDateTime | undefined {
+/** A TIME counts from the start of today in `zone`. With `anyDay`, text and numbers may give any month 31 days. */
+export function dateTimeReader(
+  from: SqlType,
+  anyDay = false,
+): (value: Present, zone: string) => ParsedDateTime | undefined {
   if (variantOf(from) === 'year') return (value) => parseDateTime(`${String(value).padStart(4, '0')}-00-00`);
   if (isNumeric(from)) {
     const decimal = decimalReader(from);
-    return (value) => numberToDateTime(decimal(value));
+    return (value) => numberToDateTime(decimal(value), anyDay);
   }
   if (!isTemporal(from)) {
     const text = textReader(from);
-    return (value) => parseDateTime(text(value));
+    return (value) => parseDateTime(text(value), anyDay);
   }
   const { kind, fraction } = from;
   const whole = (value: string): ParsedDateTime => ({ value, hasTime: kind !== 'date', fraction, loss: 'none' });

@@ -18,6 +18,8 @@ export interface StoreContext extends Diagnostics {
   readonly noZeroDate: boolean;
   /** NO_ZERO_IN_DATE in `sql_mode`. */
   readonly noZeroInDate: boolean;
+  /** All flags of `sql_mode`, for those that are too rarely asked for to have a field. */
+  readonly sqlMode?: ReadonlySet<string>;
   readonly timeZone: string;
 }
 

@@ -1,10 +1,12 @@
-/** Assignment to date and time columns. Digits of a second that a column does not keep are dropped, not rounded. */
+/** Assignment to date and time columns. Digits of a second that a column does not keep are dropped, unless `sql_mode` says to round. */
 import { printable } from './format.js';
 import { dateTimeReader, type Present, timeReader } from './reading.js';
+import { roundDateTime, roundTime } from './round-temporal.js';
 import type { Assignment, StoreContext, StoreReport } from './store-report.js';
 import {
   dateOf,
   hasZeroPart,
+  isPastMonthEnd,
   MAX_TIMESTAMP,
   MIDNIGHT,
   MIN_TIMESTAMP,
@@ -26,6 +28,10 @@ function zeroProblem(value: string, { kind }: TemporalType, context: StoreContex
   return isTimestamp ? 'truncated' : 'outOfRange';
 }
 
+function rounds({ sqlMode }: StoreContext): boolean {
+  return sqlMode?.has('TIME_ROUND_FRACTIONAL') === true;
+}
+
 /** Gives undefined for a time that is out of range. */
 function timestampOf(local: string, zone: string): string | undefined {
   if (local === ZERO_DATETIME) return local;
@@ -35,18 +41,27 @@ function timestampOf(local: string, zone: string): string | undefined {
 
 export function storeDateTime(from: SqlType, to: TemporalType, report: StoreReport): Assignment {
   const { kind, fraction } = to;
-  const read = dateTimeReader(from);
+  const read = dateTimeReader(from, true);
   const isLocal = from.kind !== 'timestamp';
   const complain = (value: Present, context: StoreContext, problem: Problem): string => {
     report.wrongTemporal(context, kind === 'date' ? kind : 'datetime', printable(value, from), problem);
     return kind === 'date' ? ZERO_DATE : ZERO_DATETIME;
   };
+  // A copy from a column of the same kind is not checked again.
+  const takesAnyDay = ({ sqlMode }: StoreContext) =>
+    kind !== 'timestamp' && (from.kind === kind || sqlMode?.has('ALLOW_INVALID_DATES'));
   return (value, context) => {
     const parsed = read(value, context.timeZone);
+    if (parsed && isPastMonthEnd(parsed.value) && !takesAnyDay(context)) return complain(value, context, 'truncated');
     const problem = parsed && zeroProblem(parsed.value, to, context);
     if (!parsed || problem) return complain(value, context, problem ?? 'truncated');
 
     let result = kind === 'date' ? dateOf(parsed.value) : truncateDateTime(parsed.value, fraction);
+    if (kind !== 'date' && rounds(context)) {
+      const rounded = roundDateTime(parsed.value, fraction, printable(value, from));
+      if (rounded === undefined) complain(value, context, 'outOfRange');
+      result = rounded ?? result;
+    }
     let isSkipped = false;
     if (kind === 'timestamp' && isLocal) {
       const utc = timestampOf(result, context.timeZone);
@@ -69,6 +84,10 @@ export function storeTime(from: SqlType, { fraction }: TemporalType, report: Sto
     } else if (parsed.loss === 'note' || parsed.hasDate) {
       report.note(context);
     }
-    return truncateTime(parsed?.value ?? 0, fraction);
+    const truncated = truncateTime(parsed?.value ?? 0, fraction);
+    if (!parsed || parsed.clamped || !rounds(context)) return truncated;
+    const rounded = roundTime(parsed.value, fraction, printable(value, from));
+    if (rounded === undefined) report.wrongTemporal(context, 'time', printable(value, from), 'outOfRange');
+    return rounded ?? truncated;
   };
 }

@@ -135,9 +135,9 @@ function partsOf({ fields, shortYear, fractionDigits }: DateTimeReading): DateTi
   return { year, month, day, hour, minute, second, microsecond };
 }
 
-function dateTimeOf(reading: DateTimeReading): ParsedDateTime | undefined {
+function dateTimeOf(reading: DateTimeReading, anyDay: boolean): ParsedDateTime | undefined {
   const parts = partsOf(reading);
-  if (!parts || (parts.month > 0 && parts.day > daysInMonth(parts.year, parts.month))) return undefined;
+  if (!parts || (!anyDay && parts.month > 0 && parts.day > daysInMonth(parts.year, parts.month))) return undefined;
   return {
     value: makeDateTime(parts),
     hasTime: reading.fields.length > DATE_FIELDS,
@@ -154,12 +154,13 @@ function parseUsualDateTime(text: string): ParsedDateTime | undefined {
   return { value, hasTime: text.length > ZERO_DATE.length, fraction, loss: 'none' };
 }
 
-export function parseDateTime(text: string): ParsedDateTime | undefined {
+/** With `anyDay`, every month has 31 days. */
+export function parseDateTime(text: string, anyDay = false): ParsedDateTime | undefined {
   const usual = parseUsualDateTime(text);
   if (usual) return usual;
   const { negative, body } = splitSign(text);
   const reading = negative ? undefined : readDateTime(body);
-  return reading && dateTimeOf(reading);
+  return reading && dateTimeOf(reading, anyDay);
 }
 
 function timeOf(
@@ -212,7 +213,7 @@ function splitNumber(number: Decimal): { whole: number; fractionDigits: string }
 }
 
 /** Reads YYMMDD, YYYYMMDD, YYMMDDhhmmss or YYYYMMDDhhmmss, whose leading zeros are lost. */
-export function numberToDateTime(number: Decimal): ParsedDateTime | undefined {
+export function numberToDateTime(number: Decimal, anyDay = false): ParsedDateTime | undefined {
   if (number.sign < 0) return undefined;
   const { whole, fractionDigits } = splitNumber(number);
   if (number.sign === 0) return { value: ZERO_DATETIME, hasTime: false, fraction: 0, loss: 'none' };
@@ -223,7 +224,7 @@ export function numberToDateTime(number: Decimal): ParsedDateTime | undefined {
     (shortYear && (date < 101 || (date > 691_231 && date < 700_101))) || (date > 991_231 && whole < 10_000_101);
   if (isBetweenForms) return undefined;
   const fields = [...clockFields(date), ...(hasTime ? clockFields(whole % 1_000_000) : [])];
-  const parsed = dateTimeOf({ fields, shortYear, fractionDigits: hasTime ? fractionDigits : '', rest: '' });
+  const parsed = dateTimeOf({ fields, shortYear, fractionDigits: hasTime ? fractionDigits : '', rest: '' }, anyDay);
   return parsed && !hasTime && microsecondsOf(fractionDigits) > 0 ? { ...parsed, loss: 'note' } : parsed;
 }
 

@@ -1,5 +1,5 @@
 /** Taking dates and times apart, and putting them together. types.ts describes the values. */
-import { type CalendarDate, dateOfDayNumber, dayNumber, EPOCH_DAY_NUMBER } from './calendar.js';
+import { type CalendarDate, dateOfDayNumber, dayNumber, daysInMonth, EPOCH_DAY_NUMBER } from './calendar.js';
 
 export interface ClockParts {
   readonly hour: number;
@@ -29,6 +29,7 @@ export const ZERO_DATETIME = ZERO_DATE + MIDNIGHT;
 export const MIN_TIMESTAMP = '1970-01-01 00:00:00.000001';
 export const MAX_TIMESTAMP = '2106-02-07 06:28:15.999999';
 
+const SHORTEST_MONTH_DAYS = 28;
 const DATE_CHARS = ZERO_DATE.length;
 const WHOLE_SECOND_CHARS = ZERO_DATETIME.indexOf('.');
 const TWO_DIGITS = Array.from({ length: 100 }, (_, value) => String(value).padStart(2, '0'));
@@ -93,6 +94,19 @@ export function dateOf(value: string): string {
 /** Whether the month or the day is zero, so that it names no day in the calendar. */
 export function hasZeroPart(value: string): boolean {
   return twoDigitsAt(value, 5) === 0 || twoDigitsAt(value, 8) === 0;
+}
+
+/** Whether it is a date like the 30th of February, which ALLOW_INVALID_DATES lets in. */
+export function isPastMonthEnd(value: string): boolean {
+  if (twoDigitsAt(value, 8) <= SHORTEST_MONTH_DAYS) return false;
+  const { year, month, day } = dateTimeParts(value);
+  return month > 0 && day > daysInMonth(year, month);
+}
+
+/** The last moment of the month that a date or datetime is in. */
+export function monthEnd(value: string): string {
+  const { year, month } = dateTimeParts(value);
+  return `${makeDate({ year, month, day: daysInMonth(year, month) })} 23:59:59.999999`;
 }
 
 export function formatDateTime(value: string, fraction: number): string {

@@ -1,6 +1,7 @@
 /** The select list: its expressions, their labels, and what a client is told about each. */
 import { errors } from '../../../shared/errors/index.js';
 import type { Expr } from '../../../shared/expression/index.js';
+import { paddedIfAsked } from '../../../shared/expression/typing/padding.js';
 import { limits } from '../../../shared/limits.js';
 import type { Expression, SelectItem } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
@@ -27,7 +28,7 @@ export function bindSelectList(
   for (const item of items) {
     if (item.kind === 'star') {
       for (const column of source.expand(item.table, scope.context.database)) {
-        outputs.push({ expr: column.expr, label: column.origin.column, column });
+        outputs.push({ expr: paddedIfAsked(column.expr, scope.context.settings), label: column.origin.column, column });
       }
     } else {
       const expr = bindExpression(item.expression, scope);

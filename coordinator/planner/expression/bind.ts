@@ -15,6 +15,7 @@ import {
   readUserVariable,
   toNumber,
 } from '../../../shared/expression/index.js';
+import { paddedIfAsked } from '../../../shared/expression/typing/padding.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
 import { LONGTEXT, varchar } from '../../../shared/values/type-facts.js';
 import type { SqlType } from '../../../shared/values/types.js';
@@ -68,7 +69,7 @@ class Binder {
       case 'parameter':
         return parameter(syntax.index, context.parameterType(syntax.index));
       case 'column':
-        return scope.column(syntax);
+        return paddedIfAsked(scope.column(syntax), context.settings);
       case 'aggregate': {
         const result = scope.aggregate?.(syntax);
         if (!result) throw errors.invalidGroupFunction();

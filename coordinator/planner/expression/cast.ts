@@ -19,7 +19,7 @@ import {
   toSql,
 } from '../../../shared/expression/index.js';
 import { toPackedBytes } from '../../../shared/expression/typing/collation.js';
-import { underZeroModes } from '../../../shared/expression/typing/conversion.js';
+import { underDateModes } from '../../../shared/expression/typing/conversion.js';
 import { MAX_PRECISION, MAX_SCALE } from '../../../shared/values/decimal.js';
 import { MAX_FRACTION } from '../../../shared/values/temporal.js';
 import {
@@ -117,7 +117,7 @@ export function bindCast(operand: Expr, target: CastTarget, settings: BindSettin
       throw errors.illegalArgumentType('uuid', `cast_as_${target.name}`);
     const isExact = plain.kind === 'integer' || plain.kind === 'decimal';
     const nullable = operand.nullable || !isExact;
-    return underZeroModes(call('cast', [prepareConversion(operand, plain)], plain, { nullable }), settings);
+    return underDateModes(call('cast', [prepareConversion(operand, plain)], plain, { nullable }), settings);
   }
   const collation = targetCollation(target, settings);
   const whole = recast(collation === BINARY ? toPackedBytes(operand) : operand, collation);

@@ -1,12 +1,21 @@
 /** The calls that change a value's type: those that the binder adds by itself, and CAST. */
 
+import { charCount } from '../../collation/characters.js';
 import { getCollation } from '../../collation/index.js';
 import { type Diagnostics, errors } from '../../errors/index.js';
 import { converter } from '../../values/convert.js';
 import type { Decimal } from '../../values/decimal.js';
 import { printable } from '../../values/format.js';
 import { normalizeInteger } from '../../values/numbers.js';
-import { dateOf, hasZeroPart, MIDNIGHT, timeOnDate, ZERO_DATE } from '../../values/temporal.js';
+import {
+  dateOf,
+  hasZeroPart,
+  isPastMonthEnd,
+  MIDNIGHT,
+  monthEnd,
+  timeOnDate,
+  ZERO_DATE,
+} from '../../values/temporal.js';
 import { fromUtc, toUtc } from '../../values/time-zone.js';
 import { collationOf, displayChars, implicitDefault, scaleOf } from '../../values/type-facts.js';
 import { uuidBytes } from '../../values/uuid.js';
@@ -22,9 +31,16 @@ const MAX_UNSIGNED = 2n ** 64n - 1n;
 /** How much of an invalid string its error quotes. */
 const QUOTED_BYTES = 32;
 
+/** To a date or time, its `option` lists the flags of `sql_mode` that bear on that. */
 function conversion(explicit: boolean): Implementation {
   return (call, [operand]) => {
-    const convert = converter(call.args[0]!.type, call.type, { explicit, label: explicit ? toSql(call) : '' });
+    const modes = typeof call.option === 'string' ? call.option : '';
+    const convert = converter(call.args[0]!.type, call.type, {
+      explicit,
+      label: explicit ? toSql(call) : '',
+      anyDay: modes.includes('ALLOW_INVALID_DATES'),
+      rounds: modes.includes('TIME_ROUND_FRACTIONAL'),
+    });
     return (row, context) => convert(operand!(row, context), context);
   };
 }
@@ -61,10 +77,10 @@ const recode: Implementation = (call, args) => {
   });
 };
 
-/** To a date or time for a comparison, where one that is invalid counts as zero. */
+/** To a date or time for a comparison, where one that is invalid counts as zero. The 31st is valid in any month. */
 const comparedAs: Implementation = (call, args) => {
   const from = call.args[0]!.type;
-  const convert = converter(from, call.type);
+  const convert = converter(from, call.type, { anyDay: true });
   const zero = implicitDefault(call.type);
   return unary(args, (value, context) => {
     const warn: Diagnostics['warn'] = (_condition, level) =>
@@ -108,6 +124,9 @@ export const conversions: Readonly<Record<string, Implementation>> = {
   round_to_type: (call, args) => unary<Decimal>(args, (value) => roundToScale(value, scaleOf(call.type))),
   time_zone: () => (_row, context) => sessionOf(context).timeZone,
   from_utc: (_call, args) => binary(args, fromUtc),
-  to_utc: (_call, args) => binary(args, toUtc),
+  to_utc: (_call, args) =>
+    binary(args, (local: string, zone: string) => toUtc(isPastMonthEnd(local) ? monthEnd(local) : local, zone)),
+  padded: ({ type }, args) =>
+    unary<string>(args, (text) => text + ' '.repeat(Math.max(0, displayChars(type) - charCount(text)))),
   on_date: (_call, args) => binary(args, timeOnDate),
 };

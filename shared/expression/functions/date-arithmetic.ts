@@ -24,7 +24,7 @@ import type { Call, EvalContext } from '../expr.js';
 import { arg, type Parameter } from '../parameters.js';
 import { scalar } from '../scalar.js';
 import { largest } from '../typing/common-type.js';
-import { convert, integerOfWidth, underZeroModes } from '../typing/conversion.js';
+import { convert, integerOfWidth, underDateModes, underZeroModes } from '../typing/conversion.js';
 import { fractionOf } from '../typing/fraction.js';
 import { secondsOf, secondsType } from './clock.js';
 import { dayNumberOf } from './date-parts.js';
@@ -45,7 +45,7 @@ function fitting(kind: TemporalType['kind']): (site: CallSite) => SqlType {
 
 function part(kind: TemporalType['kind']): FunctionDefinition {
   return shorthand([1, 1], (site) =>
-    underZeroModes({ ...convert(site.args[0]!, fitting(kind)(site)), nullable: true }, site.binding.settings),
+    underDateModes({ ...convert(site.args[0]!, fitting(kind)(site)), nullable: true }, site.binding.settings),
   );
 }
 

@@ -111,8 +111,9 @@ function intervalReader(unit: string, direction: number): (amount: Present) => I
   };
 }
 
-/** Undefined if the result is outside the calendar. A day that the new month lacks becomes its last. */
+/** Undefined if the date or the result is outside the calendar. A day that the new month lacks becomes its last. */
 function addInterval(parts: DateTimeParts, { months, days, microseconds }: Interval): string | undefined {
+  if (parts.month > 0 && parts.day > daysInMonth(parts.year, parts.month)) return undefined;
   const monthIndex = parts.year * 12 + parts.month - 1 + months;
   if (!(monthIndex >= 0 && monthIndex < 10_000 * 12)) return undefined;
   const year = Math.floor(monthIndex / 12);

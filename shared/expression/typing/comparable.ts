@@ -26,6 +26,7 @@ import {
   toNumber,
   toTimestamp,
 } from './conversion.js';
+import { withoutIdlePadding } from './padding.js';
 import { checkUuidMix } from './uuid.js';
 
 type Domain = 'string' | 'exact' | 'real' | 'datetime' | 'time' | 'uuid';
@@ -105,7 +106,9 @@ function inDomain(domain: Domain, operands: readonly Expr[], operation: string, 
     case 'string': {
       const winner = comparisonDerivation(operands, operation, settings);
       const compared = UNQUOTING.has(operation) ? operands.map(unquotedIfExtracted) : operands;
-      return compared.map((operand) => conform(operand, winner, operation, settings));
+      return compared.map((operand) =>
+        conform(withoutIdlePadding(operand, winner.collation), winner, operation, settings),
+      );
     }
     case 'exact':
       return withFullYears(operands.map(inExact));

@@ -154,6 +154,13 @@ export function toDateTime(expr: Expr): Expr {
   return local.type.kind === 'datetime' ? local : convert(local, DATETIME);
 }
 
+/** Applies `sql_mode` to a conversion that a statement has asked for by name. */
+export function underDateModes(conversion: Expr, settings: BindSettings): Expr {
+  const option = ['ALLOW_INVALID_DATES', 'TIME_ROUND_FRACTIONAL'].filter((mode) => settings.sqlMode.has(mode)).join();
+  const converts = isTemporal(conversion.type) && (isCall(conversion, 'cast') || isCall(conversion, 'convert'));
+  return underZeroModes(converts && option ? { ...conversion, option } : conversion, settings);
+}
+
 /** A date that a statement has asked for by name is NULL if NO_ZERO_DATE or NO_ZERO_IN_DATE forbids it. */
 export function underZeroModes(expr: Expr, { sqlMode }: BindSettings): Expr {
   const [date, part] = [sqlMode.has('NO_ZERO_DATE'), sqlMode.has('NO_ZERO_IN_DATE')];
