@@ -127,7 +127,8 @@ export async function dropTables({ tables, ifExists }: DropTables, change: Schem
 export async function truncateTable({ table }: TruncateTable, change: SchemaChange): Promise<Outcome> {
   const name = writableTable(table, change.context);
   await change.lockTables([name]);
-  const before = change.table(name);
+  const before = change.findTable(name);
+  if (!before) throw errors.noSuchTable(name.database, name.name);
   const [child] = await bindingChildren(before, change);
   if (child) {
     const key = { ...keysTo(before, child)[0]!, onDelete: 'RESTRICT', onUpdate: 'RESTRICT' } as const;

@@ -25,7 +25,10 @@ export async function evaluate(
     const planning = execution.planContext();
     const nesting = outermost(planning);
     const expr = finish(bindExpression(syntax, subqueryScope(nesting, place)));
-    if (transaction) state.tables.admit(planning.assumptions.tableUses);
+    if (transaction) {
+      state.control.admitUses(planning.assumptions.tableUses);
+      state.tables.admit(planning.assumptions.tableUses);
+    }
     const { efSearch } = settings;
     const run = await settleSubqueries(nesting.findings.subqueries, { transaction, context: execution, efSearch });
     return typedValue(expr, run.context);

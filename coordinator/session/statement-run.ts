@@ -128,6 +128,7 @@ export class StatementRun {
     const { template } = this.request;
     const planned = template.planFor(execution);
     const { plan, assumptions } = planned instanceof Promise ? await planned : planned;
+    if (plan.kind === 'select') this.state.control.admitUses(assumptions.tableUses);
     this.state.tables.admit(assumptions.tableUses);
     if (plan.kind === 'select' || plan.kind === 'explain') {
       return await runRead(plan, execution, transaction);

@@ -2,6 +2,7 @@ import type { Xid } from '../../proto/partition.js';
 import { errors } from '../../shared/errors/index.js';
 import type { Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Settings } from './context.js';
+import type { TableUse } from './peers/table-locks.js';
 import { XaBranch } from './xa-branch.js';
 
 export interface Characteristics {
@@ -49,6 +50,11 @@ export class TransactionControl {
     const characteristics = this.current(settings);
     if (writes && characteristics.readOnly) throw errors.readOnlyTransaction();
     this.adopt(characteristics);
+  }
+
+  /** For an admitted statement, once its plan shows what it locks at any depth. */
+  admitUses(uses: readonly TableUse[]): void {
+    if (this.latest?.readOnly && uses.some(({ writes }) => writes)) throw errors.readOnlyTransaction();
   }
 
   async begin(characteristics: Characteristics, options: StatementOptions, consistentSnapshot: boolean): Promise<void> {

@@ -2,6 +2,7 @@
 
 import { errors, SqlError } from '../../../shared/errors/index.js';
 import { type Expr, isVolatile } from '../../../shared/expression/index.js';
+import { withoutPadding } from '../../../shared/expression/typing/padding.js';
 import { plainName } from '../../accounts/index.js';
 import { queryOf, type ViewDef } from '../../catalog/index.js';
 import { type Query, substituted, textLiteral } from '../../parser/index.js';
@@ -32,12 +33,12 @@ export function viewSource(
 ): Source {
   const bound = bindView(view, mentioning, options);
   const source = sourceOfQuery(bound, alias, view.columnNames, view.database);
-  const isComputed = bound.outputs.some(({ expr }) => expr.kind !== 'column');
+  const isComputed = bound.outputs.some(({ expr }) => withoutPadding(expr).kind !== 'column');
   if (!options.writable || !isUpdatable(bound) || (options.outer && isComputed)) return source;
 
   // The rows are those of its tables, and its columns are expressions over them.
   const { from, where, outputs } = bound;
-  const columns = source.columns.map((column, i) => ({ ...column, expr: outputs[i]!.expr }));
+  const columns = source.columns.map((column, i) => ({ ...column, expr: withoutPadding(outputs[i]!.expr) }));
   const stored = from.tables
     .flatMap((table) => table.stored)
     .map(

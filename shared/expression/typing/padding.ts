@@ -11,7 +11,11 @@ export function paddedIfAsked(column: Expr, { sqlMode }: BindSettings): Expr {
   return sqlMode.has('PAD_CHAR_TO_FULL_LENGTH') ? call('padded', [column], type, { coercibility }) : column;
 }
 
+export function withoutPadding(expr: Expr): Expr {
+  return isCall(expr, 'padded') ? expr.args[0]! : expr;
+}
+
 /** Leaves the column bare, for an index to find, if a comparison under `collation` could not tell the difference. */
 export function withoutIdlePadding(operand: Expr, collation: string): Expr {
-  return isCall(operand, 'padded') && getCollation(collation).padSpace ? operand.args[0]! : operand;
+  return getCollation(collation).padSpace ? withoutPadding(operand) : operand;
 }
