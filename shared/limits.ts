@@ -108,4 +108,17 @@ export const limits = {
   slicesPerTable: 2000,
   /** How long a statement looks for a partition's leader or quorum before it fails. */
   unavailableMs: 10_000,
+
+  /** The text of one document, in UTF-8. */
+  documentTextBytes: 16 * MiB,
+  /** The parts of a DOCX or PPTX file that hold text, once unpacked. */
+  expandedFileBytes: 256 * MiB,
+  chunksPerDocument: 50_000,
+  /** In characters, or in tokens. */
+  minChunkSize: 8,
+  maxChunkSize: 16_000,
+  filesPerRequest: 1000,
+  /** All the objects under a prefix, wanted or not. */
+  objectsPerListing: 1_000_000,
+  integrationsPerUser: 100,
 } as const;

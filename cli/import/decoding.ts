@@ -1,31 +1,20 @@
 /** From a file's bytes to text. A byte-order mark decides, then `--encoding`, then the bytes themselves. */
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
+import {
+  NOT_WESTERN,
+  SIGNATURE_BYTES,
+  signatureOf,
+  UTF8_SEQUENCE,
+  unicodeFormOf,
+  WESTERN,
+} from '../../shared/collation/file-encodings.js';
 import { countLineEnds, ImportError, lookAhead, type Notify, quoted } from './source.js';
-
-const SIGNATURE_BYTES = 4;
-const WESTERN = 'windows-1252';
-
-/** By their first bytes in hexadecimal. The last two have no mark, but start with two Latin letters. */
-const UNICODE_FORMS: readonly [RegExp, string][] = [
-  [/^efbbbf/, 'utf-8'],
-  [/^fffe0000/, 'utf-32le'],
-  [/^0000feff/, 'utf-32be'],
-  [/^fffe/, 'utf-16le'],
-  [/^feff/, 'utf-16be'],
-  [/^..00..00/, 'utf-16le'],
-  [/^00..00../, 'utf-16be'],
-];
 
 const NOT_TEXT: readonly [RegExp, string][] = [
   [/^(504b0304|d0cf11e0)/, 'it is a workbook or an archive; save the sheet as CSV'],
   [/^1f8b/, 'it is compressed; unpack it, or pipe it in and give - as the file'],
 ];
-
-/** These match bytes read as Latin-1. */
-const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;
-/** Western words have an accent here and there. Other scripts have nothing else. */
-const NOT_WESTERN = /[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]/;
 
 /** No piece ends between a CR and its LF. A CR that ends the file is dropped. */
 export async function* decode(
@@ -34,12 +23,11 @@ export async function* decode(
   notify: Notify,
 ): AsyncGenerator<string> {
   const { head, all } = await lookAhead(bytes, SIGNATURE_BYTES);
-  const signature = Buffer.concat(head).toString('hex', 0, SIGNATURE_BYTES);
-  const known = (table: typeof NOT_TEXT) => table.find(([pattern]) => pattern.test(signature))?.[1];
-  const complaint = known(NOT_TEXT);
+  const signature = signatureOf(Buffer.concat(head));
+  const complaint = NOT_TEXT.find(([pattern]) => pattern.test(signature))?.[1];
   if (complaint) throw new ImportError(complaint);
 
-  const encoding = known(UNICODE_FORMS) ?? declared;
+  const encoding = unicodeFormOf(signature) ?? declared;
   const isUtf8OrUnknown = encoding === undefined || /^utf-?8$/i.test(encoding);
   const decoder: Decoder = isUtf8OrUnknown
     ? new Utf8OrWestern(encoding === undefined, notify)
