@@ -53,6 +53,8 @@ export class Cursor {
   inUpsert = false;
   /** Gathers what may only be said in the outermost query of a SELECT statement. Undefined anywhere else. */
   outermost: { selectCount: number; countsRows?: boolean; into?: string[] } | undefined;
+  /** What a DDL statement says of itself as a whole, wherever in it that stands. */
+  definition: { waitSeconds?: number; readonly ignoredOptions: string[] } = { ignoredOptions: [] };
   parameterCount = 0;
   assignsUserVariables = false;
 
