@@ -114,6 +114,8 @@ export const limits = {
   /** The parts of a DOCX or PPTX file that hold text, once unpacked. */
   expandedFileBytes: 256 * MiB,
   chunksPerDocument: 50_000,
+  /** All its chunks together, overlaps counted each time. */
+  chunkCharsPerDocument: 48 * MiB,
   /** In characters, or in tokens. */
   minChunkSize: 8,
   maxChunkSize: 16_000,
