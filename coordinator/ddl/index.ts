@@ -38,11 +38,15 @@ const PARENT_POLL_MS = 25;
 
 export { patrolBuilds } from './abandoned-builds.js';
 
-export async function runDdl({ action }: DdlStatement, context: StatementContext): Promise<Completion> {
+export async function runDdl(
+  { action, ignoredOptions = [] }: DdlStatement,
+  context: StatementContext,
+): Promise<Completion> {
   await context.cluster.refreshCatalog();
   const outcome = withoutChange(action, context) ?? (await runChange(action, context));
   const { affectedRows = 0, insertId = 0, failure } = outcome;
   if (failure) throw failure;
+  for (const name of ignoredOptions) context.warn(errors.unknownOption(name));
   if (action.kind === 'dropDatabase' && action.name === context.database) context.leaveDatabase();
   const isSilent = ({ kind }: Alteration) => kind === 'rename' || kind === 'switchKeys';
   const hasInfo = action.kind === 'alterTable' && !action.alterations.every(isSilent);

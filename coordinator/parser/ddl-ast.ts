@@ -233,6 +233,8 @@ export interface TruncateTable {
 
 export interface DdlStatement {
   readonly kind: 'ddl';
+  /** The unknown options that IGNORE_BAD_TABLE_OPTIONS let pass. */
+  readonly ignoredOptions?: readonly string[];
   readonly action:
     | CreateDatabase
     | AlterDatabase

@@ -1,11 +1,21 @@
 /** CREATE, ALTER, DROP, RENAME and TRUNCATE. */
 import { errors } from '../../shared/errors/index.js';
 import { alteration, methods } from './alterations.js';
-import type { Alteration, CreateTable, DdlStatement, DropTables, IndexDefinition, OnExisting } from './ast.js';
+import type {
+  Alteration,
+  CreateTable,
+  DdlStatement,
+  DropTables,
+  IndexDefinition,
+  OnExisting,
+  Statement,
+} from './ast.js';
 import { waitClause } from './clauses.js';
 import { noElements } from './constraints.js';
 import type { Cursor } from './cursor.js';
 import { words } from './keywords.js';
+import { exactLiteral } from './literals.js';
+import { skipPartitioning } from './partitioning.js';
 import { atSubquery, query } from './queries.js';
 import {
   indexBody,
@@ -27,10 +37,19 @@ const OTHER_PREFIXES = new Map([
   ['SPATIAL', 'SPATIAL indexes'],
   ['AGGREGATE', 'stored functions'],
 ]);
+const WAIT_VARIABLES = ['lock_wait_timeout', 'innodb_lock_wait_timeout'];
 const QUERY_AFTER_TABLE = words('AS SELECT IGNORE REPLACE VALUES WITH (');
 
-export function definitionStatement(cursor: Cursor): DdlStatement {
-  return { kind: 'ddl', action: action(cursor) };
+/** WAIT and NOWAIT are short for a SET STATEMENT of both timeouts. */
+export function definitionStatement(cursor: Cursor): Statement {
+  cursor.definition = { ignoredOptions: [] };
+  const plain: DdlStatement = { kind: 'ddl', action: action(cursor) };
+  const { waitSeconds, ignoredOptions } = cursor.definition;
+  const statement = ignoredOptions.length > 0 ? { ...plain, ignoredOptions } : plain;
+  if (waitSeconds === undefined) return statement;
+  const value = exactLiteral(String(Math.min(waitSeconds, Number.MAX_SAFE_INTEGER)));
+  const settings = WAIT_VARIABLES.map((name) => ({ kind: 'system', scope: undefined, name, value }) as const);
+  return { kind: 'setStatement', settings, statement };
 }
 
 function action(cursor: Cursor): Action {
@@ -61,8 +80,9 @@ export function ifExists(cursor: Cursor): boolean {
   return cursor.acceptPhrase('IF', 'EXISTS');
 }
 
-function refuseWait(cursor: Cursor): void {
-  if (waitClause(cursor) !== undefined) throw errors.notSupported('WAIT and NOWAIT in DDL');
+function noteWait(cursor: Cursor): void {
+  const seconds = waitClause(cursor);
+  if (seconds !== undefined) cursor.definition.waitSeconds = seconds;
 }
 
 function create(cursor: Cursor, replace: boolean): Action {
@@ -96,6 +116,7 @@ function tableBody(cursor: Cursor): CreateTable['body'] {
   if (cursor.is('(') && !atSubquery(cursor))
     cursor.parenthesized(() => cursor.list(() => tableElement(cursor, elements)));
   const options = (cursor.is('WITH') && cursor.peek() !== 'SYSTEM' ? undefined : tableOptions(cursor, true)) ?? {};
+  skipPartitioning(cursor);
   if (!QUERY_AFTER_TABLE.has(cursor.word)) return { kind: 'definition', ...elements, options };
   const onDuplicate = cursor.acceptAny('IGNORE', 'REPLACE');
   cursor.accept('AS');
@@ -115,7 +136,7 @@ function createIndex(cursor: Cursor, replace: boolean): Action {
     { kind: 'add', ...noElements(), indexes, ifNotExists: false, position: undefined },
   ];
   if (replace) alterations.unshift({ kind: 'drop', part: 'INDEX', name, ifExists: true, silent: true });
-  refuseWait(cursor);
+  noteWait(cursor);
   return {
     kind: 'alterTable',
     isIndexStatement: true,
@@ -138,8 +159,9 @@ function alter(cursor: Cursor): Action {
   cursor.expect('TABLE');
   const optional = ifExists(cursor);
   const table = cursor.tableName();
-  refuseWait(cursor);
-  const alterations = cursor.kind === Token.end ? [] : cursor.list(alteration).flat();
+  noteWait(cursor);
+  const alterations = cursor.kind === Token.end || cursor.is('PARTITION') ? [] : cursor.list(alteration).flat();
+  if (cursor.is('PARTITION')) throw errors.notSupported('ALTER TABLE … PARTITION BY');
   if (online) alterations.unshift({ kind: 'lock', lock: 'NONE' });
   return { kind: 'alterTable', table, ifExists: optional, alterations };
 }
@@ -153,7 +175,7 @@ function drop(cursor: Cursor): Action {
     const name = cursor.identifier();
     cursor.expect('ON');
     const table = cursor.tableName();
-    refuseWait(cursor);
+    noteWait(cursor);
     return {
       kind: 'alterTable',
       isIndexStatement: true,
@@ -163,7 +185,7 @@ function drop(cursor: Cursor): Action {
     };
   }
   const tables = cursor.list(() => cursor.tableName());
-  refuseWait(cursor);
+  noteWait(cursor);
   cursor.acceptAny('RESTRICT', 'CASCADE');
   return { kind: 'dropTables', ifExists: optional, tables };
 }
@@ -173,7 +195,7 @@ function rename(cursor: Cursor): Action {
   const optional = ifExists(cursor);
   const renames = cursor.list(() => {
     const from = cursor.tableName();
-    refuseWait(cursor);
+    noteWait(cursor);
     cursor.expect('TO');
     return { from, to: cursor.tableName() };
   });
@@ -183,6 +205,6 @@ function rename(cursor: Cursor): Action {
 function truncate(cursor: Cursor): Action {
   cursor.accept('TABLE');
   const table = cursor.tableName();
-  refuseWait(cursor);
+  noteWait(cursor);
   return { kind: 'truncateTable', table };
 }

@@ -22,7 +22,7 @@ const UNSUPPORTED_ATTRIBUTES = new Map([
 ]);
 const UNSUPPORTED_INDEX_OPTIONS = new Map([['IGNORED', 'IGNORED indexes']]);
 const UNSUPPORTED_TABLE_OPTIONS = new Map([
-  ...[...words('CONNECTION ENCRYPTED INSERT_METHOD PARTITION SEQUENCE TABLESPACE UNION')].map(
+  ...[...words('CONNECTION ENCRYPTED INSERT_METHOD SEQUENCE TABLESPACE UNION')].map(
     (word) => [word, `the table option ${word}`] as const,
   ),
   ['DATA', 'DATA DIRECTORY'],
@@ -81,7 +81,7 @@ function columnAttribute(cursor: Cursor, column: Draft<ColumnDefinition>): boole
   else if (cursor.is('GENERATED') || cursor.is('AS')) column.generated = generation(cursor, column);
   else if (cursor.accept('COMMENT')) column.comment = cursor.string();
   else if (cursor.accept('COLLATE')) column.collation = charsetOrDefault(cursor);
-  else if (cursor.atIdentifier() && cursor.peek() === '=') throw errors.unknownOption(cursor.identifier());
+  else if (cursor.atIdentifier() && cursor.peek() === '=') unknownOption(cursor);
   else return false;
   return true;
 }
@@ -182,6 +182,7 @@ export function indexBody(
     if (placementOption(cursor, placed)) continue;
     if (cursor.accept('COMMENT')) comment = cursor.string();
     else if (cursor.is('KEY_BLOCK_SIZE')) skipHint(cursor);
+    else if (atNamedOption(cursor) && type !== 'vector' && ignoresBadOptions(cursor)) unknownOption(cursor);
     else if (atNamedOption(cursor)) options.push(namedOption(cursor));
     else if (!skipAlgorithm(cursor) && !cursor.accept('VISIBLE') && !cursor.acceptPhrase('NOT', 'IGNORED')) {
       return { columns, comment, options, ...placed };
@@ -206,6 +207,16 @@ function namedOption(cursor: Cursor): NamedOption {
   cursor.expect('=');
   if (cursor.accept('DEFAULT')) return { name, value: undefined };
   return { name, value: cursor.atInteger() ? String(cursor.literal().value) : cursor.identifierOrString() };
+}
+
+function ignoresBadOptions(cursor: Cursor): boolean {
+  return cursor.tokens.dialect.sqlMode.has('IGNORE_BAD_TABLE_OPTIONS');
+}
+
+function unknownOption(cursor: Cursor): void {
+  const { name } = namedOption(cursor);
+  if (!ignoresBadOptions(cursor)) throw errors.unknownOption(name);
+  cursor.definition.ignoredOptions.push(name);
 }
 
 function skipHint(cursor: Cursor): void {
@@ -233,7 +244,7 @@ function tableOption(cursor: Cursor, options: Draft<TableOptions>): boolean {
   else if (cursor.accept('ENGINE')) checkEngine(afterEquals(cursor).identifierOrString());
   else if (cursor.accept('AUTO_INCREMENT')) options.autoIncrement = unsignedInteger(afterEquals(cursor));
   else if (sharedOption(cursor, options) || placementOption(cursor, options)) return true;
-  else if (atNamedOption(cursor)) throw errors.unknownOption(cursor.identifier());
+  else if (atNamedOption(cursor)) unknownOption(cursor);
   else return false;
   return true;
 }

@@ -22,13 +22,17 @@ export async function runDefinition(statement: DdlStatement, execution: Executio
   if (!state.temporaryTables.concerns(action, cluster.catalog, database)) return changeShared(statement, execution);
 
   execution.recordNames = state.temporaryTables.storedName;
-  if (action.kind === 'createTable') return createTemporary(action, execution);
+  if (action.kind === 'createTable') return createTemporary({ ...statement, action }, execution);
   await state.control.finish('commit');
   return change(statement, execution);
 }
 
 /** The table is made in a transaction of its own. The rows of a query are then inserted in the session's. */
-async function createTemporary(action: CreateTable, execution: Execution): Promise<Completion> {
+async function createTemporary(
+  statement: DdlStatement & { action: CreateTable },
+  execution: Execution,
+): Promise<Completion> {
+  const { action } = statement;
   const { state, cluster, settings, cancellation } = execution;
   const { temporaryTables, control, tables } = state;
   const { database, name } = qualify(action.table, execution.database);
@@ -36,12 +40,12 @@ async function createTemporary(action: CreateTable, execution: Execution): Promi
   if (action.onExisting === 'replace') temporaryTables.drop([action.table], cluster.catalog, database);
   execution.stepAside();
   const fill = body.kind === 'definition' ? body.fill : undefined;
-  if (!fill || execution.catalog.findTemporary(database, name)) return change({ kind: 'ddl', action }, execution);
+  if (!fill || execution.catalog.findTemporary(database, name)) return change(statement, execution);
 
   const { columns, uses } = planFill(fill.query, execution);
   control.admit(settings, false);
   await tables.use(uses, settings.tableWaitMs, cancellation);
-  await runDdl({ kind: 'ddl', action }, execution);
+  await runDdl(statement, execution);
   await cluster.refreshCatalog();
   const table = execution.catalog.findTemporary(database, name)!;
   const insert = (transaction: Transaction) => {

@@ -10,7 +10,7 @@ const SUPPORTED: Record<string, boolean> = {
   PIPES_AS_CONCAT: true,
   ANSI_QUOTES: true,
   IGNORE_SPACE: true,
-  IGNORE_BAD_TABLE_OPTIONS: false,
+  IGNORE_BAD_TABLE_OPTIONS: true,
   ONLY_FULL_GROUP_BY: true,
   NO_UNSIGNED_SUBTRACTION: true,
   NO_DIR_IN_CREATE: true,
