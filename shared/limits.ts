@@ -91,6 +91,20 @@ export const limits = {
   fileLineBytes: 64 * MiB,
   separatorBytes: 32,
 
+  /** The lengths of the words that a full-text index holds. They are disk format. */
+  minWordChars: 3,
+  maxWordChars: 84,
+  /** The text of one row in one full-text index. */
+  documentChars: 16 * MiB,
+  /** The text of AGAINST. */
+  searchChars: 65_536,
+  searchWords: 4096,
+  searchDepth: 32,
+  /** The distinct words of the rows that query expansion starts from. */
+  expandedWords: 16_384,
+  /** The words that a search compares in looking for its phrases in one row. */
+  phraseSteps: 10_000_000,
+
   vectorDimensions: 16_383,
   minM: 3,
   maxM: 200,

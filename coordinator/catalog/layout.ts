@@ -7,6 +7,7 @@ import type { TableRef } from '../../shared/plan/page.js';
 import { printable } from '../../shared/values/format.js';
 import type { Row, SqlType, Value } from '../../shared/values/types.js';
 import type { PlacedKey } from '../transaction/api.js';
+import { FulltextLayout } from './fulltext-layout.js';
 import { type ColumnDef, type IndexDef, PRIMARY, type TableDef, type VectorIndexDef } from './schema.js';
 import { keyHasher, slicePoints } from './slices.js';
 
@@ -128,6 +129,9 @@ export class TableLayout {
   /** They take rows with `comingValues` after the table's own columns. */
   readonly unfinished: readonly IndexLayout[];
   readonly comingValues: readonly Value[];
+  readonly fulltext: readonly FulltextLayout[];
+  /** Those that writers keep up, which includes the unfinished ones. */
+  readonly writtenFulltext: readonly FulltextLayout[];
   readonly looseVectors: readonly LooseVector[];
   /** The only points of the hash space that hold anything of the table, if SLICES confines it. */
   readonly slicePoints: readonly number[] | undefined;
@@ -148,7 +152,14 @@ export class TableLayout {
     this.primary = new IndexLayout(table.primary, table, this.hashOf);
     this.indexes = table.indexes.map((index) => new IndexLayout(index, table, this.hashOf));
     const withComing = { ...table, columns: [...columns, ...(table.comingColumns ?? [])] };
-    this.unfinished = (table.unfinished ?? []).map((index) => new IndexLayout(index, withComing, this.hashOf));
+    const { unfinished = [], fulltextIndexes = [] } = table;
+    this.unfinished = unfinished.flatMap((index) =>
+      index.fulltext ? [] : new IndexLayout(index, withComing, this.hashOf),
+    );
+    this.fulltext = fulltextIndexes.map((index) => new FulltextLayout(index, table));
+    this.writtenFulltext = this.fulltext.concat(
+      unfinished.flatMap((index) => (index.fulltext ? new FulltextLayout(index, table) : [])),
+    );
     this.comingValues = (table.comingColumns ?? []).map(absentValue);
     this.looseVectors = table.vectorIndexes
       .map((index) => ({ index, position: this.positionOf(index.column) }))
@@ -179,11 +190,12 @@ export class TableLayout {
     const led = this.indexes.filter((index) => index !== declaredPrimary && index.parts[0]!.position === position);
     const isAlone = (index: IndexLayout) => index.unique && index.parts.length === 1;
     const vector = this.table.vectorIndexes.some((index) => this.positionOf(index.column) === position);
+    const places = this.fulltext.map(({ positions }) => positions.indexOf(position));
     return {
       primaryKey: holds(declaredPrimary),
       uniqueKey: led.some(isAlone),
-      multipleKey: vector || !led.every(isAlone),
-      partOfKey: vector || holds(this.primary) || this.indexes.some(holds),
+      multipleKey: vector || places.includes(0) || !led.every(isAlone),
+      partOfKey: vector || places.some((place) => place >= 0) || holds(this.primary) || this.indexes.some(holds),
     };
   }
 

@@ -67,6 +67,8 @@ export interface IndexDef {
   readonly long?: true;
   /** It was made for a foreign key, and gives way to any other index that serves that key. */
   readonly implicit?: true;
+  /** It is not ordered, but holds the postings of its columns' words: see shared/fulltext/. */
+  readonly fulltext?: true;
   readonly comment?: string;
 }
 
@@ -124,6 +126,7 @@ export interface TableDef {
   readonly placement?: Placement;
   /** Unique ones first, in the order in which a duplicate is looked for. */
   readonly indexes: readonly IndexDef[];
+  readonly fulltextIndexes?: readonly IndexDef[];
   readonly vectorIndexes: readonly VectorIndexDef[];
   /** Indexes that are being built. Writers keep them up, and SQL does not see them. */
   readonly unfinished?: readonly IndexDef[];
@@ -138,6 +141,11 @@ export interface TableDef {
   /** In seconds since 1970. */
   readonly createdAt: number;
   readonly comment?: string;
+}
+
+/** The finished indexes that keep entries beside each row: ordered and full-text ones. */
+export function secondaryIndexes({ indexes, fulltextIndexes = [] }: TableDef): IndexDef[] {
+  return [...indexes, ...fulltextIndexes];
 }
 
 /** All of them, in the order in which they are tested. That of a column has the column's name. */

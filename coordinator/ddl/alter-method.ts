@@ -2,7 +2,7 @@
 import { errors } from '../../shared/errors/index.js';
 import { sameType } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
-import { checksOf, type TableDef } from '../catalog/index.js';
+import { checksOf, secondaryIndexes, type TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
 import type { Alteration } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
@@ -20,7 +20,9 @@ export interface Method extends RowWork {
 
 export function methodOf(before: TableDef, after: TableDef, addsKeys: boolean, context: StatementContext): Method {
   const isNewColumn = (id: number) => layoutOf(before).positionOf(id) < 0;
-  const indexes = after.indexes.filter((index) => !before.indexes.some(({ space }) => space === index.space));
+  const indexes = secondaryIndexes(after).filter(
+    (index) => !secondaryIndexes(before).some(({ space }) => space === index.space),
+  );
   const graphs = (table: TableDef) => table.vectorIndexes.map(({ id }) => id);
   const rename = renamingBetween(before.columns, after.columns);
   const known = new Set(checksOf(before).map(({ sql }) => renameIn(sql, rename)));

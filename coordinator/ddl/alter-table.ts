@@ -1,6 +1,6 @@
 /** ALTER TABLE, and with it CREATE INDEX and DROP INDEX. */
 import { errors } from '../../shared/errors/index.js';
-import { type IndexDef, nextAutoIncrement, type TableDef } from '../catalog/index.js';
+import { type IndexDef, nextAutoIncrement, secondaryIndexes, type TableDef } from '../catalog/index.js';
 import { sameTable } from '../catalog/records.js';
 import type { AlterTable } from '../parser/index.js';
 import { checkRequestedMethod, type Method, methodOf } from './alter-method.js';
@@ -44,7 +44,7 @@ export async function alterTable(statement: AlterTable, change: SchemaChange, bu
   checkRequestedMethod(statement.alterations, method);
 
   const isInstant = statement.alterations.some((each) => each.kind === 'algorithm' && each.algorithm === 'INSTANT');
-  const newIndexes = after.indexes.filter(({ space }) => method.indexes.includes(space));
+  const newIndexes = secondaryIndexes(after).filter(({ space }) => method.indexes.includes(space));
   if (!build.isFull && (await goesOnline(before, method, change)))
     return build.start(before, after, newIndexes, change);
   let affectedRows = method.countsRows && !method.copies && !isInstant ? await countRows(before, change) : 0;
@@ -96,7 +96,8 @@ async function goesOnline(
 
 /** Puts each index that has been built in the place of the empty one that the same clause has made this time. */
 function adopt(table: TableDef, empty: readonly IndexDef[], built: readonly IndexDef[]): TableDef {
-  return { ...table, indexes: table.indexes.map((index) => built[empty.indexOf(index)] ?? index) };
+  const filled = (index: IndexDef) => built[empty.indexOf(index)] ?? index;
+  return { ...table, indexes: table.indexes.map(filled), fulltextIndexes: table.fulltextIndexes?.map(filled) };
 }
 
 /** The counter belongs to the table's id, and never goes down. */

@@ -9,6 +9,7 @@ import { EMPTY_VALUE, encodeClaim, type IndexLayout, layoutOf, type TableLayout 
 import { referenceOf } from '../catalog/relations.js';
 import { checkLooseVectors } from '../catalog/vector-dimension.js';
 import { missingParents } from '../dml/foreign-keys/index.js';
+import { writeWithPostings } from '../dml/postings.js';
 import { rulesOf } from '../dml/row-rules.js';
 import { runQuery } from '../executor/index.js';
 import { planTableScan } from '../planner/index.js';
@@ -20,7 +21,7 @@ import type { SchemaChange } from './schema-change.js';
 
 /** What is new in a definition, and must be made for, or hold for, the rows that the table has. */
 export interface RowWork {
-  /** The spaces of ordered indexes. */
+  /** The spaces of ordered and full-text indexes. */
   readonly indexes: readonly number[];
   /** The ids of vector indexes on BLOB and VARBINARY columns. A graph itself is built by each replica. */
   readonly vectors: readonly number[];
@@ -33,12 +34,19 @@ export async function completeRows(table: TableDef, work: RowWork, change: Schem
   const layout = layoutOf(table);
   const indexes = layout.indexes.filter(({ def }) => work.indexes.includes(def.space));
   const vectors = layout.looseVectors.filter(({ index }) => work.vectors.includes(index.id));
-  const readsAll = indexes.length + vectors.length > 0 || work.checks === 'every row';
+  const fulltext = layout.fulltext.filter(({ def }) => work.indexes.includes(def.space));
+  const readsAll = indexes.length + fulltext.length + vectors.length > 0 || work.checks === 'every row';
   if (!readsAll && work.checks === 'none') return;
   const visit = async (rows: Row[], firstRowNumber: number) => {
     if (work.checks !== 'none') await testChecks(table, rows, change);
     await checkLooseVectors(change.transaction, layout, rows, vectors, firstRowNumber);
     await writeEntries(layout, indexes, rows, change);
+    await writeWithPostings(
+      layout,
+      fulltext,
+      rows.map((row) => ({ row })),
+      change.transaction,
+    );
   };
   await forEachBatch(table, 'Altering table', change, visit, readsAll ? undefined : 1);
 }
@@ -76,6 +84,12 @@ export async function copyRows(before: TableDef, after: TableDef, change: Schema
     await testChecks(after, rows, change);
     await checkLooseVectors(transaction, layout, rows, layout.looseVectors, firstRowNumber);
     await writeEntries(layout, [layout.primary, ...layout.indexes], rows, change);
+    await writeWithPostings(
+      layout,
+      layout.fulltext,
+      rows.map((row) => ({ row })),
+      transaction,
+    );
   });
   if (counted) await nextAutoIncrement(transaction, after, nextId);
   return count;

@@ -1,5 +1,5 @@
 /**
- * Builds ordered indexes while writers go on.
+ * Builds ordered and full-text indexes while writers go on.
  *
  * 1. One transaction adds the indexes to the table as `unfinished`. Like any new version, it waits for the writers of
  *    the old one, and partitions then refuse that. So from here on every change to a row reaches the indexes.
@@ -16,6 +16,7 @@ import { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Row } from '../../shared/values/types.js';
 import type { IndexDef, TableDef } from '../catalog/index.js';
 import { layoutOf, type TableLayout } from '../catalog/layout.js';
+import { writeWithPostings } from '../dml/postings.js';
 import { rowsFragment, spreadRow } from '../dml/row-reader.js';
 import { duplicateRecord, unfinishedIndexMutations } from '../dml/unfinished-indexes.js';
 import type { StatementContext } from '../session/context.js';
@@ -129,8 +130,8 @@ export class IndexBuild {
     const { context } = this;
     const table = this.table!;
     const layout = layoutOf(table);
-    const parts = [layout.primary, ...layout.unfinished].flatMap((index) => index.parts);
-    const positions = parts.map(({ position }) => position).filter((position) => position < table.columns.length);
+    const parts = [table.primary, ...table.unfinished!].flatMap((index) => index.parts);
+    const positions = parts.map(({ column }) => layout.positionOf(column)).filter((position) => position >= 0);
     const scan = {
       fragment: rowsFragment(layout, layout.primary, positions),
       parameters: [],
@@ -167,15 +168,13 @@ export class IndexBuild {
 }
 
 async function writeEntries(layout: TableLayout, rows: readonly Row[], transaction: Transaction): Promise<void> {
-  const mutations = await unfinishedIndexMutations(
-    layout,
-    rows.map((row) => ({ row })),
-    transaction,
-  );
+  const changes = rows.map((row) => ({ row }));
+  const mutations = await unfinishedIndexMutations(layout, changes, transaction);
   for (const index of layout.unfinished.filter(({ unique }) => unique)) {
     const { key } = duplicateRecord(index, layout);
     const duplicate = mutations.find((mutation) => mutation.key === key);
     if (duplicate) throw errors.duplicateEntry(String(duplicate.value), index.def.name);
   }
-  if (mutations.length > 0) await transaction.write(layout.ref, mutations, true);
+  const fulltext = layout.writtenFulltext.filter((index) => !layout.fulltext.includes(index));
+  await writeWithPostings(layout, fulltext, changes, transaction, { leading: mutations, last: true });
 }

@@ -1,6 +1,6 @@
 import { FIRST_USER_SPACE } from '../../shared/codec/keys.js';
 import { assert } from '../../shared/runtime/assert.js';
-import type { TableDef } from '../catalog/index.js';
+import { secondaryIndexes, type TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
 import type { TableState, Transaction } from '../transaction/api.js';
 
@@ -33,10 +33,13 @@ export class Spaces {
   }
 }
 
-export function spacesOf({ id, indexes, unfinished = [], vectorIndexes }: TableDef): number[] {
+export function spacesOf(table: TableDef): number[] {
+  const { id, unfinished = [], vectorIndexes } = table;
   return [
     id,
-    ...[...indexes, ...unfinished].flatMap(({ space, claimSpace }) => (claimSpace ? [space, claimSpace] : space)),
+    ...[...secondaryIndexes(table), ...unfinished].flatMap(({ space, claimSpace }) =>
+      claimSpace ? [space, claimSpace] : space,
+    ),
     ...vectorIndexes.map((index) => index.id),
   ];
 }

@@ -48,6 +48,8 @@ function forbiddenForm(node: Expression): string | undefined {
       return `@@${node.name}`;
     case 'insertedValue':
       return 'value()';
+    case 'match':
+      return 'match ... against()';
     case 'defaultOf':
       return 'default()';
     default:

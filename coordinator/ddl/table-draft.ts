@@ -14,6 +14,7 @@ import {
 import { declaredIndexes, layoutOf } from '../catalog/layout.js';
 import type { IndexDefinition } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
+import { fulltextParts } from './fulltext-keys.js';
 import { findKeyColumn, keyParts, partsAfterChange } from './key-parts.js';
 import { checkedComment, checkIndexName, sameName } from './names.js';
 import { distributedParts, placementOfKey, withPlacement } from './placement.js';
@@ -41,6 +42,7 @@ const MAX_STEM_CHARS = limits.identifierChars - 3;
 
 export class TableDraft {
   private indexes: DraftIndex[] = [];
+  private fulltextIndexes: DraftIndex[] = [];
   private vectorIndexes: DraftVectorIndex[] = [];
   foreignKeys: readonly ForeignKeyDef[] = [];
   checks: readonly CheckDef[] = [];
@@ -59,6 +61,10 @@ export class TableDraft {
       const { space, claimSpace, ...declared } = def;
       return { ...declared, unique, stored: def };
     });
+    draft.fulltextIndexes = (table.fulltextIndexes ?? []).map((def) => {
+      const { space, ...declared } = def;
+      return { ...declared, unique: false, stored: def };
+    });
     draft.vectorIndexes = [...table.vectorIndexes];
     draft.foreignKeys = table.foreignKeys ?? [];
     draft.checks = table.checks ?? [];
@@ -67,7 +73,11 @@ export class TableDraft {
 
   /** The most spaces that `place` takes. */
   get spacesNeeded(): number {
-    return 1 + 2 * this.indexes.length + this.vectorIndexes.length;
+    return 1 + this.indexes.length + this.allIndexes.length;
+  }
+
+  private get allIndexes(): readonly { readonly name: string }[] {
+    return [...this.indexes, ...this.fulltextIndexes, ...this.vectorIndexes];
   }
 
   findColumn(name: string): ColumnDef | undefined {
@@ -83,7 +93,7 @@ export class TableDraft {
   }
 
   hasIndex(name: string): boolean {
-    return [...this.indexes, ...this.vectorIndexes].some((index) => sameName(index.name, name));
+    return this.allIndexes.some((index) => sameName(index.name, name));
   }
 
   /** The name of the index that makes ADD … IF NOT EXISTS do nothing, if there is one. */
@@ -97,6 +107,7 @@ export class TableDraft {
     if (placement && sameName(name, PRIMARY))
       this.header = { ...this.header, placement: { ...placement, distribute: undefined } };
     this.indexes = this.indexes.filter((index) => !sameName(index.name, name));
+    this.fulltextIndexes = this.fulltextIndexes.filter((index) => !sameName(index.name, name));
     this.vectorIndexes = this.vectorIndexes.filter((index) => !sameName(index.name, name));
   }
 
@@ -112,8 +123,9 @@ export class TableDraft {
       return rename ? { ...index, name: rename.to, implicit: undefined } : index;
     };
     this.indexes = this.indexes.map(renamed);
+    this.fulltextIndexes = this.fulltextIndexes.map(renamed);
     this.vectorIndexes = this.vectorIndexes.map(renamed);
-    const all = [...this.indexes, ...this.vectorIndexes];
+    const all = this.allIndexes;
     const clash = renames.find(({ to }) => all.filter(({ name }) => sameName(name, to)).length > 1);
     if (clash) throw errors.duplicateIndexName(clash.to);
   }
@@ -127,6 +139,13 @@ export class TableDraft {
       const followed = { ...index, parts, long };
       if (type === 'primary') this.forbidNulls(followed);
       return formOf(followed) === formOf(index) ? followed : { ...followed, stored: undefined };
+    });
+    this.fulltextIndexes = this.fulltextIndexes.flatMap((index) => {
+      const parts = fulltextParts(
+        index.parts.flatMap((part) => this.columns.find(({ id }) => id === part.column) ?? []),
+      );
+      if (parts.length === index.parts.length) return index;
+      return parts.length > 0 ? { ...index, parts, stored: undefined } : [];
     });
     this.vectorIndexes = this.vectorIndexes.filter((index) => {
       const column = this.columns.find(({ id }) => id === index.column);
@@ -143,7 +162,10 @@ export class TableDraft {
       implicit: index.implicit,
       parts: index.columns.map(({ name, prefix }) => ({ column: findKeyColumn(this.columns, name).id, prefix })),
     }));
-    const all = [...this.indexes, ...wanted.filter(({ index }) => index.type !== 'vector')];
+    const all = [
+      ...this.indexes,
+      ...wanted.filter(({ index }) => index.type !== 'vector' && index.type !== 'fulltext'),
+    ];
     const givesWay = (index: (typeof all)[number]) =>
       index.implicit &&
       all.some(
@@ -163,7 +185,7 @@ export class TableDraft {
       context.warn(existing === PRIMARY ? errors.multiplePrimaryKeys() : errors.duplicateIndexName(existing), 'Note');
       return;
     }
-    if (this.indexes.length + this.vectorIndexes.length === limits.indexesPerTable) {
+    if (this.allIndexes.length === limits.indexesPerTable) {
       throw errors.tooManyIndexes(limits.indexesPerTable);
     }
     const first = findKeyColumn(this.columns, index.columns[0]!.name);
@@ -176,6 +198,13 @@ export class TableDraft {
       return;
     }
     if (index.options[0]) throw errors.unknownOption(index.options[0].name);
+    if (index.type === 'fulltext') {
+      const parts = fulltextParts(index.columns.map((column) => findKeyColumn(this.columns, column.name)));
+      const added = { name, comment, parts, unique: false, fulltext: true } as const;
+      if (this.fulltextIndexes.some((other) => isTwin(other, added))) context.warn(errors.redundantIndex(name), 'Note');
+      this.fulltextIndexes.push(added);
+      return;
+    }
     const { implicit, type } = index;
     const added = { name, comment, implicit, unique: type !== 'plain', ...keyParts(index, this.columns, context) };
     if (index.type === 'primary') this.forbidNulls(added);
@@ -237,6 +266,7 @@ export class TableDraft {
       primary: { ...rows.primary, name: rowKey?.name ?? '' },
       distribute,
       indexes: ordered.map(placed),
+      fulltextIndexes: this.fulltextIndexes.length > 0 ? this.fulltextIndexes.map(placed) : undefined,
       vectorIndexes: this.vectorIndexes.map((index) => ({ ...index, id: (kept && index.id) ?? spaces.forEntries() })),
       foreignKeys: this.foreignKeys.length > 0 ? this.foreignKeys : undefined,
       checks: this.checks.length > 0 ? this.checks : undefined,

@@ -8,6 +8,7 @@ import type { Row } from '../../shared/values/types.js';
 import { decodeClaim, EMPTY_VALUE, encodeClaim, type IndexLayout, type TableLayout } from '../catalog/layout.js';
 import { checkLooseVectors } from '../catalog/vector-dimension.js';
 import type { KeyUse, Mutation, PlacedKey, Transaction } from '../transaction/api.js';
+import { writeWithPostings } from './postings.js';
 import { type RowChange, unfinishedIndexMutations } from './unfinished-indexes.js';
 
 /** A row that already has one of another's unique keys. */
@@ -39,8 +40,9 @@ export class ChangeSet {
   private subjects: Row[] = [];
   /** Rows with a vector whose length no column type vouches for. */
   private unchecked: Row[] = [];
-  /** Kept only while an index is being built. */
+  /** Kept only for indexes that `send` keeps up: full-text ones, and those that are being built. */
   private unindexed: RowChange[] = [];
+  private readonly indexesLate: boolean;
   private readonly overlay: Map<Key, Buffer | null> | undefined;
 
   constructor(
@@ -51,6 +53,7 @@ export class ChangeSet {
   ) {
     const unique = layout.indexes.filter((index) => index.unique);
     this.uniqueIndexes = layout.hiddenKey < 0 ? [layout.primary, ...unique] : unique;
+    this.indexesLate = layout.unfinished.length + layout.writtenFulltext.length > 0;
     this.overlay = readable ? new Map() : undefined;
   }
 
@@ -133,7 +136,7 @@ export class ChangeSet {
       if (claim) this.add(claim, encodeClaim(place), true, row);
     }
     if (layout.looseVectors.length > 0) this.unchecked.push(row);
-    if (layout.unfinished.length > 0) this.unindexed.push({ row });
+    if (this.indexesLate) this.unindexed.push({ row });
   }
 
   remove(row: Row): void {
@@ -144,7 +147,7 @@ export class ChangeSet {
       const claim = index.claim(row);
       if (claim) this.add(claim, null, false, row);
     }
-    if (this.layout.unfinished.length > 0) this.unindexed.push({ old: row });
+    if (this.indexesLate) this.unindexed.push({ old: row });
   }
 
   /** Writes only the entries and claims that differ, if the transaction is sure to see the others. */
@@ -172,7 +175,7 @@ export class ChangeSet {
       if (claim) this.add(claim, encodeClaim(to), !keepsClaim, row);
     }
     if (layout.looseVectors.some(differs)) this.unchecked.push(row);
-    if (layout.unfinished.length > 0) this.unindexed.push({ old, row });
+    if (this.indexesLate) this.unindexed.push({ old, row });
   }
 
   /** Whether `flush` could find a duplicate. */
@@ -199,8 +202,11 @@ export class ChangeSet {
     this.discard();
     if (mutations.length === 0) return;
     if (unchecked.length > 0) await checkLooseVectors(transaction, layout, unchecked);
-    const extra = unindexed.length > 0 && (await unfinishedIndexMutations(layout, unindexed, transaction));
-    const failed = await transaction.write(layout.ref, extra ? mutations.concat(extra) : mutations, last);
+    const extra = layout.unfinished.length > 0 && (await unfinishedIndexMutations(layout, unindexed, transaction));
+    const leading = extra ? mutations.concat(extra) : mutations;
+    const failed = await (layout.writtenFulltext.length > 0
+      ? writeWithPostings(layout, layout.writtenFulltext, unindexed, transaction, { leading, last })
+      : transaction.write(layout.ref, leading, last));
     if (failed < 0) return;
     const space = spaceOf(mutations[failed]!.key);
     const index = layout.indexes.find((each) => each.def.claimSpace === space) ?? layout.primary;

@@ -22,7 +22,16 @@ import type { Row } from '../../shared/values/types.js';
 import { writeAccess } from '../accounts/index.js';
 import { isSystemDatabase } from '../catalog/index.js';
 import { settleSubqueries } from '../executor/index.js';
-import { type Delete, type Insert, queriesIn, type TableName, type TableSource, type Update } from '../parser/index.js';
+import {
+  type Delete,
+  type Expression,
+  type Insert,
+  queriesIn,
+  subexpressions,
+  type TableName,
+  type TableSource,
+  type Update,
+} from '../parser/index.js';
 import { bindFrom } from '../planner/bind/from.js';
 import { outermost, type PlanContext } from '../planner/index.js';
 import type { Completion, Login, ResultColumn } from '../session/api.js';
@@ -73,10 +82,15 @@ function sourceNamed(table: TableName): TableSource {
   return { kind: 'table', table, alias: undefined, hints: [] };
 }
 
+/** MATCH counts, as its search is settled in the same way. */
 function hasSubqueries(statement: Update | Delete): boolean {
   const assigned = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
   const values = [statement.where, ...assigned, ...statement.orderBy.map(({ expression }) => expression)];
-  return values.some((value) => value && value.kind !== 'default' && queriesIn(value).length > 0);
+  return values.some((value) => value && value.kind !== 'default' && (queriesIn(value).length > 0 || hasMatch(value)));
+}
+
+function hasMatch(node: Expression): boolean {
+  return node.kind === 'match' || subexpressions(node).some(hasMatch);
 }
 
 /** The rows of RETURNING, or the results of each unit, go to the statement's output. */

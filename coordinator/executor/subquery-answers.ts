@@ -8,6 +8,7 @@ import type { Row, Value } from '../../shared/values/types.js';
 import type { Subquery, SubqueryTest } from '../planner/subquery.js';
 import { equalityKeys } from './equality.js';
 import { forEachRow, type RowSource, type Run } from './operator.js';
+import { searchReader } from './text-search.js';
 
 export interface Answer {
   /** The value of a call with these arguments, which asks for this column. */
@@ -31,6 +32,7 @@ const HOLDS = {
 
 export function answerReader({ test, columns }: Subquery): AnswerReader {
   if (test.kind === 'row') return readRow;
+  if (test.kind === 'search') return searchReader(test);
   if (test.kind === 'exists') return readExistence;
   return test.operator === '=' ? membersReader(test, columns) : extremesReader(test, columns);
 }

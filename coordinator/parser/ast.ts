@@ -6,6 +6,7 @@
  */
 
 import type { AggregateName as RunnableAggregate } from '../../shared/expression/aggregates/call.js';
+import type { SearchMode } from '../../shared/fulltext/index.js';
 import type { TypedValue } from '../../shared/values/types.js';
 import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
@@ -151,7 +152,15 @@ export interface Quantified {
   readonly query: Query;
 }
 
+export interface Match {
+  readonly kind: 'match';
+  readonly columns: readonly ColumnReference[];
+  readonly against: Expression;
+  readonly mode: SearchMode;
+}
+
 export type Expression =
+  | Match
   | Quantified
   | { readonly kind: 'subquery' | 'exists'; readonly query: Query }
   | Literal

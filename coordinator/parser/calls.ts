@@ -75,7 +75,6 @@ const TAKE_DISTINCT = words('count sum avg min max group_concat json_arrayagg');
 
 /** Functions with a syntax of their own that we do not run. */
 const UNSUPPORTED = new Map([
-  ['MATCH', 'MATCH … AGAINST'],
   ...[...words('NEXTVAL LASTVAL SETVAL')].map((name) => [name, 'sequences'] as const),
   ...[...words('WEIGHT_STRING COLUMN_CREATE COLUMN_ADD COLUMN_GET')].map((name) => [name, name] as const),
 ]);

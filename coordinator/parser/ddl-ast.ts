@@ -75,7 +75,7 @@ export interface PlacementOptions {
 }
 
 export interface IndexDefinition {
-  readonly type: 'primary' | 'unique' | 'plain' | 'vector';
+  readonly type: 'primary' | 'unique' | 'plain' | 'fulltext' | 'vector';
   readonly name: string | undefined;
   readonly ifNotExists: boolean;
   readonly columns: readonly IndexColumn[];

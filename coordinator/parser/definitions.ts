@@ -33,7 +33,6 @@ type Action = DdlStatement['action'];
 const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER');
 /** Words that come before the kind of object. */
 const OTHER_PREFIXES = new Map([
-  ['FULLTEXT', 'FULLTEXT indexes'],
   ['SPATIAL', 'SPATIAL indexes'],
   ['AGGREGATE', 'stored functions'],
 ]);
@@ -124,7 +123,7 @@ function tableBody(cursor: Cursor): CreateTable['body'] {
 }
 
 function createIndex(cursor: Cursor, replace: boolean): Action {
-  const type = cursor.accept('UNIQUE') ? 'unique' : cursor.accept('VECTOR') ? 'vector' : 'plain';
+  const type = (cursor.acceptAny('UNIQUE', 'FULLTEXT', 'VECTOR')?.toLowerCase() ?? 'plain') as IndexDefinition['type'];
   cursor.expect('INDEX');
   const ifNotExists = onExisting(cursor, replace) === 'keep';
   const name = cursor.identifier();

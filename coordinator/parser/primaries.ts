@@ -5,6 +5,7 @@ import { functionCall, NILADIC_FUNCTIONS } from './calls.js';
 import type { Cursor } from './cursor.js';
 import { call, expression } from './expressions.js';
 import { FALSE_LITERAL, NULL_LITERAL, TRUE_LITERAL, temporalLiteral } from './literals.js';
+import { matchAgainst } from './match.js';
 import { atSubquery, subquery } from './queries.js';
 import { Token } from './tokens.js';
 
@@ -45,6 +46,8 @@ export function primary(cursor: Cursor): Expression {
       return cursor.advance() === 'TRUE' ? TRUE_LITERAL : FALSE_LITERAL;
     case 'CASE':
       return cursor.withLifting('vectors', caseExpression);
+    case 'MATCH':
+      return matchAgainst(cursor);
     case 'EXISTS':
       cursor.advance();
       return { kind: 'exists', query: subquery(cursor) };
@@ -75,7 +78,6 @@ function named(cursor: Cursor): Expression {
     return temporalLiteral(temporal, cursor.string());
   }
   if (next === 'VALUE' && cursor.peek(2) === 'FOR') throw errors.notSupported('sequences');
-  if (cursor.is('MATCH')) throw errors.notSupported('MATCH … AGAINST');
   const column = columnReference(cursor);
   if (cursor.is('(')) throw errors.notSupported('stored functions');
   return column;

@@ -21,6 +21,7 @@ const TRIM_SIDES = new Map([
   ['rtrim', 'trailing'],
 ]);
 /** The precedence of whatever needs no parentheses anywhere. */
+export const SEARCH_MODES = { natural: '', boolean: ' in boolean mode', expansion: ' with query expansion' };
 const OPERAND = Precedence.collate + 1;
 
 export function quoteIdentifier(name: string): string {
@@ -90,6 +91,8 @@ export function printExpression(node: Expression): string {
       return `exists(${printQuery(node.query)})`;
     case 'quantified':
       return `${side(node.operand)} ${printQuantifier(node)} (${printQuery(node.query)})`;
+    case 'match':
+      return `(match ${printList(node.columns)} against (${within(node.against, Precedence.bitOr)}${SEARCH_MODES[node.mode]}))`;
     case 'defaultOf':
       return `default(${printColumn(node.column)})`;
     case 'insertedValue':

@@ -11,10 +11,7 @@ import { Token } from './tokens.js';
 
 type Draft<Definition> = { -readonly [Field in keyof Definition]: Definition[Field] };
 
-const UNSUPPORTED_CONSTRAINTS = new Map([
-  ['FULLTEXT', 'FULLTEXT indexes'],
-  ['SPATIAL', 'SPATIAL indexes'],
-]);
+const UNSUPPORTED_CONSTRAINTS = new Map([['SPATIAL', 'SPATIAL indexes']]);
 const UNSUPPORTED_ATTRIBUTES = new Map([
   ['COMPRESSED', 'COMPRESSED columns'],
   ['WITH', 'system versioning'],
@@ -154,6 +151,7 @@ function indexType(cursor: Cursor, constrained: boolean): IndexDefinition['type'
   let type: IndexDefinition['type'] | undefined;
   if (cursor.accept('UNIQUE')) type = 'unique';
   else if (constrained) throw cursor.error();
+  else if (cursor.accept('FULLTEXT')) type = 'fulltext';
   else if (cursor.is('VECTOR') && !isTypeName(cursor.peek()) && cursor.accept('VECTOR')) type = 'vector';
   return cursor.acceptAny('INDEX', 'KEY') ? (type ?? 'plain') : type;
 }
@@ -179,6 +177,7 @@ export function indexBody(
   let comment: string | undefined;
   for (;;) {
     cursor.refuse(UNSUPPORTED_INDEX_OPTIONS);
+    if (cursor.acceptPair('WITH', 'PARSER')) throw errors.notSupported('WITH PARSER');
     if (placementOption(cursor, placed)) continue;
     if (cursor.accept('COMMENT')) comment = cursor.string();
     else if (cursor.is('KEY_BLOCK_SIZE')) skipHint(cursor);

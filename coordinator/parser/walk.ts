@@ -44,6 +44,8 @@ export function subexpressions(node: Expression): readonly Expression[] {
       return [node.operand, ...node.list];
     case 'like':
       return node.escape ? [node.operand, node.pattern, node.escape] : [node.operand, node.pattern];
+    case 'match':
+      return [...node.columns, node.against];
     case 'row':
       return node.items;
     default:

@@ -54,5 +54,5 @@ export function planTableScan(table: TableDef, locking: Locking | undefined): Qu
 
 /** Whether the plan's WHERE narrows an index, as `sql_safe_updates` demands. */
 export function usesKey(plan: QueryPlan): boolean {
-  return scansOf(plan.root).every((scan) => scan.access.narrowedParts > 0);
+  return scansOf(plan.root).every(({ access }) => access.narrowedParts > 0 || access.search !== undefined);
 }

@@ -10,6 +10,7 @@ import type { IndexLayout } from '../catalog/layout.js';
 import type { ResultColumn } from '../session/api.js';
 import type { Locking } from '../transaction/api.js';
 import type { KeyCondition } from './access/key-condition.js';
+import type { TextSearch } from './access/text-search.js';
 import type { TableSizes } from './context.js';
 import { isCorrelated, isRepeatable, type Subquery, subqueriesIn } from './subquery.js';
 import type { VirtualTable } from './virtual-table.js';
@@ -49,6 +50,8 @@ export interface AccessPath {
   readonly ordered: boolean;
   /** Every index that could have narrowed the scan. */
   readonly candidates: readonly string[];
+  /** The scan goes forward through the primary key, and a full-text index tells it which rows to skip. */
+  readonly search?: TextSearch | undefined;
 }
 
 /** The first sort key of a scan is the distance between this index's column and `query`. */

@@ -10,6 +10,9 @@
  * a subquery like any other expression.
  */
 import { type Call, call, type Expr, rewrite, someNode, walk } from '../../shared/expression/index.js';
+import type { SearchMode } from '../../shared/fulltext/index.js';
+import type { FulltextLayout } from '../catalog/fulltext-layout.js';
+import type { TableDef } from '../catalog/index.js';
 import type { ComparisonOperator } from '../parser/index.js';
 import type { PlanNode } from './plan.js';
 
@@ -30,8 +33,19 @@ export interface Subquery {
   readonly repeatable: boolean;
 }
 
+/** The only row holds the text of an AGAINST, and the answer is the `Search` for it, as JSON. */
+export interface SearchTest {
+  readonly kind: 'search';
+  readonly table: TableDef;
+  readonly index: FulltextLayout;
+  readonly mode: SearchMode;
+  /** The rows are read with locks. */
+  readonly locks: boolean;
+}
+
 /** What is asked of the rows. */
 export type SubqueryTest =
+  | SearchTest
   /** The only row, or NULLs if there is none. */
   | { readonly kind: 'row' }
   | { readonly kind: 'exists' }
@@ -46,6 +60,10 @@ export interface SubqueryCall extends Call {
 
 export function isSubquery(expr: Expr): expr is SubqueryCall {
   return 'subquery' in expr;
+}
+
+export function isSearch(expr: Expr): expr is SubqueryCall & { readonly subquery: { readonly test: SearchTest } } {
+  return isSubquery(expr) && expr.subquery.test.kind === 'search';
 }
 
 /** It has one result for the whole statement, which is worked out before the statement starts. */
@@ -80,6 +98,13 @@ export function isRepeatable(expr: Expr): boolean {
     if (isSubquery(part)) return !part.subquery.repeatable;
     return part.kind === 'call' && (part.trait === 'volatile' || part.trait === 'asynchronous');
   });
+}
+
+/** As `subqueriesIn`, with what a search's text has in the place of each search. */
+export function writtenSubqueriesIn(exprs: readonly Expr[]): SubqueryCall[] {
+  return subqueriesIn(exprs).flatMap((each: SubqueryCall) =>
+    each.subquery.test.kind === 'search' ? writtenSubqueriesIn(each.subquery.columns) : each,
+  );
 }
 
 /** Those nested inside them are left out. */

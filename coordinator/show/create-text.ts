@@ -1,6 +1,8 @@
 /** The text of SHOW CREATE. Clients parse it line by line, so it follows MariaDB's layout to the space. */
+
 import { getCollation } from '../../shared/collation/index.js';
 import { collationOf, typeToSql } from '../../shared/values/type-facts.js';
+import type { FulltextLayout } from '../catalog/fulltext-layout.js';
 import {
   type ColumnDef,
   type DatabaseDef,
@@ -59,6 +61,7 @@ export function createTableText(table: TableDef, nextId: bigint | undefined, set
   const lines = [
     ...layoutOf(table).visibleColumns.map((column) => columnLine(column, table, settings)),
     ...declaredIndexes(table).map((index) => indexLine(index, table, settings)),
+    ...layoutOf(table).fulltext.map((index) => fulltextIndexLine(index, table, settings)),
     ...table.vectorIndexes.map((index) => vectorIndexLine(index, table, settings)),
     ...(table.foreignKeys ?? []).map((key) => foreignKeySql(key, table, (name) => quote(name, settings))),
     ...(table.checks ?? []).map(({ name, sql }) => `CONSTRAINT ${quote(name, settings)} CHECK (${sql})`),
@@ -113,6 +116,14 @@ function indexLine({ def, unique, parts }: IndexLayout, table: TableDef, setting
     `(${columns.join(',')})`,
     !settings.sqlMode.has('NO_KEY_OPTIONS') && spaced(def.long && 'USING HASH', commentClause(def.comment)),
     def === table.primary && def.name === PRIMARY && xpandComment(placementOption(table, 'distribute')),
+  );
+}
+
+function fulltextIndexLine({ def, positions }: FulltextLayout, table: TableDef, settings: Settings): string {
+  const columns = positions.map((position) => quote(table.columns[position]!.name, settings));
+  return spaced(
+    `FULLTEXT KEY ${quote(def.name, settings)} (${columns.join(',')})`,
+    !settings.sqlMode.has('NO_KEY_OPTIONS') && commentClause(def.comment),
   );
 }
 

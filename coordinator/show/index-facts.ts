@@ -9,7 +9,7 @@ import type { Usage } from './usage.js';
 export interface PartItem {
   readonly table: TableDef;
   readonly index: { readonly name: string; readonly comment?: string };
-  readonly structure: 'BTREE' | 'HASH' | 'VECTOR';
+  readonly structure: 'BTREE' | 'HASH' | 'FULLTEXT' | 'VECTOR';
   readonly unique: boolean;
   readonly sequence: number;
   readonly part: KeyPart;
@@ -28,6 +28,21 @@ export function partItems(table: TableDef, usage: Usage): PartItem[] {
       return { table, index, structure, unique, sequence: i + 1, part, column: columnOf(part.column), cardinality };
     }),
   );
+  const fulltext = (table.fulltextIndexes ?? []).flatMap((index) =>
+    index.parts.map((part, i): PartItem => {
+      const column = columnOf(part.column);
+      return {
+        table,
+        index,
+        structure: 'FULLTEXT',
+        unique: false,
+        sequence: i + 1,
+        part,
+        column,
+        cardinality: undefined,
+      };
+    }),
+  );
   const vector = table.vectorIndexes.map((index): PartItem => {
     const column = columnOf(index.column);
     return {
@@ -41,7 +56,7 @@ export function partItems(table: TableDef, usage: Usage): PartItem[] {
       cardinality: undefined,
     };
   });
-  return [...ordered, ...vector];
+  return [...ordered, ...fulltext, ...vector];
 }
 
 export const PART_FIELDS: readonly Field<PartItem>[] = [
@@ -53,7 +68,9 @@ export const PART_FIELDS: readonly Field<PartItem>[] = [
   field('INDEX_NAME', NAME, ({ index }) => index.name),
   field('SEQ_IN_INDEX', integerType(4, true, 2), ({ sequence }) => sequence),
   field('COLUMN_NAME', NAME, ({ column }) => column.name),
-  optionalField('COLLATION', text(1), ({ part }) => (part.descending ? 'D' : 'A')),
+  optionalField('COLLATION', text(1), ({ structure, part }) =>
+    structure === 'FULLTEXT' ? undefined : part.descending ? 'D' : 'A',
+  ),
   remoteField('CARDINALITY', bigint(21), ({ cardinality }) => cardinality),
   optionalField('SUB_PART', bigint(3), ({ part }) => part.prefix),
   optionalField('PACKED', text(10)),

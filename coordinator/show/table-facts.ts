@@ -1,8 +1,9 @@
 /** information_schema.TABLES, and SHOW TABLE STATUS. */
+
 import { normalizeInteger } from '../../shared/values/numbers.js';
 import { dateTimeFromEpoch } from '../../shared/values/temporal.js';
 import { fromUtc } from '../../shared/values/time-zone.js';
-import { INFORMATION_SCHEMA, type TableDef } from '../catalog/index.js';
+import { INFORMATION_SCHEMA, secondaryIndexes, type TableDef } from '../catalog/index.js';
 import type { VirtualTable } from '../planner/index.js';
 import type { Cluster } from '../transaction/api.js';
 import { COUNT, type Field, field, MOMENT, NAME, optionalField, relabelled, remoteField, text } from './report.js';
@@ -40,7 +41,7 @@ export async function tableItems(
   ]);
   return tables.map((table) => {
     if ('kind' in table) return { table };
-    const indexBytes = table.indexes.reduce(
+    const indexBytes = secondaryIndexes(table).reduce(
       (sum, { space, claimSpace }) => sum + usage(space).bytes + (claimSpace ? usage(claimSpace).bytes : 0),
       0,
     );

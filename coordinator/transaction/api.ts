@@ -28,8 +28,11 @@ export interface Locking {
   readonly skipLocked?: boolean | undefined;
   /** For UPDATE. Below REPEATABLE READ, it passes a locked row whose committed version does not match. */
   readonly semiConsistent?: boolean | undefined;
-  /** Takes no row locks and waits for none. It only guesses which rows the read would give, or at which key it would first wait. */
-  readonly peek?: 'rows' | 'firstTaken' | undefined;
+  /**
+   * Takes no row locks and waits for none. It only guesses which rows the read would give, or at which key it would first wait.
+   * Or it reads the snapshot, which it does not fix if the transaction has none yet.
+   */
+  readonly peek?: 'rows' | 'firstTaken' | 'snapshot' | undefined;
 }
 
 /**

@@ -242,7 +242,7 @@ export class Statement implements Transaction {
   private readNow(partition: number, table: TableRef, page: PageRequest, asked: Locking | undefined): Promise<Page> {
     const { transaction } = this;
     const locking = asked ?? this.implicitLocking;
-    if (locking && (locking.peek !== 'rows' || locking.skipLocked)) {
+    if (locking && locking.peek !== 'snapshot' && (locking.peek !== 'rows' || locking.skipLocked)) {
       const mode = this.lockingMode(locking);
       const exclusive = locking.mode === 'exclusive';
       const call = (header: TransactionHeader) => ({
@@ -257,8 +257,8 @@ export class Statement implements Transaction {
       return this.call(partition, partitionMethods.read, call, locking.waitMs);
     }
 
-    const isPeek = locking !== undefined;
-    if (transaction.isolation === 'REPEATABLE-READ' && !transaction.isAutocommit && !isPeek)
+    const isPeek = locking?.peek === 'rows';
+    if (transaction.isolation === 'REPEATABLE-READ' && !transaction.isAutocommit && !locking)
       transaction.snapshotTs ||= this.ts;
     const ts = isPeek ? this.ts : transaction.snapshotTs || this.ts;
     this.hasOwnSnapshot = ts === this.ts && transaction.snapshotTs === 0;

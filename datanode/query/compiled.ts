@@ -4,6 +4,7 @@ import { type Key, type KeyRange, SPACE_BYTES, spacePrefix, spaceRange } from '.
 import { rowDecoder } from '../../shared/codec/row-codec.js';
 import { columnsUsed, compileCondition, type EvalContext } from '../../shared/expression/index.js';
 import type { Fragment, GraphHint, ScanFragment } from '../../shared/plan/fragment.js';
+import { compileTextSearch, type TextSearch } from '../fulltext/index.js';
 import { type CollectorMaker, compileCollector, compileTopRows, type TopRowsMaker } from './collectors.js';
 
 export interface CompiledGraph extends GraphHint {
@@ -24,6 +25,7 @@ export interface CompiledScan {
   /** Applies the filter to an encoded row, decoding only the columns that it reads. */
   readonly passes: (encoded: Buffer, context: EvalContext) => boolean;
   readonly collector: CollectorMaker;
+  readonly textSearch: TextSearch | undefined;
   readonly graph: CompiledGraph | undefined;
 }
 
@@ -57,6 +59,7 @@ function compileScan(fragment: ScanFragment): CompiledScan {
     rowKeyOf: compileRowKey(fragment),
     passes: compileFilter(fragment),
     collector: compileCollector(fragment),
+    textSearch: compileTextSearch(fragment),
     graph: compileGraph(fragment),
   };
 }

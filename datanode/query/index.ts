@@ -12,6 +12,7 @@
 import type { Page, PageRequest } from '../../shared/plan/page.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import type { Row } from '../../shared/values/types.js';
+import { rowCountPage, wordCountPage } from '../fulltext/index.js';
 import type { NearestSource } from '../vector/api.js';
 import { compiledFragment } from './compiled.js';
 import { nearestPage } from './nearest.js';
@@ -27,9 +28,14 @@ export function runPage(request: PageRequest, view: ReadView, nearest?: NearestS
   const fragment = compiledFragment(request.fragment);
   switch (fragment.kind) {
     case 'scan':
+      if (fragment.textSearch) return fragment.textSearch(fragment, request, view) ?? scanPage(fragment, request, view);
       return fragment.graph && nearest
         ? nearestPage(fragment, fragment.graph, request, view, nearest)
         : scanPage(fragment, request, view);
+    case 'wordCount':
+      return wordCountPage(fragment, request, view);
+    case 'rowCount':
+      return rowCountPage(fragment.table, request, view);
     case 'values':
       return lastPage(
         request.keys.flatMap((key) => {

@@ -30,4 +30,6 @@ export interface ReadView {
   ownWrites(range: KeyRange, max: number): Key[] | undefined;
   /** An estimate of the keys in a space. */
   rowCount(space: number): number;
+  /** How many rows of a table the view sees; undefined if only a scan can tell. */
+  exactRowCount?(table: number): number | undefined;
 }

@@ -40,7 +40,8 @@ function readKeys(view: ReadView, { keys, resume }: PageRequest, backward: boole
   return FINISHED;
 }
 
-function readRanges(view: ReadView, { ranges, resume }: PageRequest, backward: boolean, visit: Visitor): string {
+/** Returns the page's `next`. */
+export function readRanges(view: ReadView, { ranges, resume }: PageRequest, backward: boolean, visit: Visitor): string {
   for (let i = 0; i < ranges.length; i++) {
     const range = remainder(ranges[backward ? ranges.length - 1 - i : i]!, resume, backward);
     if (range.start >= range.end) continue;

@@ -24,6 +24,7 @@ import {
   spaceRange,
 } from '../../shared/codec/keys.js';
 import type { RowSource, RowVersion } from '../vector/api.js';
+import { RowCountChanges } from './row-count-changes.js';
 import { EVERYTHING, type Section } from './section.js';
 
 /** A stored version: timestamp (8 bytes), placement hash (4), whether it holds a value (1), the value. */
@@ -56,6 +57,8 @@ export class Versions implements RowSource {
   /** The live keys and their bytes, for each space that has been written. */
   readonly sizes = new Map<number, SpaceSize>();
   private readonly resized = new Set<number>();
+  /** Kept only for the spaces that `rowCountAt` has been asked about. */
+  private readonly countChanges = new Map<number, RowCountChanges>();
 
   constructor(
     readonly latest: Section,
@@ -63,8 +66,8 @@ export class Versions implements RowSource {
     private readonly savedSizes: Section,
   ) {
     for (const [, bytes] of savedSizes.entries()) {
-      const { space, rows, bytes: size } = SpaceSize.decode(bytes);
-      this.sizes.set(space, { space, rows, bytes: size });
+      const { space, rows, bytes: size, changedTs } = SpaceSize.decode(bytes);
+      this.sizes.set(space, { space, rows, bytes: size, changedTs });
     }
   }
 
@@ -74,6 +77,14 @@ export class Versions implements RowSource {
 
   rowCount(space: number): number {
     return this.sizes.get(space)?.rows ?? 0;
+  }
+
+  /** Exactly as many keys as the snapshot sees. Undefined if it is too old to tell without counting them. */
+  rowCountAt(space: number, ts: number): number | undefined {
+    if (!this.countChanges.has(space))
+      this.countChanges.set(space, new RowCountChanges(this.sizes.get(space)?.changedTs ?? 0));
+    const added = this.countChanges.get(space)!.since(ts);
+    return added === undefined ? undefined : this.rowCount(space) - added;
   }
 
   /** What the snapshot sees of a key whose latest version is at hand. The result is lent. */
@@ -116,7 +127,12 @@ export class Versions implements RowSource {
     this.latest.set(key, vanishes ? null : encodeVersion(ts, hash, value));
 
     const size = this.resize(spaceOf(key));
-    size.rows += (value ? 1 : 0) - (former ? 1 : 0);
+    const added = (value ? 1 : 0) - (former ? 1 : 0);
+    if (added !== 0) {
+      size.rows += added;
+      size.changedTs = Math.max(size.changedTs ?? 0, ts);
+      this.countChanges.get(size.space)?.add(ts, added);
+    }
     size.bytes += (value ? key.length + value.length : 0) - (former ? key.length + former.length - HEADER_BYTES : 0);
   }
 
@@ -137,6 +153,7 @@ export class Versions implements RowSource {
   /** Stops counting a space that will be erased. */
   forget(space: number): void {
     this.sizes.delete(space);
+    this.countChanges.delete(space);
     this.resized.add(space);
   }
 
@@ -153,7 +170,7 @@ export class Versions implements RowSource {
     this.resized.add(space);
     let size = this.sizes.get(space);
     if (!size) {
-      size = { space, rows: 0, bytes: 0 };
+      size = { space, rows: 0, bytes: 0, changedTs: 0 };
       this.sizes.set(space, size);
     }
     return size;

@@ -1,5 +1,5 @@
 /** The `ReadView`s that take no locks. */
-import type { Key, KeyRange } from '../../shared/codec/keys.js';
+import { type Key, type KeyRange, spaceRange } from '../../shared/codec/keys.js';
 import type { Runtime } from '../../shared/runtime/runtime.js';
 import type { ReadView } from '../query/read-view.js';
 import { scanMerged } from '../storage/sorted-keys.js';
@@ -12,6 +12,8 @@ const SLICE_STEPS = 65_536;
 const STEPS_PER_LOOK_AT_CLOCK = 8;
 /** Keys of other transactions that `ownWrites` will pass over before it gives up. */
 const MAX_FOREIGN_KEYS = 16_384;
+/** Uncommitted rows that `exactRowCount` will look up before it gives up. */
+const MAX_COUNTED_WRITES = 4096;
 
 /** The committed data at one timestamp. */
 export class SnapshotView implements ReadView {
@@ -65,6 +67,17 @@ export class SnapshotView implements ReadView {
 
   rowCount(space: number): number {
     return this.versions.rowCount(space);
+  }
+
+  exactRowCount(table: number): number | undefined {
+    const { versions, ts } = this;
+    const committed = versions.rowCountAt(table, ts);
+    const written = this.ownWrites(spaceRange(table), MAX_COUNTED_WRITES);
+    if (committed === undefined || !written) return undefined;
+    return written.reduce(
+      (count, key) => count + (this.get(key) ? 1 : 0) - (versions.rowAt(key, ts) ? 1 : 0),
+      committed,
+    );
   }
 
   /** The key's value in this view, given its latest committed version. */

@@ -4,6 +4,7 @@ import { accountErrors } from './account.js';
 import { connectionErrors } from './connection.js';
 import { constraintErrors } from './constraint.js';
 import { expressionErrors } from './expression.js';
+import { fulltextErrors } from './fulltext.js';
 import { generalErrors } from './general.js';
 import { jsonErrors } from './json.js';
 import { queryErrors } from './query.js';
@@ -27,6 +28,7 @@ export const errors = {
   ...valueErrors,
   ...expressionErrors,
   ...jsonErrors,
+  ...fulltextErrors,
   ...queryErrors,
   ...viewErrors,
   ...windowErrors,

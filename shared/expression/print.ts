@@ -85,6 +85,10 @@ function callText(call: Call, print: (arg: Expr, level: number) => string): [str
     case 'extract':
     case 'timestampdiff':
       return [`${name}(${option}${name === 'extract' ? ' from ' : ','}${args(0)})`, ATOM];
+    case 'match': {
+      const [search, ...columns] = args(0);
+      return [`match(${columns}) against(${search})`, ATOM];
+    }
     case 'negate':
       return [`-${args(ATOM)}`, ATOM];
     case '~':

@@ -26,6 +26,7 @@ import { namedLocks } from './functions/named-locks.js';
 import { networkFunctions } from './functions/network.js';
 import { readableFunctions } from './functions/readable.js';
 import { regexFunctions } from './functions/regex.js';
+import { relevance } from './functions/relevance.js';
 import { roundingFunctions } from './functions/rounding.js';
 import { secretFunctions } from './functions/secrets.js';
 import { sformatFunctions } from './functions/sformat.js';
@@ -84,7 +85,7 @@ const OPERATORS = merge([
 
 /** Calls whose types are given by whoever builds them. */
 const PRIMITIVES = new Map(
-  Object.entries({ ...conversions, ...jsonConversions, ...subqueryAccess, ...variableAccess }),
+  Object.entries({ ...conversions, ...jsonConversions, ...relevance, ...subqueryAccess, ...variableAccess }),
 );
 
 export function isFunctionName(name: string): boolean {

@@ -35,6 +35,28 @@ export interface GraphHint {
 }
 
 /**
+ * The filter needs a MATCH, so a node may skip the rows that the full-text index rules out. The request's ranges are those of
+ * a forward scan of the primary key.
+ */
+export interface SearchHint {
+  /** Where the `Search` is among the request's parameters. */
+  readonly search: number;
+  /** Where a truth value is among them: rows that do not match may pass the filter after all. */
+  readonly passesMisses: number;
+  /** The slots of the index's columns. */
+  readonly columns: readonly number[];
+  /** Set if the first key of `order` is a MATCH, descending: where its `Search` is. */
+  readonly rankedBy?: number | undefined;
+}
+
+/** Pages of rows `[a word's key, a count of its postings]`, for the postings in the request's ranges. */
+export interface WordCountFragment {
+  readonly kind: 'wordCount';
+  readonly table: number;
+  readonly collation: string;
+}
+
+/**
  * Reads a table: filter, then outputs, then at most one of `grouping` and `order`. Every row of a page ends with one
  * more value, the key at which the scan met it, by which a coordinator merges partitions.
  */
@@ -55,10 +77,14 @@ export interface ScanFragment {
   readonly order?: readonly SortKey[] | undefined;
   /** The first key of `order` is the distance that this graph follows, ascending. */
   readonly graph?: GraphHint | undefined;
+  readonly search?: SearchHint | undefined;
 }
 
 export type Fragment =
   | ScanFragment
+  | WordCountFragment
+  /** Pages with one row each, whose counts add up to exactly the rows of the table. */
+  | { readonly kind: 'rowCount'; readonly table: number }
   /** One page, with a row `[value]` for each of the request's keys that has a value. */
   | { readonly kind: 'values' }
   /** One page, with one row: an estimate of how many keys of the space lie in the request's ranges. */

@@ -1,6 +1,6 @@
 /** The tables of a statement, in the order in which EXPLAIN lists them. */
 import { type Block, exprsOf, inputsOf, type JoinNode, nodesOf, type PlanNode } from '../../planner/plan.js';
-import { subqueriesIn } from '../../planner/subquery.js';
+import { writtenSubqueriesIn } from '../../planner/subquery.js';
 
 /** One table, and what is done with its rows before they reach another query. */
 export interface Reading {
@@ -31,7 +31,7 @@ export function readingsOf(root: PlanNode, block: Block = { id: 1, role: 'PRIMAR
     }
   };
   visit(root, [], undefined);
-  const nested = subqueriesIn(nodesOf(root).flatMap(exprsOf)).flatMap(({ subquery }) =>
+  const nested = writtenSubqueriesIn(nodesOf(root).flatMap(exprsOf)).flatMap(({ subquery }) =>
     readingsOf(subquery.root, { id: subquery.id, role: 'SUBQUERY' }, subquery.correlated),
   );
   return [...readings, ...nested];

@@ -99,6 +99,11 @@ async function lineFor(reading: Reading, run: Run): Promise<Line> {
       ? { table: scan.alias, type: 'ALL', extra: extraWork(nodes) }
       : { extra: ['No tables used'] };
   }
+  if (scan.access.search) {
+    const { search, candidates } = scan.access;
+    const key = { possibleKeys: candidates.join(','), key: search.index.def.name, keyLength: 0, ref: '' };
+    return { table: scan.alias, type: 'fulltext', ...key, rows: 1, extra: extraWork(nodes) };
+  }
   if (scan.lookups || varies(scan)) return lookupLine(reading, scan);
   const { portions } = new CompiledScan(scan).route(run);
   if (portions.length === 0) return { extra: ['Impossible WHERE'] };

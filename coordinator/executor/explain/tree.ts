@@ -1,9 +1,11 @@
 /** EXPLAIN FORMAT=TREE: the operators of the coordinator, and below each scan what its partitions do. */
+
 import { aggregateToSql, column, type Expr, rewrite, toSql } from '../../../shared/expression/index.js';
 import type { Grouping } from '../../../shared/plan/grouping.js';
 import type { SortKey } from '../../../shared/plan/ordering.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
 import { LONGTEXT } from '../../../shared/values/type-facts.js';
+import { SEARCH_MODES } from '../../parser/print.js';
 import {
   exprsOf,
   inputsOf,
@@ -14,7 +16,7 @@ import {
   type ScanNode,
   varies,
 } from '../../planner/plan.js';
-import { isSubquery, type SubqueryCall, subqueriesIn, withArguments } from '../../planner/subquery.js';
+import { isSubquery, type SubqueryCall, withArguments, writtenSubqueriesIn } from '../../planner/subquery.js';
 import type { ResultColumn } from '../../session/api.js';
 import { compileCount, compileRowsNeeded } from '../limit.js';
 import type { Run } from '../operator.js';
@@ -79,7 +81,7 @@ class TreePrinter {
   /** The node with its inputs, and after those the subqueries that it evaluates. */
   branch(node: PlanNode): Branch {
     const { lines, names } = this.operator(node);
-    const fresh = subqueriesIn(exprsOf(node)).filter(({ subquery }) => !this.shown.has(subquery.id));
+    const fresh = writtenSubqueriesIn(exprsOf(node)).filter(({ subquery }) => !this.shown.has(subquery.id));
     const nested = fresh.flatMap((call) => this.subquery(call).lines);
     return { lines: [...lines, ...nested.map((line) => `    ${line}`)], names };
   }
@@ -99,7 +101,8 @@ class TreePrinter {
     const own = rewrite(expr, (part) => {
       if (part.kind === 'column') return labelled(part, input.names[part.slot]);
       if (!isSubquery(part)) return undefined;
-      const { id, test } = part.subquery;
+      const { id, test, columns } = part.subquery;
+      if (test.kind === 'search') return labelled(part, this.text(columns[0]!, input) + SEARCH_MODES[test.mode]);
       const args = part.args.map((arg) => this.named(arg, input));
       const subjects = args
         .splice(0, test.kind === 'any' ? test.subjects.length : 0)
@@ -270,7 +273,7 @@ class TreePrinter {
 function accessText(scan: ScanNode, route: Route | undefined): string {
   const { nearest, whyNotNearest, locking } = scan;
   const read = readText(scan, route);
-  if (nearest) {
+  if (nearest && !scan.access.search) {
     return `Search vector index ${nearest.index.name} (${nearest.index.distance}); where few rows match, ${read}`;
   }
   const locks = locking ? `, taking ${locking.mode} locks` : '';
@@ -280,6 +283,8 @@ function accessText(scan: ScanNode, route: Route | undefined): string {
 
 /** There is no route where it depends on another table's rows. */
 function readText({ alias, access }: ScanNode, route: Route | undefined): string {
+  if (access.search && route?.portions[0]?.keys.length === 0)
+    return `search full-text index ${alias}.${access.search.index.def.name}`;
   if (!route)
     return access.narrowedParts > 0 ? `look up rows in ${alias}.${access.index.def.name}` : `scan all of ${alias}`;
   const { portions } = route;

@@ -1,8 +1,15 @@
 /** From a scan node to the fragment that data nodes run. */
 
 import { storedColumn } from '../../../shared/codec/row-codec.js';
-import { conjunction, conjuncts, type Expr, isRowIndependent, mapColumns } from '../../../shared/expression/index.js';
-import type { ScanFragment } from '../../../shared/plan/fragment.js';
+import {
+  conjunction,
+  conjuncts,
+  type Expr,
+  isCall,
+  isRowIndependent,
+  mapColumns,
+} from '../../../shared/expression/index.js';
+import type { ScanFragment, SearchHint } from '../../../shared/plan/fragment.js';
 import { mapGrouping } from '../../../shared/plan/grouping.js';
 import { keyConditionOf, restrictTo } from '../../planner/access/key-condition.js';
 import type { ScanNode } from '../../planner/plan.js';
@@ -29,6 +36,7 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
   const filter = terms.length > 0 ? ship(conjunction(terms)) : undefined;
   const outputs = scan.outputs.map(ship);
   const grouping = scan.grouping && mapGrouping(scan.grouping, (expr) => parameters.portable(expr));
+  const search = searchHintOf(scan, parameters, slotOf);
   const isSecondary = access.index.def.space !== table.id;
   return {
     kind: 'scan',
@@ -42,12 +50,28 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
     outputs,
     grouping,
     order: scan.order,
+    search,
     graph: nearest && {
       indexId: nearest.index.id,
       query: parameters.lift(nearest.query),
       efSearch: parameters.count,
       narrowed: access.narrowedParts > 0,
     },
+  };
+}
+
+function searchHintOf(
+  { access: { search }, order = [], outputs }: ScanNode,
+  parameters: ScanParameters,
+  slotOf: (position: number) => number,
+): SearchHint | undefined {
+  if (!search) return undefined;
+  const ranking = order[0]?.descending ? outputs[order[0].slot] : undefined;
+  return {
+    search: parameters.lift(search.score.args[0]!),
+    passesMisses: parameters.lift(search.passesMisses),
+    columns: search.index.positions.map(slotOf),
+    rankedBy: ranking && isCall(ranking, 'match') ? parameters.lift(ranking.args[0]!) : undefined,
   };
 }
 

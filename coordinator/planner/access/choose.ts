@@ -1,8 +1,9 @@
 /** Picks the index that a scan reads. */
 import { type IndexLayout, layoutOf } from '../../catalog/layout.js';
 import type { AccessPath, ScanNode } from '../plan.js';
-import { estimate } from './estimate.js';
+import { estimate, namesOneRow } from './estimate.js';
 import { fixedColumns, keyConditionOf, restrictTo } from './key-condition.js';
+import { textSearchOf } from './text-search.js';
 
 /** For each row read, where reading it from the primary index costs 1. */
 const COST = {
@@ -39,11 +40,13 @@ export function chooseAccess(scan: ScanNode, wanted?: WantedOrder): AccessPath {
   const { primary, indexes } = layoutOf(scan.table);
   const condition = scan.filter && keyConditionOf(scan.filter);
   const fixed = fixedColumns(condition);
-  const candidates: string[] = [];
+  const namesRow = (index: IndexLayout) => condition !== undefined && namesOneRow(condition, index);
+  const search = scan.table.fulltextIndexes && ![primary, ...indexes].some(namesRow) ? textSearchOf(scan) : undefined;
+  const candidates = search ? [search.index.def.name] : [];
   let best = wholeIndex(primary);
   let bestCost = Infinity;
 
-  for (const index of [primary, ...indexes]) {
+  for (const index of search ? [primary] : [primary, ...indexes]) {
     const name = index.def.name.toLowerCase();
     const positions = index.parts.map((part) => part.position);
     const relevant = condition && scan.indexes.forLookup.has(name) ? restrictTo(condition, positions) : undefined;
@@ -72,7 +75,8 @@ export function chooseAccess(scan: ScanNode, wanted?: WantedOrder): AccessPath {
       candidates,
     };
   }
-  return best;
+  if (!search) return best;
+  return { ...best, search, backward: false, ordered: best.ordered && !best.backward };
 }
 
 /** The direction in which the index gives the wanted order, if there is one. Its entries end with the primary key. */

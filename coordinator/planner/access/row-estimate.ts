@@ -11,7 +11,7 @@ const USUAL_ROWS = 1000;
 /** For a LIMIT whose count is not known, and for the working table of a recursion. */
 const FEW_ROWS = 10;
 /** The share of rows that pass a test which no index knows of. */
-const SHARE = { equality: 0.1, other: 0.4 };
+const SHARE = { search: 0.01, equality: 0.1, other: 0.4 };
 /** How many rows have one value of a key that is not unique. */
 export const ROWS_PER_VALUE = 10;
 
@@ -67,7 +67,7 @@ export function shareOf(terms: readonly Expr[]): number {
   return terms.reduce((share, term) => share * (isEquality(term) ? SHARE.equality : SHARE.other), 1);
 }
 
-function scanShare({ table, filter }: ScanNode): number {
+function scanShare({ table, filter, access }: ScanNode): number {
   if (!filter) return 1;
   const condition = keyConditionOf(filter);
   const { primary, indexes } = layoutOf(table);
@@ -80,7 +80,7 @@ function scanShare({ table, filter }: ScanNode): number {
       );
     return relevant ? estimate(relevant, index).share : 1;
   });
-  return Math.min(shareOf(conjuncts(filter)), ...shares);
+  return Math.min(shareOf(conjuncts(filter)), access.search ? SHARE.search : 1, ...shares);
 }
 
 /** How many of the node's rows match one value of the keys. It is below 1 if a filter leaves some values without any. */

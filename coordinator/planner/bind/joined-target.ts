@@ -5,6 +5,7 @@ import { limits } from '../../../shared/limits.js';
 import type { Delete, Update } from '../../parser/index.js';
 import { bindCondition, bindExpression } from '../expression/index.js';
 import { mapInputs, type PlanNode, type QueryPlan } from '../plan.js';
+import { relevanceOrder } from './match.js';
 import { sourceScope } from './names.js';
 import type { Nesting } from './nesting.js';
 import { Pipeline } from './pipeline.js';
@@ -28,7 +29,9 @@ export function bindJoinedRows(
       ? { ...node, locking: { mode: 'exclusive' } }
       : mapInputs(node, locked);
   const pipeline = new Pipeline(source.readBy(locked(source.node)));
-  if (where) pipeline.filter(bindCondition(where, sourceScope(source, nesting, 'WHERE')));
+  const condition = where && bindCondition(where, sourceScope(source, nesting, 'WHERE'));
+  if (condition) pipeline.filter(condition);
+  if (limit && orderBy.length === 0) pipeline.sort(relevanceOrder(condition));
   const scope = sourceScope(source, nesting, 'ORDER BY');
   pipeline.sort(orderBy.map(({ expression, descending }) => ({ expr: bindExpression(expression, scope), descending })));
   pipeline.limit(bindLimit(limit, nesting.context));

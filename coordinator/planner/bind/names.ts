@@ -40,6 +40,7 @@ import {
   type Scope,
 } from '../expression/index.js';
 import { ExprMap, sameValue } from './expr-map.js';
+import { bindMatch } from './match.js';
 import type { Nesting, OuterNames } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { bindSelectList, type Output } from './select-list.js';
@@ -85,6 +86,7 @@ function scopeOf(source: Source, within: Nesting | BindContext, place: string, o
     column: (reference) => ownColumn(reference) ?? outer?.column(reference) ?? empty.column(reference),
     aggregate,
     subqueries: nesting && new Subqueries(nesting, forSubqueries),
+    match: nesting && ((syntax) => bindMatch(syntax, source, scope, nesting)),
     vectorMetric: (expr) => source.columnOf(expr)?.vectorMetric,
   };
   return {

@@ -13,6 +13,7 @@ import type { PlanNode, QueryPlan, RowLimit } from '../plan.js';
 import { withCommonTables } from './common-tables.js';
 import { ExprMap } from './expr-map.js';
 import { bindFrom, type FromOptions } from './from.js';
+import { relevanceOrder } from './match.js';
 import { SelectNames, sourceScope } from './names.js';
 import { type Nesting, outermost } from './nesting.js';
 import { asKey, type Ordering, Pipeline } from './pipeline.js';
@@ -119,7 +120,8 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
   // Only now is it known: an aggregate may be written in a subquery, and yet belong to this query.
   const oneGroup = groupBy.length === 0 && names.calls.length > 0;
   const written = options.ordered || select.limit ? orderBy : [];
-  const asked = orderBy.length > 0 ? written : groupBy;
+  const isRanked = (options.ordered || select.limit) && !select.distinct && groupBy.length === 0;
+  const asked = orderBy.length > 0 ? written : isRanked ? relevanceOrder(where) : groupBy;
   const order = oneGroup || select.rollup ? [] : asked;
 
   if (oneGroup || groupBy.length > 0) {

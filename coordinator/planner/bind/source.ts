@@ -2,7 +2,7 @@
 import { errors } from '../../../shared/errors/index.js';
 import { column, type Expr, rewrite, sameExpr } from '../../../shared/expression/index.js';
 import type { Privileges } from '../../accounts/privileges.js';
-import type { ColumnDef, TableDef } from '../../catalog/index.js';
+import { type ColumnDef, secondaryIndexes, type TableDef } from '../../catalog/index.js';
 import { layoutOf } from '../../catalog/layout.js';
 import type { ColumnReference, IndexHint, TableName } from '../../parser/index.js';
 import { quoteIdentifier } from '../../parser/index.js';
@@ -20,6 +20,8 @@ export interface SourceColumn {
   readonly origin: Origin;
   /** Undefined unless it is a stored table's. */
   readonly definition: ColumnDef | undefined;
+  /** What reads it, if its table has a full-text index. One object serves all the columns of one mention of a table. */
+  readonly scan?: Pick<ScanNode, 'table' | 'locking'> | undefined;
   readonly vectorMetric: 'euclidean' | 'cosine' | undefined;
 }
 
@@ -185,6 +187,7 @@ export function tableSource(
   authorize: StoredRows['authorize'] = () => {},
 ): Source {
   const layout = layoutOf(table);
+  const searchable = table.fulltextIndexes && { table, locking };
   const columns = table.columns.map((definition, slot): SourceColumn => {
     const origin: Origin = {
       database: table.database,
@@ -199,10 +202,11 @@ export function tableSource(
       expr: column(slot, definition.type, definition.nullable, labelOf(origin)),
       origin,
       definition,
+      scan: searchable,
       vectorMetric: table.vectorIndexes.find((index) => index.column === definition.id)?.distance,
     };
   });
-  const named = [...(layout.hiddenKey < 0 ? [table.primary] : []), ...table.indexes, ...table.vectorIndexes];
+  const named = [...(layout.hiddenKey < 0 ? [table.primary] : []), ...secondaryIndexes(table), ...table.vectorIndexes];
   const names = named.map((index) => index.name.toLowerCase());
   const scan: ScanNode = {
     kind: 'scan',

@@ -84,6 +84,9 @@ class Binder {
         return this.subqueries.exists(syntax.query);
       case 'quantified':
         return this.subqueries.quantified([this.operand(syntax.operand)].flat().map(single), syntax);
+      case 'match':
+        if (!scope.match) throw errors.notSupported('MATCH … AGAINST in this clause');
+        return scope.match(syntax);
       case 'insertedValue':
         return scope.insertedValue?.(syntax.column) ?? constant(null, scope.column(syntax.column).type);
       case 'defaultOf':

@@ -2,7 +2,7 @@
 import { errors } from '../../../shared/errors/index.js';
 import type { BindSettings, Expr, VariableScope } from '../../../shared/expression/index.js';
 import type { SqlType, Value } from '../../../shared/values/types.js';
-import type { Aggregate, ColumnReference, Quantified, Query, WindowCall } from '../../parser/ast.js';
+import type { Aggregate, ColumnReference, Match, Quantified, Query, WindowCall } from '../../parser/ast.js';
 
 /** One for each statement that is bound. Whatever it is asked becomes a condition for reusing the plan. */
 export interface BindContext {
@@ -37,6 +37,7 @@ export interface Scope {
   readonly subqueries?: SubqueryBinder | undefined;
   /** Binds the call, and returns what stands for its result. */
   window?(call: WindowCall): Expr;
+  match?(syntax: Match): Expr;
   /** `VALUES(column)`. Without this hook it is NULL. */
   insertedValue?(reference: ColumnReference): Expr;
   /** `DEFAULT(column)`. */

@@ -137,7 +137,7 @@ export function readCost(node: PlanNode): number {
       rows,
       inputsOf(node).reduce((cost, input) => cost + readCost(input), 0),
     );
-  if (node.access.narrowedParts > 0 || node.stopsEarly) return rows;
+  if (node.access.narrowedParts > 0 || node.access.search || node.stopsEarly) return rows;
   return rows + (tableRows(node) - rows) * COST.rowPassedOver;
 }
 

@@ -3,7 +3,7 @@ import { conjunction, conjuncts, type Expr, isVolatile } from '../../../shared/e
 import { groupingExprs, hasPartialForm } from '../../../shared/plan/grouping.js';
 import { slotFor } from '../bind/pipeline.js';
 import type { PlanNode, ScanNode } from '../plan.js';
-import { isRepeatable, isSubquery } from '../subquery.js';
+import { isRepeatable, isSearch, isSubquery } from '../subquery.js';
 import { canInline, inlined } from './inline.js';
 
 /** A scan that gives an output row for every row that passes its filter. */
@@ -47,7 +47,7 @@ export function pushProjection(node: PlanNode): PlanNode | undefined {
  */
 function mayLackValue(expr: Expr): boolean {
   if (expr.kind !== 'call' || expr.name.startsWith('vec_distance')) return false;
-  return isSubquery(expr) || expr.args.some(mayLackValue);
+  return (isSubquery(expr) && !isSearch(expr)) || expr.args.some(mayLackValue);
 }
 
 /** Derived tables and reordered joins leave one projection on top of another. */
