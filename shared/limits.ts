@@ -123,6 +123,34 @@ export const limits = {
   /** How long a statement looks for a partition's leader or quorum before it fails. */
   unavailableMs: 10_000,
 
+  /** Of each process's HTTP port: open connections, and the time to send the headers and the whole request. */
+  httpConnections: 1024,
+  httpHeadersMs: 10_000,
+  httpRequestMs: 600_000,
+  /** A body that is not an upload, and the nesting of its JSON. */
+  httpBodyBytes: 4 * MiB,
+  httpJsonDepth: 128,
+  httpPathPartChars: 1024,
+  /** Failed logins to the RAG API within `failedLoginSeconds`: of one user from one address, and of either alone. */
+  failedLoginsPerPair: 10,
+  failedLogins: 100,
+  failedLoginSeconds: 300,
+  waitingLogins: 256,
+  emailChars: 254,
+  passwordChars: 1024,
+  roleChars: 128,
+  pathChars: 4096,
+  sharesPerDocument: 1000,
+  /** The ids in a request, and a page of the list. */
+  documentsPerRequest: 10_000,
+  queryChars: 8000,
+  /** `top_k`, and the texts given to `/rerank` or `/generate`. */
+  hitsPerSearch: 1000,
+  /** Each of those texts. */
+  sourceChars: 200_000,
+  fusionK: 1_000_000,
+  modelReplyBytes: 128 * MiB,
+
   /** The text of one document, in UTF-8. */
   documentTextBytes: 16 * MiB,
   /** The parts of a DOCX or PPTX file that hold text, once unpacked. */

@@ -2,7 +2,7 @@
 import type { QualifiedName } from '../catalog/index.js';
 import type { UserOptions } from '../parser/index.js';
 import type { LoginMethod } from './passwords.js';
-import type { Privileges } from './privileges.js';
+import { PRIVILEGES, type Privileges } from './privileges.js';
 
 /** A role has an empty host. An empty user is anonymous: it stands for any name. */
 export interface AccountName {
@@ -47,6 +47,9 @@ export const PUBLIC = 'PUBLIC';
 export function newAccount({ user, host }: AccountName): Account {
   return { user, host, methods: [], global: [], databases: [], tables: [], roles: [] };
 }
+
+/** What a coordinator's own sessions run as. It is in no catalog, and no client has such a host. */
+export const SERVER_ACCOUNT: Account = { ...newAccount({ user: 'rookery', host: '(server)' }), global: PRIVILEGES };
 
 export function roleNamed(role: string): AccountName {
   return { user: role, host: '' };

@@ -2,7 +2,16 @@
 import { errors } from '../../shared/errors/index.js';
 import { isInformationSchema, type QualifiedName } from '../catalog/index.js';
 import type { AccountReference } from '../parser/index.js';
-import { type Account, type AccountName, isGrantOn, isRole, PUBLIC, roleNamed, sameAccount } from './account.js';
+import {
+  type Account,
+  type AccountName,
+  isGrantOn,
+  isRole,
+  PUBLIC,
+  roleNamed,
+  SERVER_ACCOUNT,
+  sameAccount,
+} from './account.js';
 import type { Accounts } from './accounts.js';
 import { covers, matches, type Origin } from './patterns.js';
 import { allAt, type Privilege, type Privileges, union, without } from './privileges.js';
@@ -29,7 +38,7 @@ export class Authority {
     private readonly origin: Origin,
     chosenRole: string | undefined,
   ) {
-    const own = accounts.find(account);
+    const own = sameAccount(account, SERVER_ACCOUNT) ? SERVER_ACCOUNT : accounts.find(account);
     this.role = own?.roles.find(({ role }) => role === chosenRole)?.role;
     const active = isRole(account) ? account.user : this.role;
     const roles = own ? accounts.rolesWithin(active === undefined ? [PUBLIC] : [active, PUBLIC]) : [];

@@ -165,4 +165,6 @@ export interface Engine {
   /** 32 bits, and unique across the cluster. */
   nextConnectionId(): number;
   openSession(login: Login): Session;
+  /** As of now. A session may be opened for it, as for a user. */
+  findRole(name: string): Promise<Account | undefined>;
 }

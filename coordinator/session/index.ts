@@ -15,7 +15,7 @@
  */
 
 import type { Logger } from '../../shared/runtime/logger.js';
-import { AccountDirectory } from '../accounts/index.js';
+import { AccountDirectory, roleNamed } from '../accounts/index.js';
 import { patrolBuilds } from '../ddl/index.js';
 import type { Cluster } from '../transaction/api.js';
 import { Doorkeeper } from './admission.js';
@@ -79,5 +79,6 @@ export function createEngine({
     admission: new Doorkeeper(cluster, server.accounts, server.globals),
     nextConnectionId: () => (cluster.coordinatorId - 1) * IDS_PER_COORDINATOR + 1 + (issued++ % IDS_PER_COORDINATOR),
     openSession: (login) => new ClientSession(server, login),
+    findRole: (name) => cluster.refreshCatalog().then(() => server.accounts.accounts.find(roleNamed(name))),
   };
 }

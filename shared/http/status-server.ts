@@ -1,11 +1,11 @@
-import { createServer, type IncomingMessage } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
 import type { Registry } from 'prom-client';
+import { limits } from '../limits.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Address, listen } from './address.js';
 import { createRegistry, type Metric } from './metrics.js';
 
-const REQUEST_TIMEOUT_MS = 10_000;
-const MAX_CONNECTIONS = 256;
+const PATHS = new Set(['/healthz', '/readyz', '/metrics']);
 
 export interface StatusOptions {
   readonly address: Address;
@@ -13,6 +13,8 @@ export interface StatusOptions {
   readonly metrics: readonly Metric[];
   /** Whether this process should be given work. */
   isReady(): boolean;
+  /** Takes the requests for all other paths. */
+  readonly others?: RequestListener;
 }
 
 export interface StatusServer {
@@ -27,7 +29,8 @@ interface Reply {
 }
 
 /** Serves `/healthz`, `/readyz` and `/metrics`. Throws a `StartupError`. */
-export async function startStatusServer({ address, logger, metrics, isReady }: StatusOptions): Promise<StatusServer> {
+export async function startStatusServer(options: StatusOptions): Promise<StatusServer> {
+  const { address, logger, metrics, isReady, others } = options;
   const readiness: Metric = {
     name: 'rookery_ready',
     help: 'Whether /readyz answers 200.',
@@ -36,11 +39,11 @@ export async function startStatusServer({ address, logger, metrics, isReady }: S
   };
   let registry: Promise<Registry> | undefined;
 
-  async function answer({ method, url = '' }: IncomingMessage): Promise<Reply> {
+  async function answer(method: string | undefined, path: string): Promise<Reply> {
     if (method !== 'GET' && method !== 'HEAD') {
       return { status: 405, body: 'method not allowed\n', headers: { allow: 'GET, HEAD' } };
     }
-    switch (url.split('?')[0]) {
+    switch (path) {
       case '/healthz':
         return { status: 200, body: 'ok\n' };
       case '/readyz':
@@ -55,14 +58,17 @@ export async function startStatusServer({ address, logger, metrics, isReady }: S
     }
   }
 
-  const server = createServer({ requestTimeout: REQUEST_TIMEOUT_MS }, async (request, response) => {
-    const { status, body, headers } = await answer(request).catch((error: unknown): Reply => {
+  const timeouts = { headersTimeout: limits.httpHeadersMs, requestTimeout: limits.httpRequestMs };
+  const server = createServer(timeouts, async (request, response) => {
+    const [path = ''] = request.url!.split('?');
+    if (others && !PATHS.has(path)) return others(request, response);
+    const { status, body, headers } = await answer(request.method, path).catch((error: unknown): Reply => {
       logger.error({ err: error }, 'an HTTP request failed');
       return { status: 500, body: 'internal error\n' };
     });
     response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', ...headers }).end(body);
   });
-  server.maxConnections = MAX_CONNECTIONS;
+  server.maxConnections = limits.httpConnections;
   const actual = await listen(server, address, 'HTTP');
   server.on('error', (error) => logger.warn({ err: error }, 'could not accept an HTTP client'));
   return { address: actual, close: () => server.close().closeAllConnections() };
