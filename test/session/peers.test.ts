@@ -2,12 +2,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import type { Connection } from 'mariadb';
+import { COM, RawClient, u32 } from '../clients/raw-client.js';
 import { eventually, startCluster } from '../support/servers.js';
 import { serverForFile } from '../support/suite.js';
 
 const cluster = await serverForFile(startCluster({ nodes: 1, coordinators: 2 }));
 const connect = (coordinator: number) => cluster.connect({ rowsAsArray: true, bigIntAsNumber: true }, coordinator);
 const value = async (connection: Connection, sql: string) => (await connection.query(sql))[0]?.[0];
+const stored = () => value(here, 'SELECT SUM(ROW_COUNT) FROM information_schema.CLUSTER_REPLICAS');
 const [here, there] = [await connect(0), await connect(1)];
 await here.query('CREATE TABLE t (id INT PRIMARY KEY)');
 await here.query('INSERT INTO t VALUES (1)');
@@ -43,6 +45,15 @@ test('KILL closes the connection, and frees all that it held', async () => {
   assert.equal(await value(here, 'SELECT COUNT(*) FROM t'), 1);
   assert.equal(await value(here, "SELECT GET_LOCK('k', 60) + RELEASE_LOCK('k')"), 2);
   await shows(victim, 'ID', undefined);
+});
+
+test('COM_PROCESS_KILL closes a connection of the other coordinator', async () => {
+  const victim = await connect(1);
+  const killer = await RawClient.logIn(cluster.port);
+  assert.equal((await killer.command(COM.processKill, u32(victim.threadId!))).error, undefined);
+  await shows(victim, 'ID', undefined);
+  await assert.rejects(victim.query('DO 1'));
+  assert.equal((await killer.command(COM.processKill, u32(victim.threadId!))).error, 1094);
 });
 
 test('an ordinary user sees and kills only their own connections, and nobody sees a password', async () => {
@@ -91,7 +102,6 @@ test('FLUSH TABLES WITH READ LOCK holds back writers everywhere', async () => {
 });
 
 test('a reset drops temporary tables and locks, and the rows are erased', async () => {
-  const stored = () => value(here, 'SELECT SUM(ROW_COUNT) FROM information_schema.CLUSTER_REPLICAS');
   await there.query('CREATE TEMPORARY TABLE scratch SELECT seq FROM seq_1_to_500');
   await there.query("DO GET_LOCK('k', 0)");
   await eventually(async () => assert.ok((await stored()) > 500), 'the rows to be counted');
@@ -101,14 +111,18 @@ test('a reset drops temporary tables and locks, and the rows are erased', async 
   await eventually(async () => assert.ok((await stored()) < 500), 'the rows to be erased');
 });
 
-test('locks outlast a restart of the meta leader, but not their coordinator', async () => {
+test('locks and temporary tables outlast a restart of the meta leader, but not their coordinator', async () => {
+  await there.query('CREATE TEMPORARY TABLE orphan SELECT seq FROM seq_1_to_500');
   await there.query("DO GET_LOCK('k', 0)");
   await there.query('LOCK TABLES t WRITE');
   await cluster.dataNodes[0].kill();
   await cluster.dataNodes[0].start();
   await eventually(async () => assert.equal(await value(here, "SELECT GET_LOCK('k', 0)"), 0), 'a leader');
   await assert.rejects(here.query('SET STATEMENT lock_wait_timeout = 0 FOR SELECT * FROM t'), { errno: 1205 });
+  assert.equal(await value(there, 'SELECT COUNT(*) FROM orphan'), 500);
+  await eventually(async () => assert.ok((await stored()) > 500), 'the rows to be counted');
   await cluster.coordinators[1].kill();
   assert.equal(await value(here, "SELECT GET_LOCK('k', 60)"), 1);
   assert.equal(await value(here, 'SELECT COUNT(*) FROM t'), 2);
+  await eventually(async () => assert.ok((await stored()) < 500), 'the rows to be erased');
 });

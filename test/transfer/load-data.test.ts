@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { PassThrough, Readable } from 'node:stream';
 import { after, test } from 'node:test';
 import mysql, { type ResultSetHeader } from 'mysql2/promise';
+import { anonymousBytes } from '../support/proc.js';
 import { eventually, startEmbedded } from '../support/servers.js';
 import { serverForFile } from '../support/suite.js';
 
@@ -80,6 +81,22 @@ test('rows are written while the file is still coming, and undone if it never en
   await eventually(() => assert.rejects(client.query(`${lockFirstRow} NOWAIT`)), 'the first row is locked');
   sender.destroy();
   assert.deepEqual(await rows(lockFirstRow), []);
+});
+
+test('a file is not held in memory', async () => {
+  await client.query('CREATE TABLE skimmed (id INT PRIMARY KEY)');
+  const filler = 'x'.repeat(64 * 1024);
+  const lineCount = 4096;
+  const before = anonymousBytes(server.process.pid);
+  let peak = before;
+  function* lines() {
+    for (let id = 0; id < lineCount; id++) {
+      if (id % 64 === 0) peak = Math.max(peak, anonymousBytes(server.process.pid));
+      yield Buffer.from(`${id}\t${filler}\n`);
+    }
+  }
+  assert.match(await load(Readable.from(lines()), 'INTO TABLE skimmed (id, @filler)'), /^4096;/);
+  assert.ok(peak - before < (lineCount * filler.length) / 2, `memory grew by ${peak - before} bytes`);
 });
 
 test('the server reads no file of its own, and asks for none where that is switched off', async () => {
