@@ -1,7 +1,7 @@
 /** CREATE TABLE … SELECT: the columns that a query implies, and its rows. */
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
-import { lobBinary, lobText } from '../../shared/values/type-facts.js';
+import { isTemporal, lobBinary, lobText, temporalType } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
 import type { ColumnDef, TableDef } from '../catalog/index.js';
 import { layoutOf } from '../catalog/layout.js';
@@ -60,6 +60,7 @@ function forExpression(type: SqlType): SqlType {
 function storable(type: SqlType): SqlType {
   if (type.kind === 'null') return { kind: 'binary', form: 'fixed', length: 0 };
   if (type.kind === 'text') return { ...type, json: undefined };
+  if (isTemporal(type)) return temporalType(type.kind, type.fraction);
   if (type.kind === 'integer') return { ...type, truth: undefined };
   return type.kind === 'binary' ? { kind: 'binary', form: type.form, length: type.length } : type;
 }

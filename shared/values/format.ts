@@ -36,7 +36,10 @@ export function formatter(type: SqlType): Formatter {
       return (value) => formatTime(value as number, type.fraction);
     case 'datetime':
     case 'timestamp':
-      return (value) => formatDateTime(value as string, type.fraction);
+      return (value) => {
+        const isWhole = type.dropsZeroFraction && (value as string).endsWith('.000000');
+        return formatDateTime(value as string, isWhole ? 0 : type.fraction);
+      };
     case 'text':
     case 'binary':
     case 'vector':

@@ -8,7 +8,7 @@ import { getCollation } from '../collation/index.js';
 import { Decimal } from './decimal.js';
 import { formatter } from './format.js';
 import { type Integer, normalizeInteger } from './numbers.js';
-import { dateTimeFromEpoch, dateTimeParts, MIDNIGHT, makeTime, timeOnDate } from './temporal.js';
+import { dateTimeFromEpoch, dateTimeParts, MAX_FRACTION, MIDNIGHT, makeTime, timeOnDate } from './temporal.js';
 import {
   numberToDateTime,
   numberToTime,
@@ -60,15 +60,18 @@ export function bytesReader(from: SqlType): Reader<Buffer> {
   return (value) => encode(text(value));
 }
 
-/** For a type that is not `isParsedAsNumber`. A date reads as YYYYMMDD, and an ENUM as its position. */
+/**
+ * For a type that is not `isParsedAsNumber`. A date reads as YYYYMMDD, and an ENUM as its position.
+ * A time has six decimals or none, which decides how many a quotient of it carries.
+ */
 export function decimalReader(from: SqlType): Reader<Decimal> {
   if (from.kind === 'decimal') return (value) => value as Decimal;
   if (from.kind === 'float' || from.kind === 'double') return (value) => Decimal.fromDouble(value as number);
   if (from.kind === 'binary') return (value) => Decimal.fromInteger(integerOfBytes(value as Buffer));
   if (from.kind === 'uuid') return (value) => new Decimal(BigInt(`0x${uuidBytes(value as string).toString('hex')}`), 0);
   if (!isTemporal(from)) return (value) => Decimal.fromInteger(value as Integer);
-  const text = textReader(from);
-  return (value) => Decimal.parse(text(value).replace(/(?!^)[- :]/g, ''));
+  const text = textReader({ kind: from.kind, fraction: MAX_FRACTION });
+  return (value) => Decimal.parse(text(value).replace(/(?!^)[- :]|\.0+$/g, ''));
 }
 
 /** For a type that is not `isParsedAsNumber`. */

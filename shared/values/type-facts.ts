@@ -152,6 +152,10 @@ export function isJson(type: SqlType): boolean {
   return type.kind === 'text' && type.json === true;
 }
 
+export function withoutJson(type: SqlType): SqlType {
+  return type.kind === 'text' && type.json ? { ...type, json: undefined } : type;
+}
+
 export function collationOf(type: SqlType): string | undefined {
   return type.kind === 'text' || hasMembers(type) ? type.collation : undefined;
 }
@@ -266,6 +270,7 @@ export function displayLength(type: SqlType, resultsCharset?: Charset): number {
 /** The decimals in a column definition. */
 export function displayDecimals(type: SqlType): number {
   if (isString(type)) return 0;
+  if (isTemporal(type) && type.dropsZeroFraction) return NOT_FIXED_SCALE;
   const scale = scaleOf(type);
   return scale === NOT_FIXED_SCALE ? NOT_FIXED_DECIMALS : scale;
 }

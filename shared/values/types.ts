@@ -93,6 +93,8 @@ export interface TemporalType {
   readonly kind: 'date' | 'time' | 'datetime' | 'timestamp';
   /** Digits of fractional seconds, 0 to 6. */
   readonly fraction: number;
+  /** Its text has a fraction only if that is not zero. Only a computed value can have such a type. */
+  readonly dropsZeroFraction?: true;
 }
 
 /** Packed little-endian float32 values. */

@@ -1,15 +1,9 @@
 /** Binds a subquery that stands in an expression. */
+
 import { errors } from '../../../shared/errors/index.js';
-import {
-  COERCIBILITY,
-  call,
-  comparable,
-  constant,
-  type Expr,
-  negation,
-  unify,
-} from '../../../shared/expression/index.js';
-import { BIGINT, BOOLEAN, hasMembers } from '../../../shared/values/type-facts.js';
+import { COERCIBILITY, call, comparable, constant, type Expr, negation } from '../../../shared/expression/index.js';
+import { withoutMembers } from '../../../shared/expression/typing/collation.js';
+import { BIGINT, BOOLEAN } from '../../../shared/values/type-facts.js';
 import type { ComparisonOperator, Quantified, Query } from '../../parser/index.js';
 import type { SubqueryBinder } from '../expression/index.js';
 import { exprsOf, nodesOf, type PlanNode, subqueriesOf } from '../plan.js';
@@ -42,9 +36,7 @@ export class Subqueries implements SubqueryBinder {
     const givesRow = !query.from && !query.where && !query.having && !query.limit;
     return values.map(({ type, nullable, coercibility }, column) => {
       const result = { type, nullable: nullable || !givesRow, coercibility: coercibility ?? COERCIBILITY.implicit };
-      const value = callOf(subquery, args, result, column);
-      // An ENUM or a SET comes out as its text, and no longer has a number.
-      return hasMembers(type) ? unify([value], 'subquery', this.nesting.context.settings).args[0]! : value;
+      return withoutMembers(callOf(subquery, args, result, column));
     });
   }
 

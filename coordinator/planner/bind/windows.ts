@@ -2,6 +2,7 @@
 
 import { errors } from '../../../shared/errors/index.js';
 import { call, constant, convert, type Expr, partialWidth, someNode } from '../../../shared/expression/index.js';
+import { withoutMembers } from '../../../shared/expression/typing/collation.js';
 import { fixedDouble } from '../../../shared/expression/typing/conversion.js';
 import { limits } from '../../../shared/limits.js';
 import { BIGINT, DOUBLE, integerType, NULL_TYPE } from '../../../shared/values/type-facts.js';
@@ -184,7 +185,8 @@ function bindFunction(
     case 'percentile_disc':
       return bindPercentile(name, args[0] ?? constant(0.5, DOUBLE), order[0]!.expr, frame);
     default: {
-      const [value, count = constant(1, BIGINT)] = args as [Expr, Expr?];
+      const [operand, count = constant(1, BIGINT)] = args as [Expr, Expr?];
+      const value = withoutMembers(operand);
       const { type, coercibility } = value;
       return { name, frame, args: [value, convert(count, BIGINT)], type, nullable: true, coercibility };
     }

@@ -2,16 +2,16 @@
 
 import { constants } from 'node:buffer';
 import { MAX_SCALE } from '../../values/decimal.js';
-import { decimalType, hasMembers, integerType, lobText, scaleOf, varchar } from '../../values/type-facts.js';
+import { decimalType, integerType, lobText, scaleOf, varchar } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
 import { constant } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Binding } from '../definition.js';
 import type { Expr } from '../expr.js';
 import { doubleOfScale } from '../functions/arithmetic.js';
-import { BITS, toBits } from '../functions/bits.js';
+import { BITS, toWord } from '../functions/bits.js';
 import { JSON_COLLATION, toJsonText, toText } from '../functions/json/operands.js';
-import { conform, resultDerivation, stringType, toCollation, toOwnString } from '../typing/collation.js';
+import { conform, resultDerivation, stringType, toCollation, withoutMembers } from '../typing/collation.js';
 import {
   integerDigitsOf,
   integerOfWidth,
@@ -56,7 +56,7 @@ export function aggregateCall(
     case 'min':
     case 'max': {
       // Unlike ORDER BY, these compare the members of an ENUM or a SET as text.
-      const value = hasMembers(operand.type) ? toOwnString(operand, settings) : operand;
+      const value = withoutMembers(operand);
       const { type: own, coercibility } = value;
       const type =
         own.kind === 'integer' && !own.variant && value.kind !== 'column'
@@ -67,7 +67,7 @@ export function aggregateCall(
     case 'bit_and':
     case 'bit_or':
     case 'bit_xor':
-      return { name, args: [toBits(operand)], distinct, type: BITS, nullable: false };
+      return { name, args: [toWord(operand)], distinct, type: BITS, nullable: false };
     case 'sum':
     case 'avg': {
       const value = toNumber(operand);

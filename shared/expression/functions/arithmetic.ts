@@ -5,10 +5,17 @@
 import { errors } from '../../errors/index.js';
 import { type Decimal, MAX_SCALE } from '../../values/decimal.js';
 import { type Integer, normalizeInteger } from '../../values/numbers.js';
-import { COMPUTED_DOUBLE, decimalType, displayChars, scaleOf } from '../../values/type-facts.js';
+import { COMPUTED_DOUBLE, decimalType, displayChars, isTemporal, scaleOf } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
-import { constant } from '../build.js';
-import { binary, type CallSite, type Family, type FunctionDefinition, type Resolution, unary } from '../definition.js';
+import {
+  type Binding,
+  binary,
+  type CallSite,
+  type Family,
+  type FunctionDefinition,
+  type Resolution,
+  unary,
+} from '../definition.js';
 import type { Call, EvalContext, Expr } from '../expr.js';
 import {
   fixedDouble,
@@ -20,6 +27,7 @@ import {
   toDecimal,
   toDouble,
   toNumber,
+  toSignedOperand,
 } from '../typing/conversion.js';
 import { checkedDecimal, checkedDouble, checkedInteger, WORKING_SCALE } from './results.js';
 
@@ -79,7 +87,9 @@ function operator({ digits, double, bigint, decimal }: Operation): FunctionDefin
     arity: [2, 2],
     bind(site) {
       const operands = operandsOf(site);
-      const staysSigned = site.name === '-' && site.binding.settings.sqlMode.has('NO_UNSIGNED_SUBTRACTION');
+      const staysSigned =
+        site.args.some(({ type }) => isTemporal(type)) ||
+        (site.name === '-' && site.binding.settings.sqlMode.has('NO_UNSIGNED_SUBTRACTION'));
       return resolve(operands, digits, !staysSigned && operands.some((operand) => isUnsigned(operand.type)));
     },
     compile(call, args) {
@@ -200,20 +210,25 @@ const remainder: FunctionDefinition = {
   },
 };
 
+/** A literal that BIGINT cannot hold once it is negated, or a computed constant whose highest bit is set. */
+function isNegatedAsDecimal(operand: Expr, binding: Binding): boolean {
+  if (operand.kind === 'parameter' && !isUnsigned(operand.type)) return false;
+  const known = binding.valueOf(operand) as Integer | null | undefined;
+  if (known === undefined || known === null) return false;
+  const value = BigInt(known);
+  return operand.kind === 'call' ? BigInt.asIntN(64, value) < 0n : BigInt.asIntN(64, -value) !== -value;
+}
+
 const negate: FunctionDefinition = {
   arity: [1, 1],
   bind({ args, binding }) {
-    const operand = toNumber(args[0]!);
+    const operand = toSignedOperand(args[0]!);
     const { type } = operand;
     if (isReal(type)) return { args: [operand], type: doubleOfScale(scaleOf(type)) };
     if (type.kind === 'decimal') return { args: [operand], type: decimalType(type.precision + 1, type.scale) };
-    // A literal that BIGINT cannot hold once it is negated becomes a DECIMAL.
-    const mayOverflow = operand.kind === 'constant' || (operand.kind === 'parameter' && isUnsigned(type));
-    const known = mayOverflow ? binding.valueOf(operand) : undefined;
-    if (typeof known === 'bigint' && BigInt.asIntN(64, -known) !== -known) {
-      return binding.call('negate', [toDecimal(constant(known, type))]);
-    }
-    return { args: [operand], type: integerOfWidth(displayChars(type) + 1) };
+    return isNegatedAsDecimal(operand, binding)
+      ? binding.call('negate', [toDecimal(operand)])
+      : { args: [operand], type: integerOfWidth(displayChars(type) + 1) };
   },
   compile(call, args) {
     if (call.type.kind === 'decimal') return unary<Decimal>(args, (value) => value.negate());

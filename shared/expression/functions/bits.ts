@@ -1,12 +1,12 @@
 /** Operators and functions that see an integer as 64 bits. */
 import { type Integer, normalizeInteger } from '../../values/numbers.js';
-import { integerType } from '../../values/type-facts.js';
+import { BIGINT, integerType } from '../../values/type-facts.js';
 import { call } from '../build.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import type { Expr } from '../expr.js';
 import type { Parameter } from '../parameters.js';
 import { scalar } from '../scalar.js';
-import { integerOfWidth, numericTypeOf, toDecimal, toNumber } from '../typing/conversion.js';
+import { convert, integerOfWidth, isReal, numericTypeOf, toDecimal, toNumber } from '../typing/conversion.js';
 
 export const BITS = integerType(8, true, 21);
 
@@ -19,7 +19,14 @@ export function toBits(operand: Expr): Expr {
     : call('bits_of', [toDecimal(operand)], BITS);
 }
 
+/** As `toBits`, but text is cut at its point and a double rounds to even, as they do wherever an integer is wanted. */
+export function toWord(operand: Expr): Expr {
+  if (!isReal(numericTypeOf(operand.type))) return toBits(operand);
+  return convert(operand, isReal(operand.type) ? BIGINT : BITS);
+}
+
 export const bits: Parameter<Integer> = { accept: toBits };
+export const word: Parameter<Integer> = { accept: toWord };
 
 export function unsignedBits(value: Integer): bigint {
   return BigInt.asUintN(64, BigInt(value));
@@ -47,13 +54,15 @@ export const bitXor = bitwise(
   (a, b) => a ^ b,
 );
 
-function operator(run: (a: Integer, b: Integer) => Integer): FunctionDefinition {
-  return scalar({ takes: [bits, bits], returns: BITS, run });
+function operator(run: (a: Integer, b: Integer) => Integer, second = bits): FunctionDefinition {
+  return scalar({ takes: [bits, second], returns: BITS, run });
 }
 
 function shift(move: (value: bigint, places: bigint) => bigint): FunctionDefinition {
-  return operator((value, places) =>
-    places < 0 || places > 63 ? 0 : normalizeInteger(unsignedBits(move(unsignedBits(value), BigInt(places)))),
+  return operator(
+    (value, places) =>
+      places < 0 || places > 63 ? 0 : normalizeInteger(unsignedBits(move(unsignedBits(value), BigInt(places)))),
+    word,
   );
 }
 

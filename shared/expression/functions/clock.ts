@@ -14,7 +14,7 @@ import {
   truncateDateTime,
 } from '../../values/temporal.js';
 import { fromUtc, isTimeZone, toUtc } from '../../values/time-zone.js';
-import { decimalType, scaleOf, temporalType } from '../../values/type-facts.js';
+import { decimalType, NOT_FIXED_SCALE, scaleOf, temporalType } from '../../values/type-facts.js';
 import type { SqlType, TemporalType, Value } from '../../values/types.js';
 import { type CallSite, type Family, type FunctionDefinition, sessionOf, shorthand, unary } from '../definition.js';
 import type { EvalContext, Expr } from '../expr.js';
@@ -65,10 +65,11 @@ export function secondsType(fraction: number): SqlType {
   return fraction === 0 ? integerOfWidth(SECONDS_WIDTH) : decimalType(SECONDS_WIDTH - 1 + fraction, fraction);
 }
 
-/** A value of `secondsType`. */
+/** A value of `secondsType`. Like any time that is read as a number, it has six decimals or none. */
 export function secondsOf(microseconds: number, type: SqlType): Value {
   const seconds = new Decimal(BigInt(microseconds), MAX_FRACTION).truncate(scaleOf(type));
-  return type.kind === 'decimal' ? seconds : seconds.toNumber();
+  if (type.kind !== 'decimal') return seconds.toNumber();
+  return seconds.round(microseconds % MICROS_PER_SECOND === 0 ? 0 : MAX_FRACTION);
 }
 
 function asTimestamp(operand: Expr): Expr {
@@ -95,7 +96,11 @@ const unixTimestamp: FunctionDefinition = {
 
 const timestampOfSeconds = scalar({
   takes: [arg.decimal],
-  returns: ({ args }) => temporalType('timestamp', Math.min(scaleOf(args[0]!.type), MAX_FRACTION)),
+  returns({ args }) {
+    const scale = scaleOf(args[0]!.type);
+    const type = temporalType('timestamp', Math.min(scale, MAX_FRACTION));
+    return scale === NOT_FIXED_SCALE ? { ...type, dropsZeroFraction: true } : type;
+  },
   nullable: true,
   prepare: (call) => (context, seconds) => {
     const micros = Number(seconds.truncate(scaleOf(call.type)).round(MAX_FRACTION).unscaled);

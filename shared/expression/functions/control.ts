@@ -1,12 +1,12 @@
 /** Functions that choose among their arguments. They evaluate only those that they need. */
-import { BOOLEAN, isNumeric, isTemporal, temporalType } from '../../values/type-facts.js';
+import { BOOLEAN, isNumeric, isTemporal, temporalType, withoutJson } from '../../values/type-facts.js';
 import type { Value } from '../../values/types.js';
 import { type CallSite, type Family, type FunctionDefinition, type Resolution, shorthand } from '../definition.js';
 import type { Expr } from '../expr.js';
 import { matcherOf, orderOf } from '../ordering.js';
 import { arg, many, orNull } from '../parameters.js';
 import { scalar } from '../scalar.js';
-import { toOwnString } from '../typing/collation.js';
+import { toOwnString, withoutMembers } from '../typing/collation.js';
 import { commonTemporal, largest, type Unified, unify } from '../typing/common-type.js';
 import { comparable, matchable, toComparedTemporal } from '../typing/comparable.js';
 import { convert, integerOfWidth, toLocal, toNumber } from '../typing/conversion.js';
@@ -94,7 +94,7 @@ const coalesce: FunctionDefinition = {
 const nullIf: FunctionDefinition = {
   arity: [2, 2],
   bind({ name, args, binding }) {
-    const subject = args[0]!;
+    const subject = withoutMembers(args[0]!);
     // The result is the subject as it stands, so the matcher converts it for the comparison.
     const [matched, candidate] = comparable(args, name, binding.settings);
     const kept = matched!.type.kind === 'timestamp' ? subject : toLocal(subject);
@@ -115,9 +115,8 @@ function unifyForOrder({ name, args, binding }: CallSite): Unified {
   const types = args.map((each) => each.type);
   const temporal = types.filter(isTemporal);
   if (temporal.length === 0) {
-    const asNumbers = (each: Expr) => (each.type.kind === 'null' ? each : toNumber(each));
-    if (types.some(isNumeric)) return unify(args.map(asNumbers), name, binding.settings);
-    return unify(args, name, binding.settings);
+    const unified = unify(types.some(isNumeric) ? args.map(toNumber) : args, name, binding.settings);
+    return { ...unified, type: withoutJson(unified.type) };
   }
   const { kind } = commonTemporal(temporal);
   const isLocal = kind === 'timestamp' && temporal.length < args.length;

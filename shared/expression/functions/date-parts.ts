@@ -11,12 +11,12 @@ import {
   timeParts,
 } from '../../values/temporal.js';
 import type { Family, FunctionDefinition } from '../definition.js';
-import { arg, optional, orNull } from '../parameters.js';
+import { arg, optional, orNull, type Parameter } from '../parameters.js';
 import { scalar, stringOf } from '../scalar.js';
 import { integerOfWidth, toDateTime } from '../typing/conversion.js';
 import { DAY_NAMES, MONTH_NAMES } from './date-format.js';
 import { type Field, fieldsOf, requiredUnit } from './interval.js';
-import { type Moment, timeOrDateTime } from './moment.js';
+import { type Moment, timeOrDateTime, timeWithDays } from './moment.js';
 import { ISO_WEEKS, SPANS_YEARS, weekOf } from './weeks.js';
 
 const NAME = stringOf('Wednesday'.length);
@@ -71,29 +71,40 @@ function fieldValues(moment: Moment): Record<Field, number> {
 }
 
 /** The fields of the unit, side by side in one number. */
-const extractFields = scalar({
-  takes: [timeOrDateTime],
-  returns: ({ unit }) => integerOfWidth(fieldsOf(unit!).reduce((width, field) => width + FIELD_DIGITS[field], 1)),
-  nullable: true,
-  option: ({ unit }) => unit!,
-  prepare(call) {
-    const fields = fieldsOf(call.option as string);
-    return (_context, moment) => {
-      const values = fieldValues(moment);
-      const size = fields.reduce((number, field) => number * 10 ** FIELD_DIGITS[field] + values[field], 0);
-      return moment.form === 'time' && moment.value < 0 ? 0 - size : size;
-    };
-  },
-});
+function fieldsFrom(operand: Parameter<Moment>): FunctionDefinition {
+  return scalar({
+    takes: [operand],
+    returns: ({ unit }) => integerOfWidth(fieldsOf(unit!).reduce((width, field) => width + FIELD_DIGITS[field], 1)),
+    nullable: true,
+    option: ({ unit }) => unit!,
+    prepare(call) {
+      const fields = fieldsOf(call.option as string);
+      return (_context, moment) => {
+        const values = fieldValues(moment);
+        const size = fields.reduce((number, field) => number * 10 ** FIELD_DIGITS[field] + values[field], 0);
+        return moment.form === 'time' && moment.value < 0 ? 0 - size : size;
+      };
+    },
+  });
+}
+
+const clockFields = fieldsFrom(timeOrDateTime);
+const dayFields = fieldsFrom(timeWithDays);
+const DAY_UNITS = new Set<unknown>(['day', 'day_hour', 'day_minute', 'day_second']);
+const CALENDAR_UNITS = new Set(['year', 'quarter', 'month', 'week']);
 
 const extract: FunctionDefinition = {
-  ...extractFields,
+  arity: [1, 1],
   bind(site) {
     const { args, binding } = site;
     const unit = requiredUnit(site);
-    if (unit === 'year' || unit === 'quarter' || unit === 'month' || unit === 'week') return binding.call(unit, args);
-    return extractFields.bind(unit === 'year_month' ? { ...site, args: args.map(toDateTime) } : site);
+    // Unlike YEAR() and its kin, this does not put a TIME on today's date: its year and month are zero.
+    const isTime = args[0]!.type.kind === 'time';
+    if (isTime && unit !== 'week') return clockFields.bind(unit === 'quarter' ? { ...site, unit: 'month' } : site);
+    if (CALENDAR_UNITS.has(unit)) return binding.call(unit, args);
+    return clockFields.bind(unit === 'year_month' ? { ...site, args: args.map(toDateTime) } : site);
   },
+  compile: (call, args) => (DAY_UNITS.has(call.option) ? dayFields : clockFields).compile!(call, args),
 };
 
 export const datePartFunctions: Family = {

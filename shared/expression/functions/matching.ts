@@ -123,10 +123,9 @@ export function likePrefix(pattern: string | Buffer, escapeCharacter: string | B
   return prefix;
 }
 
-/** Positions count characters from 1, and 0 means that there is no match. */
+/** Positions count characters from 1, and 0 means that there is no match. `needle` is not empty. */
 function locate(needle: string, haystack: string, start: number, classify: Classifier): number {
   if (start < 1) return 0;
-  if (needle === '') return start <= charCount(haystack) + 1 ? start : 0;
   const wanted = new Int32Array(charCount(needle));
   let length = 0;
   for (const character of needle) wanted[length++] = classify(character.codePointAt(0)!);
@@ -167,7 +166,10 @@ export const matchingFunctions: Family = {
     returns: INT,
     prepare(call) {
       const classify = classifierFor(call);
-      return (_context, needle, haystack, start = 1) => locate(needle, haystack, start, classify);
+      return (_context, needle, haystack, start) => {
+        if (needle === '') return start === undefined ? 1 : start >= 1 && start <= charCount(haystack) ? start : 0;
+        return locate(needle, haystack, start ?? 1, classify);
+      };
     },
   }),
   instr: shorthand([2, 2], ({ args, binding }) => binding.call('locate', args.toReversed())),

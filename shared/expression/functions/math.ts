@@ -8,7 +8,7 @@ import type { EvalContext } from '../expr.js';
 import { arg, optional } from '../parameters.js';
 import { scalar } from '../scalar.js';
 import { isRowIndependent } from '../traits.js';
-import { fixedDouble, integerOfWidth, isReal, toInteger, toNumber } from '../typing/conversion.js';
+import { fixedDouble, integerOfWidth, isReal, toInteger, toSignedOperand } from '../typing/conversion.js';
 import { divisionByZero, divisionOption, doubleOfScale } from './arithmetic.js';
 import { exp, ln, pow } from './exponential.js';
 import { checkedDouble, checkedInteger } from './results.js';
@@ -64,7 +64,7 @@ const arcTangent = scalar({
 const abs: FunctionDefinition = {
   arity: [1, 1],
   bind({ args }) {
-    const operand = toNumber(args[0]!);
+    const operand = toSignedOperand(args[0]!);
     const { type } = operand;
     if (type.kind === 'integer') return { args: [operand], type: integerOfWidth(type.width, type.unsigned) };
     return { args: [operand], type: isReal(type) ? doubleOfScale(scaleOf(type)) : type };

@@ -5,7 +5,7 @@
 import { DEFAULT_COLLATION } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { printable } from '../../values/format.js';
-import { dateTimeReader, timeReader } from '../../values/reading.js';
+import { dateTimeReader, isParsedAsNumber, textReader, timeReader } from '../../values/reading.js';
 import { dateOf, formatDateTime, formatTime, MIDNIGHT } from '../../values/temporal.js';
 import { isTemporal, varchar } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
@@ -24,6 +24,7 @@ type MomentReader = (value: Present, context: EvalContext) => Moment | null;
 
 const MAX_MOMENT_CHARS = 26;
 const DASHED_DATE = /^\s*\d+-\d+-\d/;
+const LONE_NUMBER = /^\s*[-+]?\d+(?![\d.:]| +\d)/;
 
 /** `leaning` settles what could be either, such as `101112`. Gives null, with a warning, for what is neither. */
 export function momentReader(type: SqlType, leaning: 'datetime' | 'time'): MomentReader {
@@ -52,6 +53,18 @@ export function momentReader(type: SqlType, leaning: 'datetime' | 'time'): Momen
 
 /** A time, unless it clearly has a date. */
 export const timeOrDateTime: Parameter<Moment> = { accept: toLocal, read: (type) => momentReader(type, 'time') };
+
+/** As `timeOrDateTime`, for where days are wanted: text that is one run of digits must then be a date. */
+export const timeWithDays: Parameter<Moment> = {
+  accept: toLocal,
+  read(type) {
+    const asTime = momentReader(type, 'time');
+    if (!isParsedAsNumber(type)) return asTime;
+    const asDateTime = momentReader(type, 'datetime');
+    const text = textReader(type);
+    return (value, context) => (LONE_NUMBER.test(text(value)) ? asDateTime : asTime)(value, context);
+  },
+};
 
 export function momentText(moment: Moment): string {
   if (moment.form === 'time') return formatTime(moment.value, moment.fraction);

@@ -10,7 +10,7 @@ import { arg, many, optional, orNull, type TypingSite } from '../parameters.js';
 import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
 import { BINARY, maxBytesOf } from '../typing/collation.js';
 import { largest } from '../typing/common-type.js';
-import { bits, unsignedBits } from './bits.js';
+import { unsignedBits, word } from './bits.js';
 import { packetLimit, type SizeGuard, sizeGuard } from './results.js';
 import { dropChars } from './strings.js';
 import { occurrences } from './text-tools.js';
@@ -81,8 +81,8 @@ function replace(text: string, from: string, to: string, guard: SizeGuard, conte
   return result + text.slice(copied);
 }
 
-function isSet(word: bigint, bit: number): boolean {
-  return ((word >> BigInt(bit)) & 1n) === 1n;
+function isSet(flags: bigint, bit: number): boolean {
+  return ((flags >> BigInt(bit)) & 1n) === 1n;
 }
 
 const QUOTE_ESCAPES = new Map([
@@ -181,20 +181,20 @@ export const stringBuildingFunctions: Family = {
     run: (position, choices) => choices[position - 1] ?? null,
   }),
   make_set: scalar({
-    takes: [bits, many(orNull(arg.string))],
+    takes: [word, many(orNull(arg.string))],
     returns: stringOf((site) => separatedLength(site, 1)),
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);
       return (context, mask, members) => {
-        const word = unsignedBits(mask);
-        const chosen = members.filter((member, bit): member is string => member !== null && isSet(word, bit));
+        const flags = unsignedBits(mask);
+        const chosen = members.filter((member, bit): member is string => member !== null && isSet(flags, bit));
         return join(chosen, ',', guard, context);
       };
     },
   }),
   export_set: scalar({
-    takes: [bits, arg.string, arg.string, optional(arg.string), optional(arg.count)],
+    takes: [word, arg.string, arg.string, optional(arg.string), optional(arg.count)],
     returns: stringOf(
       (site) => WORD_BITS * Math.max(lengthOf(site, 1), lengthOf(site, 2)) + (WORD_BITS - 1) * (lengthOf(site, 3) || 1),
     ),
@@ -202,9 +202,9 @@ export const stringBuildingFunctions: Family = {
     prepare(call) {
       const guard = sizeGuard(call);
       return (context, mask, on, off, separator = ',', count = WORD_BITS) => {
-        const word = unsignedBits(mask);
+        const flags = unsignedBits(mask);
         const length = count < 0 ? WORD_BITS : Math.min(count, WORD_BITS);
-        const parts = Array.from({ length }, (_, bit) => (isSet(word, bit) ? on : off));
+        const parts = Array.from({ length }, (_, bit) => (isSet(flags, bit) ? on : off));
         return join(parts, separator, guard, context);
       };
     },

@@ -6,6 +6,7 @@ import {
   binaryOfLength,
   collationOf,
   displayChars,
+  hasMembers,
   isString,
   textOfLength,
   variantOf,
@@ -15,6 +16,7 @@ import { UUID_BYTES } from '../../values/uuid.js';
 import { COERCIBILITY, call } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
+import { isRowIndependent } from '../traits.js';
 import { convert } from './conversion.js';
 
 export const BINARY = 'binary';
@@ -125,13 +127,19 @@ export function toOwnString(expr: Expr, settings: BindSettings): Expr {
   return toCollation(expr, derivationOf(expr, settings).collation);
 }
 
+/** An ENUM or a SET that passes through a function comes out as its text, and no longer has a number. */
+export function withoutMembers(expr: Expr): Expr {
+  return hasMembers(expr.type) ? toCollation(expr, expr.type.collation) : expr;
+}
+
 /** Gives an operand the collation that won. Losing a character to it would change the answer, so that is an error. */
 export function conform(expr: Expr, winner: Derivation, operation: string, settings: BindSettings): Expr {
   const own = derivationOf(expr, settings).collation;
   if (isString(expr.type) && winner.collation !== BINARY) {
     const target = getCollation(winner.collation);
     const source = getCollation(own);
-    if (own === BINARY || (target.charset !== source.charset && !covers(target, source))) {
+    // Only bytes that the statement itself holds must be valid text. Those of a row are converted with a warning.
+    if (own === BINARY ? isRowIndependent(expr) : target.charset !== source.charset && !covers(target, source)) {
       const type = textOfLength(displayChars(expr.type), winner.collation);
       return call('recode', [toOwnString(expr, settings)], type, {
         coercibility: winner.coercibility,

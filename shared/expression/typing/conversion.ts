@@ -74,7 +74,7 @@ function sessionZone(): Expr {
 export function toLocal(expr: Expr): Expr {
   const { type } = expr;
   if (type.kind !== 'timestamp') return expr;
-  return call('from_utc', [expr, sessionZone()], temporalType('datetime', type.fraction));
+  return call('from_utc', [expr, sessionZone()], { ...type, kind: 'datetime' });
 }
 
 /** A DATETIME in the session's zone, as a TIMESTAMP. */
@@ -132,6 +132,11 @@ export function numericTypeOf(type: SqlType): IntegerType | DecimalType | FloatT
 export function toNumber(expr: Expr): Expr {
   if (expr.type.kind === 'decimal' && isCall(expr, '@')) return convert(expr, WIDEST_DECIMAL);
   return isNumeric(expr.type) && !variantOf(expr.type) ? expr : convert(expr, numericTypeOf(expr.type));
+}
+
+/** For ABS and negation, which take a date or a time for a DECIMAL even if it has no fraction. */
+export function toSignedOperand(expr: Expr): Expr {
+  return isTemporal(expr.type) ? toDecimal(expr) : toNumber(expr);
 }
 
 export function toDouble(expr: Expr): Expr {

@@ -158,8 +158,9 @@ export function jsonFunction(declaration: JsonDeclaration): FunctionDefinition {
         const role = roleAt(declaration, position);
         return role === 'count' ? toInteger(arg) : (role === 'value' ? toJsonText : toText)(arg, settings);
       });
-      // A function that builds a document has none to take its collation from.
-      const sources = takes[0] === 'value' || takes.length === repeats ? site.args : site.args.slice(0, 1);
+      // A function that builds or merges documents has no one document to take its collation from.
+      const isOfAll = takes.length === (repeats ?? 1) && arity[1] === Infinity;
+      const sources = isOfAll ? site.args : site.args.slice(0, 1);
       const { collation, coercibility } = textCollation(sources, site.name, settings);
       const type = typeof returns === 'string' ? resultText(declaration, args, collation) : returns;
       return { args, type, nullable: true, coercibility, option: packetLimit(site) };
