@@ -3,13 +3,14 @@ import { type Address, formatAddress, isWildcard } from '../shared/http/address.
 import type { Listening } from './service.js';
 import { VERSION } from './version.js';
 
-export function sqlBanner({ address, httpAddress }: Listening, hasPassword: boolean): string {
+export function sqlBanner({ address, httpAddress, servesRag }: Listening, hasPassword: boolean): string {
   const { host, port } = connectable(address);
   return [
     `Rookery ${VERSION} is ready.`,
     `  SQL   mariadb://root@${formatAddress({ host, port })}/test`,
     `        mariadb -h ${host} -P ${port} -u root ${hasPassword ? '-p ' : ''}test`,
     ...httpLines(httpAddress),
+    ...(servesRag && httpAddress ? [`  RAG   http://${formatAddress(connectable(httpAddress))}/docs`] : []),
   ].join('\n');
 }
 

@@ -37,7 +37,7 @@ export const flags = {
   dataDir: () => flag('data-dir', 'path', 'where the data is kept; created if missing').argParser(toText),
   host: () => flag('host', 'address', 'address for SQL and HTTP').argParser(toText).default('127.0.0.1'),
   port: () => flag('port', 'number', 'SQL port; 0 picks a free one').argParser(toPort).default(3306),
-  httpPort: () => flag('http-port', 'number', 'port for /healthz, /readyz and /metrics').argParser(toPort),
+  httpPort: () => flag('http-port', 'number', 'port for health, metrics and the RAG API').argParser(toPort),
   listen: () => flag('listen', 'host:port', 'address for other nodes').argParser(toAddress).makeOptionMandatory(),
   advertise: () => flag('advertise', 'host:port', 'how others reach this node (default: --listen)').argParser(toPeer),
   join: () => flag('join', 'host:port,...', 'addresses of data nodes').argParser(toPeers).makeOptionMandatory(),
@@ -78,4 +78,6 @@ Secrets (environment only):
   ROOKERY_ROOT_PASSWORD   root's password; needed to serve SQL beyond loopback
   ROOKERY_PASSWORD        the password that import logs in with
   ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; needed for a
-                          data node to listen beyond loopback`;
+                          data node to listen beyond loopback
+  ADMIN_EMAIL,            switch the RAG API on; also read from .env and
+  ADMIN_PASSWORD          config.env`;

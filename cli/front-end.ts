@@ -1,4 +1,6 @@
 /** The side of a process that clients see: the SQL port and the HTTP port. */
+import { webListener } from '../coordinator/http/index.js';
+import { RagApi } from '../coordinator/rag/index.js';
 import { createEngine, DesKeyFile } from '../coordinator/session/index.js';
 import { connectCluster } from '../coordinator/transaction/index.js';
 import { type TlsOptions, tlsIdentity, WireServer, WireStatistics } from '../coordinator/wire/index.js';
@@ -48,6 +50,7 @@ export async function startFrontEnd(
       throw new StartupError(error.message);
     });
   const tls = tlsIdentity(tlsOptions);
+  const rag = await RagApi.configure({ logger, listensOnLoopback: isLoopback(host), version: VERSION });
   const address = await probe({ host, port }, 'SQL');
   const statistics = new WireStatistics();
   let isReady = () => false;
@@ -57,6 +60,7 @@ export async function startFrontEnd(
       logger,
       metrics: clientMetrics(statistics),
       isReady: () => isReady(),
+      others: webListener([rag], logger),
     }),
   );
 
@@ -65,10 +69,11 @@ export async function startFrontEnd(
     await connectCluster({ ...backEnd, address: formatAddress(address), runtime: systemRuntime, logger }),
   );
   const engine = createEngine({ cluster, logger, version: VERSION, variables, rootPassword, desKeys });
+  resources.add(rag.start(engine));
   const server = resources.add(new WireServer({ engine, tls, logger, statistics }));
   await server.listen(address);
   isReady = () => server.isListening && cluster.ready;
-  return { address, httpAddress: status.address };
+  return { address, httpAddress: status.address, servesRag: rag.isOn };
 }
 
 function clientMetrics(statistics: WireStatistics): Metric[] {

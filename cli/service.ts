@@ -36,4 +36,5 @@ export interface Listening {
   /** For SQL clients, or for other nodes in the case of a data node. */
   readonly address: Address;
   readonly httpAddress: Address | undefined;
+  readonly servesRag?: boolean;
 }
