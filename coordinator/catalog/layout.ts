@@ -204,10 +204,12 @@ export class TableLayout {
     return this.table.vectorIndexes.map(({ id, column, m, distance }) => {
       const { type } = this.table.columns[this.positionOf(column)]!;
       const dimensions = type.kind === 'vector' ? type.dimensions : 0;
-      return { id, column, dimensions, m, metric: distance === 'cosine' ? Metric.COSINE : Metric.EUCLIDEAN };
+      return { id, column, dimensions, m, metric: METRICS[distance] };
     });
   }
 }
+
+const METRICS = { euclidean: Metric.EUCLIDEAN, cosine: Metric.COSINE, dot: Metric.DOT };
 
 const layouts = new WeakMap<TableDef, TableLayout>();
 

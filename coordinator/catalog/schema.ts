@@ -72,13 +72,17 @@ export interface IndexDef {
   readonly comment?: string;
 }
 
+export const VECTOR_METRICS = ['euclidean', 'cosine', 'dot'] as const;
+export type VectorMetric = (typeof VECTOR_METRICS)[number];
+
 export interface VectorIndexDef {
   readonly name: string;
   /** A space too: on a BLOB or VARBINARY column it holds the dimension that the first row fixed. */
   readonly id: number;
   readonly column: number;
   readonly m: number;
-  readonly distance: 'euclidean' | 'cosine';
+  /** If `declared` does not name it, the index also serves cosine. */
+  readonly distance: VectorMetric;
   /** The options that were spelt out, as they were, and those that came from a changed session default. */
   readonly declared: readonly { readonly name: string; readonly value: string }[];
   readonly comment?: string;

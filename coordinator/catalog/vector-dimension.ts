@@ -18,7 +18,7 @@ import type { LooseVector, TableLayout } from './layout.js';
 
 const VALUES_FRAGMENT = JSON.stringify({ kind: 'values' } satisfies Fragment);
 
-/** Call before writing these rows. Throws unless each holds a finite vector of its index's dimension. */
+/** Call before writing these rows. Throws unless each holds NULL, or a finite vector of its index's dimension. */
 export async function checkLooseVectors(
   transaction: Transaction,
   layout: TableLayout,
@@ -30,7 +30,8 @@ export async function checkLooseVectors(
   for (const { index, position } of vectors) {
     let expectedBytes: number | undefined;
     for (const [offset, row] of rows.entries()) {
-      const bytes = row[position] as Buffer;
+      const bytes = row[position] as Buffer | null;
+      if (bytes === null) continue;
       if (isVector(bytes)) {
         expectedBytes ??= BYTES_PER_DIMENSION * (await dimension(transaction, layout, index.id, bytes));
         if (bytes.length === expectedBytes) continue;

@@ -1,16 +1,15 @@
 /** Checks the column and options of a vector index. */
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
-import type { ColumnDef, VectorIndexDef } from '../catalog/index.js';
+import { type ColumnDef, VECTOR_METRICS, type VectorIndexDef, type VectorMetric } from '../catalog/index.js';
 import type { NamedOption } from '../parser/index.js';
 import type { Settings } from '../session/context.js';
 
 /** What the `mhnsw_default_*` variables start as. An option that equals these is not shown unless it is spelt out. */
 const STANDARD = { m: '6', distance: 'euclidean' };
 
-export function checkVectorColumn({ type, nullable }: ColumnDef): void {
+export function checkVectorColumn({ type }: ColumnDef): void {
   if (type.kind !== 'vector' && type.kind !== 'binary') throw errors.wrongArguments('VECTOR INDEX');
-  if (nullable) throw errors.nullableVectorKey();
 }
 
 export function vectorSettings(
@@ -44,8 +43,8 @@ function neighbours(value: string): number {
   return m;
 }
 
-function metric(value: string): VectorIndexDef['distance'] {
-  const distance = value.toLowerCase();
-  if (distance !== 'euclidean' && distance !== 'cosine') throw errors.wrongOptionValue(value, 'distance');
+function metric(value: string): VectorMetric {
+  const distance = VECTOR_METRICS.find((name) => name === value.toLowerCase());
+  if (!distance) throw errors.wrongOptionValue(value, 'distance');
   return distance;
 }

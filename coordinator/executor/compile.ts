@@ -6,6 +6,7 @@ import { unreachable } from '../../shared/runtime/assert.js';
 import type { Row } from '../../shared/values/types.js';
 import type { PlanNode } from '../planner/plan.js';
 import { aggregateOperator } from './aggregate.js';
+import { compileDemand } from './demand.js';
 import { joinOperator } from './join.js';
 import { jsonTableOperator } from './json-table.js';
 import { compileRowsNeeded, limitOperator } from './limit.js';
@@ -13,6 +14,7 @@ import { deferredSource, interleave, type Operator, sourceOf } from './operator.
 import { recursiveOperator } from './recursion.js';
 import { distinctOperator, filterOperator, projectOperator } from './row-operators.js';
 import { scanOperator } from './scan/index.js';
+import { searchOperator } from './scan/ranked.js';
 import { setOperator, unionOperator, valuesOperator } from './set-operations.js';
 import { sortRows } from './sort.js';
 import { virtualOperator } from './virtual.js';
@@ -25,7 +27,7 @@ export function compileNode(node: PlanNode): Operator {
     case 'virtual':
       return virtualOperator(node.table, node.wanted);
     case 'scan':
-      return scanOperator(node);
+      return node.nearest ? searchOperator(node, node.nearest) : scanOperator(node);
     case 'values':
       return valuesOperator(node);
     case 'workingTable':
@@ -54,7 +56,11 @@ export function compileNode(node: PlanNode): Operator {
       const input = compileNode(node.input);
       const compare = rowComparator(node.order);
       const rowsNeeded = compileRowsNeeded(node.limit);
-      return (run) => sortRows(input(run), compare, rowsNeeded(run.context), run);
+      const demand = node.ranked ? compileDemand(node.order, node.ranked) : undefined;
+      return (run) => {
+        const rows = rowsNeeded(run.context);
+        return sortRows(demand ? demand(input, rows, run) : input(run), compare, rows, run);
+      };
     }
     case 'jsonTable':
       return jsonTableOperator(compileNode(node.input), node);

@@ -6,6 +6,7 @@ import { assert } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import type { Row } from '../../shared/values/types.js';
 import type { Transaction } from '../transaction/api.js';
+import type { Demand } from './demand.js';
 
 /** What the session gives to one execution of a plan. */
 export interface Execution {
@@ -46,6 +47,8 @@ export class Run {
     private readonly parent?: Run,
     /** In a round of a recursion, what the round before found. On the right of a lookup join, the keys that are sought. */
     readonly givenRows: readonly Row[] = NO_ROWS,
+    /** Below a sort that a vector search feeds, whether it has enough rows. */
+    readonly demand?: Demand,
   ) {
     this.context = execution.context;
     this.root = parent?.root ?? this;
@@ -55,6 +58,10 @@ export class Run {
   /** For a part of the plan that runs many times. What it holds counts against this run, until `release`. */
   child(context: SessionContext, givenRows?: readonly Row[]): Run {
     return new Run({ ...this.execution, context }, this, givenRows);
+  }
+
+  withDemand(demand: Demand): Run {
+    return new Run(this.execution, this, this.givenRows, demand);
   }
 
   release(): void {

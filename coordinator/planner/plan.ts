@@ -5,13 +5,14 @@ import { column, conjunction, conjuncts, type Expr } from '../../shared/expressi
 import type { TableColumn, TableLevel } from '../../shared/json/table.js';
 import { type Grouping, groupingExprs } from '../../shared/plan/grouping.js';
 import type { SortKey } from '../../shared/plan/ordering.js';
-import type { TableDef, VectorIndexDef } from '../catalog/index.js';
+import type { TableDef } from '../catalog/index.js';
 import type { IndexLayout } from '../catalog/layout.js';
 import type { ResultColumn } from '../session/api.js';
 import type { Locking } from '../transaction/api.js';
 import type { KeyCondition } from './access/key-condition.js';
 import type { TextSearch } from './access/text-search.js';
 import type { TableSizes } from './context.js';
+import type { NearestSearch } from './search/choose.js';
 import { isCorrelated, isRepeatable, type Subquery, subqueriesIn } from './subquery.js';
 import type { VirtualTable } from './virtual-table.js';
 import type { WindowNode } from './window.js';
@@ -22,7 +23,7 @@ export interface Block {
   readonly role: 'PRIMARY' | 'SUBQUERY' | 'DERIVED' | 'UNION' | 'INTERSECT' | 'EXCEPT' | 'RECURSIVE UNION';
 }
 
-/** Both are constants or parameters. */
+/** Both follow from constants and parameters alone. */
 export interface RowLimit {
   readonly count: Expr;
   readonly offset: Expr | undefined;
@@ -54,12 +55,6 @@ export interface AccessPath {
   readonly search?: TextSearch | undefined;
 }
 
-/** The first sort key of a scan is the distance between this index's column and `query`. */
-export interface NearestSearch {
-  readonly index: VectorIndexDef;
-  readonly query: Expr;
-}
-
 /**
  * Everything that data nodes do for one table: reach rows, filter them, compute `outputs`, and then group them or
  * keep the first few. `filter` and `outputs` read the table's columns by position; the rest read the outputs.
@@ -85,6 +80,7 @@ export interface ScanNode {
   readonly limit?: RowLimit | undefined;
   /** With `limit`: the rows wanted are the first in this order, and not in that of the index. */
   readonly order?: readonly SortKey[] | undefined;
+  /** A vector index finds the rows. With no `order`, they come in no set order, and end at a cut-off or when a sort says so. */
   readonly nearest?: NearestSearch | undefined;
   /** Why a statement that sorts by a distance does not use a vector index. */
   readonly whyNotNearest?: string | undefined;
@@ -111,6 +107,8 @@ export interface SortNode {
   readonly input: PlanNode;
   readonly order: readonly SortKey[];
   readonly limit?: RowLimit | undefined;
+  /** A vector search below it finds rows in the order of this many of its keys, and stops when it has enough. */
+  readonly ranked?: number;
 }
 
 /** An equality of a join. Each side reads the rows of its own input. */
@@ -272,6 +270,7 @@ export function exprsOf(node: PlanNode): readonly Expr[] {
         ...(node.filter ? [node.filter] : []),
         ...node.outputs,
         ...(node.grouping ? groupingExprs(node.grouping) : []),
+        ...(node.nearest ? [node.nearest.score.body, ...node.nearest.score.queries] : []),
       ];
     case 'filter':
       return [node.condition];

@@ -5,7 +5,7 @@ import type { BindSettings, SessionContext } from '../../shared/expression/index
 import type { Integer } from '../../shared/values/numbers.js';
 import type { Row, TypedValue } from '../../shared/values/types.js';
 import type { Authority } from '../accounts/index.js';
-import type { Catalog } from '../catalog/index.js';
+import type { Catalog, VectorMetric } from '../catalog/index.js';
 import type { Dialect } from '../parser/index.js';
 import type { PlanContext } from '../planner/index.js';
 import type { Cluster, Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
@@ -48,7 +48,7 @@ export interface Settings extends BindSettings, Dialect {
 
   readonly efSearch: number;
   readonly defaultM: number;
-  readonly defaultDistance: 'euclidean' | 'cosine';
+  readonly defaultDistance: VectorMetric;
 }
 
 export type NamedText = [name: string, text: string];

@@ -151,7 +151,6 @@ export const schemaErrors = {
     '42000',
     (name: string) => `BLOB/TEXT column '${name}' used in key specification without a key length`,
   ),
-  nullableVectorKey: defineError(1252, '42000', () => 'All parts of a VECTOR index must be NOT NULL'),
   wrongIndexName: defineError(1280, '42000', (name: string) => `Incorrect index name '${brief(name)}'`),
   primaryNameIgnored: defineError(1280, '42000', (name: string) => `Name '${brief(name)}' ignored for PRIMARY key.`),
   emptyKeyPart: defineError(1391, 'HY000', (name: string) => `Key part '${name}' length cannot be 0`),

@@ -47,13 +47,13 @@ describe('EXPLAIN FORMAT=TREE', () => {
   const reasons = {
     [`ORDER BY VEC_DISTANCE(v, ${QUERY})`]: 'there is no LIMIT',
     [`ORDER BY VEC_DISTANCE(v, ${QUERY}) DESC LIMIT 1`]: 'the order is farthest first',
-    [`ORDER BY VEC_DISTANCE_COSINE(v, ${QUERY}) LIMIT 1`]: 'index near is for euclidean distance, not cosine',
-    [`ORDER BY 1 + VEC_DISTANCE(v, ${QUERY}) LIMIT 1`]: 'the first sort key is not a distance by itself',
+    [`ORDER BY VEC_DISTANCE_DOT(v, ${QUERY}) LIMIT 1`]: 'index near is for euclidean distance, not dot',
+    [`ORDER BY kind, VEC_DISTANCE(v, ${QUERY}) LIMIT 1`]: 'the first sort key is not a distance',
     'ORDER BY VEC_DISTANCE(v, v) LIMIT 1':
       'the distance is not between a column and a vector that is the same for all rows',
     [`USE INDEX (kkind) ORDER BY VEC_DISTANCE(v, ${QUERY}) LIMIT 1`]: 'an index hint rules out near',
     [`ORDER BY VEC_DISTANCE(v, ${QUERY}) LIMIT 1 FOR UPDATE`]: 'a locking read must see the latest rows',
-    [`GROUP BY id ORDER BY VEC_DISTANCE(v, ${QUERY}) LIMIT 1`]: 'rows are grouped or filtered before they are sorted',
+    [`GROUP BY id ORDER BY VEC_DISTANCE(v, ${QUERY}) LIMIT 1`]: 'rows are grouped or combined before they are sorted',
   };
   for (const [clauses, reason] of Object.entries(reasons)) {
     it(`says that no vector index is used when ${reason}`, async () => {

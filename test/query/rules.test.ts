@@ -169,7 +169,9 @@ describe('searchNearest', () => {
   const indexed = 'scan[7 out, top, near] > limit > project';
   check(searchNearest, `SELECT id FROM t ORDER BY VEC_DISTANCE(v, ${q}) LIMIT 3`, exact, indexed);
   check(searchNearest, `SELECT VEC_DISTANCE_EUCLIDEAN(${q}, v) d FROM t ORDER BY d, id LIMIT 1, 3`, exact, indexed);
-  check(searchNearest, `SELECT id FROM t ORDER BY VEC_DISTANCE_COSINE(v, ${q}) LIMIT 3`, exact);
+  check(searchNearest, `SELECT id FROM t ORDER BY VEC_DISTANCE_COSINE(v, ${q}) LIMIT 3`, exact, indexed);
+  check(searchNearest, `SELECT id FROM t ORDER BY 1 - VEC_DISTANCE(v, ${q}) DESC LIMIT 3`, exact, indexed);
+  check(searchNearest, `SELECT id FROM t ORDER BY VEC_DISTANCE_DOT(v, ${q}) LIMIT 3`, exact);
   check(searchNearest, `SELECT id FROM t ORDER BY VEC_DISTANCE(v, ${q}) DESC LIMIT 3`, exact);
   check(searchNearest, `SELECT id FROM t ORDER BY c, VEC_DISTANCE(v, ${q}) LIMIT 3`, exact);
   check(searchNearest, `SELECT id FROM t IGNORE INDEX (near) ORDER BY VEC_DISTANCE(v, ${q}) LIMIT 3`, exact);

@@ -37,7 +37,6 @@ export function defineTable({
   };
   const index = ([name, list]: [string, string]): IndexDef => ({ name, space: nextSpace(), parts: partsOf(list) });
   const primaryParts = partsOf(primary);
-  const declared = { m: false, distance: false };
   return {
     id: FIRST_USER_SPACE,
     version: 0,
@@ -58,7 +57,7 @@ export function defineTable({
       ...Object.entries(keys).map(index),
     ],
     vectorIndexes: vector
-      ? [{ name: 'near', id: nextSpace(), column: names.indexOf(vector), m: 6, distance: 'euclidean', declared }]
+      ? [{ name: 'near', id: nextSpace(), column: names.indexOf(vector), m: 6, distance: 'euclidean', declared: [] }]
       : [],
   };
 }

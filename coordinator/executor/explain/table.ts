@@ -9,6 +9,7 @@ import type { ResultColumn } from '../../session/api.js';
 import { compileCount, compileRowsNeeded } from '../limit.js';
 import type { Run } from '../operator.js';
 import { CompiledScan } from '../scan/index.js';
+import { asExecuted } from '../scan/ranked.js';
 import { NONE, type Portion } from '../scan/routing.js';
 import { type Reading, readingsOf } from './blocks.js';
 import { keyLength } from './key-length.js';
@@ -90,7 +91,9 @@ function usedKeyLength({ access, table }: ScanNode): number {
 }
 
 async function lineFor(reading: Reading, run: Run): Promise<Line> {
-  const { leaf: scan, steps: nodes } = reading;
+  const { leaf, steps } = reading;
+  const scan = leaf.kind === 'scan' && !varies(leaf) ? asExecuted(leaf, run) : leaf;
+  const nodes = steps.map((step) => (step === leaf ? scan : step));
   if (nodes.some((node) => node.kind === 'limit' && compileCount(node.limit.count)(run.context) === 0)) {
     return { extra: ['Zero limit'] };
   }
@@ -111,11 +114,11 @@ async function lineFor(reading: Reading, run: Run): Promise<Line> {
 
   const { access, alias, nearest } = scan;
   const common = { table: alias, possibleKeys: access.candidates.join(',') || undefined };
-  const rowsNeeded = compileRowsNeeded(scan.limit)(run.context);
+  const rowsNeeded = compileRowsNeeded(scan.limit ?? (nearest && scan.stopsEarly))(run.context);
   const rows = await estimateRows(scan, portions, run);
   if (nearest) {
-    const { type } = scan.table.columns[layoutOf(scan.table).positionOf(nearest.index.column)]!;
-    const vectorKey = { key: nearest.index.name, keyLength: keyLength(type, undefined, false) };
+    const { type, nullable } = nearest.distance.column;
+    const vectorKey = { key: nearest.index.name, keyLength: keyLength(type, undefined, nullable) };
     return { ...common, ...vectorKey, type: 'index', rows: Math.min(rows, rowsNeeded), extra: extraWork(nodes) };
   }
   const type = accessType(scan, rows);

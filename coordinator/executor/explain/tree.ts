@@ -21,6 +21,7 @@ import type { ResultColumn } from '../../session/api.js';
 import { compileCount, compileRowsNeeded } from '../limit.js';
 import type { Run } from '../operator.js';
 import { CompiledScan } from '../scan/index.js';
+import { asExecuted } from '../scan/ranked.js';
 import type { Route } from '../scan/routing.js';
 
 export const TREE_COLUMNS: readonly ResultColumn[] = [{ label: 'EXPLAIN', type: LONGTEXT, nullable: false }];
@@ -166,7 +167,7 @@ class TreePrinter {
           node.table.columns.map(({ name }) => name),
         );
       case 'scan':
-        return this.scan(node);
+        return this.scan(varies(node) ? node : asExecuted(node, this.run));
       case 'append':
         return this.several('Append', node);
       default:
@@ -274,7 +275,8 @@ function accessText(scan: ScanNode, route: Route | undefined): string {
   const { nearest, whyNotNearest, locking } = scan;
   const read = readText(scan, route);
   if (nearest && !scan.access.search) {
-    return `Search vector index ${nearest.index.name} (${nearest.index.distance}); where few rows match, ${read}`;
+    const extent = nearest.feedsSort ? ' until the sort has enough rows' : scan.limit ? '' : ' as far as the cut-off';
+    return `Search vector index ${nearest.index.name} (${nearest.distance.metric})${extent}; where few rows match, ${read}`;
   }
   const locks = locking ? `, taking ${locking.mode} locks` : '';
   const reason = whyNotNearest ? ` (no vector index is used: ${whyNotNearest})` : '';

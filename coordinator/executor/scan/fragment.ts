@@ -20,7 +20,7 @@ export function preconditionsOf({ filter }: ScanNode): Expr[] {
   return filter ? conjuncts(filter).filter(isRowIndependent) : [];
 }
 
-/** The fragment takes the `parameters` that there are when this returns, and after them a graph's `efSearch`. */
+/** The fragment takes the `parameters` that there are when this returns, and after them a graph's `efSearch` and `maxDistance`. */
 export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFragment {
   const { table, access, nearest } = scan;
   const slots = new Map<number, number>();
@@ -53,8 +53,11 @@ export function fragmentOf(scan: ScanNode, parameters: ScanParameters): ScanFrag
     search,
     graph: nearest && {
       indexId: nearest.index.id,
-      query: parameters.lift(nearest.query),
+      metric: nearest.distance.metric,
+      query: parameters.lift(nearest.distance.query),
       efSearch: parameters.count,
+      maxDistance: parameters.count + 1,
+      nullsFirst: nearest.nulls === 'first',
       narrowed: access.narrowedParts > 0,
     },
   };

@@ -18,6 +18,7 @@ import { joinPortions } from './lookups.js';
 import { readPages, type ScanRequest } from './pages.js';
 import { ScanParameters } from './parameters.js';
 import { compileRouter, NONE, type Portion, type Route, type Router } from './routing.js';
+import { CompiledSearch } from './search.js';
 
 const VALUES_FRAGMENT = JSON.stringify({ kind: 'values' } satisfies Fragment);
 
@@ -27,7 +28,7 @@ export function scanOperator(node: ScanNode): Operator {
 }
 
 export class CompiledScan {
-  private readonly parameters = new ScanParameters();
+  readonly search: CompiledSearch | undefined;
   private readonly table: TableRef;
   private readonly preconditions: readonly number[];
   /** Where the keys of a lookup go among the parameters. */
@@ -40,12 +41,16 @@ export class CompiledScan {
   private readonly firstPageRows: (context: EvalContext) => number;
   private readonly compare: RowComparator;
 
-  constructor(private readonly node: ScanNode) {
+  constructor(
+    private readonly node: ScanNode,
+    private readonly parameters = new ScanParameters(),
+  ) {
     this.table = layoutOf(node.table).ref;
     this.fragment = JSON.stringify(fragmentOf(node, this.parameters));
     this.shippedCount = this.parameters.count;
     this.preconditions = preconditionsOf(node).map((term) => this.parameters.lift(term));
     this.lookups = (node.lookups ?? []).map((key) => this.parameters.lift(key));
+    this.search = node.nearest && new CompiledSearch(node.nearest, this.parameters);
     this.router = compileRouter(node, this.parameters);
     this.rowsNeeded = compileRowsNeeded(node.limit);
     this.firstPageRows = compileRowsNeeded(node.stopsEarly);
@@ -68,10 +73,10 @@ export class CompiledScan {
     return this.read(this.request(run, values), joinPortions(portions, run.transaction.partitions), run);
   }
 
-  open(run: Run): RowSource {
-    const values = this.parameters.evaluate(run.context);
+  /** `rows` stands in for the scan's limit. If it is Infinity, rows come in no set order. */
+  open(run: Run, values: readonly Value[] = this.parameters.evaluate(run.context), rows?: number): RowSource {
     const { portions, claim } = this.route(run, values);
-    const request = this.request(run, values);
+    const request = this.request(run, values, rows);
     if (!claim) return this.read(request, portions, run);
     return deferredSource(async () => {
       const holder = await this.holderOf(claim, run);
@@ -80,11 +85,10 @@ export class CompiledScan {
     });
   }
 
-  private request(run: Run, values: readonly Value[]): ScanRequest {
+  private request(run: Run, values: readonly Value[], limit = this.rowsNeeded(run.context)): ScanRequest {
     const { node, table, fragment } = this;
     const parameters = values.slice(0, this.shippedCount);
-    if (node.nearest) parameters.push(run.execution.efSearch);
-    const limit = this.rowsNeeded(run.context);
+    if (this.search) parameters.push(run.execution.efSearch, this.search.maxDistance(values));
     const { locking = run.transaction.implicitLocking, access, order } = node;
     return {
       table,
@@ -106,7 +110,7 @@ export class CompiledScan {
       locking && !locking.skipLocked && portions.length > 1 && isByKey
         ? inLockOrder(request, portions, (scan, stretch) => this.gather(scan, stretch, run), run)
         : this.gather(request, portions, run);
-    return request.top ? sortRows(rows, this.compare, request.limit, run) : rows;
+    return request.top && request.limit < Infinity ? sortRows(rows, this.compare, request.limit, run) : rows;
   }
 
   /** In scan order, unless the top rows are wanted. */

@@ -3,7 +3,7 @@ import { conjuncts, type Expr } from '../../../shared/expression/index.js';
 import { layoutOf } from '../../catalog/layout.js';
 import { inputsOf, type JoinKey, type PlanNode, type ScanNode, termsOf } from '../plan.js';
 import { splitKeys } from '../rules/join-methods.js';
-import { estimate } from './estimate.js';
+import { estimate, namesOneRow } from './estimate.js';
 import { keyConditionOf, restrictTo } from './key-condition.js';
 
 /** For a table whose size is not known. */
@@ -58,6 +58,13 @@ function rowsOf(node: PlanNode): number {
 }
 
 /** No table counts as small to a locking read: to read it whole may be quick, but locks all of it. */
+/** Whether it is a scan for the one row that constants name. */
+export function isOneRow(node: PlanNode): boolean {
+  if (node.kind !== 'scan') return false;
+  const { condition, index, fixedParts } = node.access;
+  return condition !== undefined && index.unique && fixedParts === index.parts.length && namesOneRow(condition, index);
+}
+
 export function tableRows(scan: ScanNode): number {
   return Math.max(scan.locking ? USUAL_ROWS : 1, scan.sizes?.rowsOf(scan.table) ?? USUAL_ROWS);
 }

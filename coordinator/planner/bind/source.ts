@@ -1,7 +1,9 @@
 /** What FROM names: the plan that reads it, and the columns that it brings into scope. */
+
 import { errors } from '../../../shared/errors/index.js';
 import { column, type Expr, rewrite, sameExpr } from '../../../shared/expression/index.js';
 import type { Privileges } from '../../accounts/privileges.js';
+import type { VectorMetric } from '../../catalog/index.js';
 import { type ColumnDef, secondaryIndexes, type TableDef } from '../../catalog/index.js';
 import { layoutOf } from '../../catalog/layout.js';
 import type { ColumnReference, IndexHint, TableName } from '../../parser/index.js';
@@ -22,7 +24,7 @@ export interface SourceColumn {
   readonly definition: ColumnDef | undefined;
   /** What reads it, if its table has a full-text index. One object serves all the columns of one mention of a table. */
   readonly scan?: Pick<ScanNode, 'table' | 'locking'> | undefined;
-  readonly vectorMetric: 'euclidean' | 'cosine' | undefined;
+  readonly vectorMetric: VectorMetric | undefined;
 }
 
 /** A table of FROM, under the name by which the query knows it. */

@@ -1,7 +1,9 @@
 /** What the binder asks of the statement, and of the clause, in which an expression stands. */
+
 import { errors } from '../../../shared/errors/index.js';
 import type { BindSettings, Expr, VariableScope } from '../../../shared/expression/index.js';
 import type { SqlType, Value } from '../../../shared/values/types.js';
+import type { VectorMetric } from '../../catalog/index.js';
 import type { Aggregate, ColumnReference, Match, Quantified, Query, WindowCall } from '../../parser/ast.js';
 
 /** One for each statement that is bound. Whatever it is asked becomes a condition for reusing the plan. */
@@ -43,7 +45,7 @@ export interface Scope {
   /** `DEFAULT(column)`. */
   defaultOf?(reference: ColumnReference): Expr;
   /** The metric of the vector index on the column that `expr` stands for, if there is one. */
-  vectorMetric?(expr: Expr): 'euclidean' | 'cosine' | undefined;
+  vectorMetric?(expr: Expr): VectorMetric | undefined;
 }
 
 /** The scope of an expression that has no table to read. `place` names the clause in error messages. */

@@ -6,7 +6,8 @@ import { chooseIndex, readExtremesFromIndex, sortByIndex } from './indexes.js';
 import { limitBeforeLeftJoins, stopJoinsEarly } from './join-limits.js';
 import { hashJoin, lookupJoin } from './join-methods.js';
 import { orderJoins } from './join-order.js';
-import { pushDistances, searchNearest } from './nearest.js';
+import { pushDistances, searchBeforeJoins, searchNearest } from './nearest.js';
+import { limitBeforeRanking, limitSortedView, limitUnionMembers } from './nearest-limits.js';
 import { pruneColumns } from './prune-columns.js';
 import {
   mergeProjections,
@@ -33,7 +34,11 @@ const arranging: readonly Rule[] = [
   pushProjection,
   chooseIndex,
   startFromSubquery,
+  limitSortedView,
+  limitBeforeRanking,
+  limitUnionMembers,
   limitBeforeLeftJoins,
+  searchBeforeJoins,
   stopJoinsEarly,
   orderJoins,
   shareRecursiveReads,

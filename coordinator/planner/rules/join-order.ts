@@ -1,8 +1,8 @@
 /** The rule that decides in which order tables are joined. */
 import { columnsUsed, type Expr, isVolatile, mapColumns } from '../../../shared/expression/index.js';
-import { namesOneRow } from '../access/estimate.js';
-import { estimateRows, matchesPerRow, shareOf } from '../access/row-estimate.js';
+import { estimateRows, isOneRow, matchesPerRow, shareOf } from '../access/row-estimate.js';
 import { columnsOf, joinOf, mapInputs, type PlanNode, termsOf, varies, widthOf, withTerms } from '../plan.js';
+import { isFedBySearch } from '../search/trace.js';
 import { isRepeatable } from '../subquery.js';
 import { readCost, rightSide, splitKeys } from './join-methods.js';
 
@@ -52,12 +52,6 @@ function isMovable(node: PlanNode): boolean {
   return node.kind === 'join' && node.type === 'inner' && !node.straight && termsOf(node).every(isRepeatable);
 }
 
-function isOneRow(node: PlanNode): boolean {
-  if (node.kind !== 'scan') return false;
-  const { condition, index, fixedParts } = node.access;
-  return condition !== undefined && index.unique && fixedParts === index.parts.length && namesOneRow(condition, index);
-}
-
 function cheapestOf(options: readonly Partial[]): Partial {
   return options.reduce((a, b) => (b.cost < a.cost ? b : a));
 }
@@ -74,6 +68,8 @@ class JoinGroup {
 
   cheapest(): PlanNode {
     const { members } = this;
+    const search = members.find(({ node }) => isFedBySearch(node));
+    if (search) return this.inWrittenLayout(this.greedy(search));
     const smallest = () => members.reduce((a, b) => (readCost(b.node) < readCost(a.node) ? b : a));
     const firsts =
       members.length > MAX_TABLES_TO_TRY_ALL ? [members.find(({ node }) => isOneRow(node)) ?? smallest()] : members;
@@ -83,8 +79,11 @@ class JoinGroup {
     const best = cheapestOf(keyed.length > 0 ? keyed : orders);
     const mustYield = best.isKeyed && !written.isKeyed;
     if (!mustYield && !(best.cost < written.cost * WORTHWHILE)) return written.node;
-    const outputs = columnsOf(this.root).map((column) => this.placed(column, best.starts));
-    return { kind: 'project', input: best.node, outputs };
+    return this.inWrittenLayout(best);
+  }
+
+  private inWrittenLayout({ node, starts }: Partial): PlanNode {
+    return { kind: 'project', input: node, outputs: columnsOf(this.root).map((column) => this.placed(column, starts)) };
   }
 
   private gather(node: PlanNode): void {

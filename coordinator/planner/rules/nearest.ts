@@ -1,35 +1,116 @@
-/** Rules for nearest-neighbour queries. */
-import { type Expr, isRowIndependent, rewrite, someNode } from '../../../shared/expression/index.js';
-import type { SortKey } from '../../../shared/plan/ordering.js';
+/** Rules that put vector indexes to use. search/choose.ts says which sorts they can serve. */
+import { columnsUsed, type Expr, isRowIndependent, rewrite } from '../../../shared/expression/index.js';
+import { layoutOf } from '../../catalog/layout.js';
+import { estimateRows, tableRows } from '../access/row-estimate.js';
 import { slotFor } from '../bind/pipeline.js';
-import { mapInputs, type NearestSearch, type PlanNode, type ScanNode } from '../plan.js';
+import { columnsOf, exprsOf, mapInputs, type PlanNode, type RowLimit, type SortNode, varies } from '../plan.js';
+import { asNullTest, chooseSearch } from '../search/choose.js';
+import { involvesDistance, isDistanceCall } from '../search/distance.js';
+import { joinedColumns, type Trace, trace } from '../search/trace.js';
 import { overTable } from './pushdown.js';
 
-const METRICS = new Map([
-  ['vec_distance_euclidean', 'euclidean'],
-  ['vec_distance_cosine', 'cosine'],
-]);
+/** Joins that keep more of a table's rows than this are always led by its search. */
+const AMPLE_SHARE = 0.05;
+/** What a search for a usual LIMIT costs if every row is kept, where looking up one row costs 1. */
+const SEARCH_COST = 30;
 
-function metricOf(expr: Expr): string | undefined {
-  return expr.kind === 'call' ? METRICS.get(expr.name) : undefined;
-}
-
-function involvesDistance(expr: Expr): boolean {
-  return someNode(expr, (part) => metricOf(part) !== undefined);
-}
-
-/**
- * A top-k scan by ascending distance from a fixed vector takes its candidates from the column's graph. Any other sort
- * by a distance is marked with the reason why it cannot.
- */
+/** A top-k scan takes its candidates from a graph. Any other sort by a distance is served, or told why it cannot be. */
 export function searchNearest(node: PlanNode): PlanNode | undefined {
   if (node.kind === 'scan' && node.order) {
-    if (!node.order.some(({ slot }) => involvesDistance(node.outputs[slot]!))) return undefined;
-    const search = findSearch(node, node.order[0]!);
+    const keys = node.order.map(({ slot, descending }) => ({ expr: node.outputs[slot]!, descending }));
+    if (!keys.some(({ expr }) => involvesDistance(expr))) return undefined;
+    const search = chooseSearch(node, keys);
     return typeof search === 'string' ? { ...node, whyNotNearest: search } : { ...node, nearest: search };
   }
-  if (node.kind !== 'sort' || !node.order.some(({ slot }) => holdsDistance(node.input, slot))) return undefined;
-  return noteOnScans(node, node.limit ? 'rows are grouped or filtered before they are sorted' : 'there is no LIMIT');
+  if (node.kind !== 'sort' || node.ranked || !sortsByDistance(node)) return undefined;
+  const traced = traceSort(node);
+  // Whether a search leads joins was settled before they were put in order.
+  if (traced && !(node.limit && traced.joins.length > 0)) return searchBelow(node, traced, node.limit);
+  return noteOnScans(node, node.limit ? 'rows are grouped or combined before they are sorted' : 'there is no LIMIT');
+}
+
+/** A search leads the joins under a LIMIT, and goes on until they have kept enough of its rows. */
+export function searchBeforeJoins(node: PlanNode): PlanNode | undefined {
+  if (node.kind !== 'limit' || node.input.kind !== 'sort' || !sortsByDistance(node.input)) return undefined;
+  const sort = node.input;
+  const traced = traceSort(sort);
+  if (!traced || traced.joins.length === 0) return undefined;
+  const obstacle = obstacleToLeading(sort.input, traced);
+  const noted = obstacle && { ...sort, input: traced.rebuilt({ ...traced.scan, whyNotNearest: obstacle }) };
+  return { ...node, input: noted || searchBelow(sort, traced, node.limit) };
+}
+
+function obstacleToLeading(joined: PlanNode, traced: Trace): string | undefined {
+  if (varies(joined)) return 'its joins run again for each outer row';
+  const { scan } = traced;
+  const share = estimateRows(joined) / estimateRows(scan);
+  if (scan.indexes.forced || share >= Math.min(AMPLE_SHARE, Math.sqrt(SEARCH_COST / tableRows(scan)))) return undefined;
+  const { primary, indexes } = layoutOf(scan.table);
+  const columns = joinedColumns(traced);
+  const canLookUp = [primary, ...indexes].some(({ parts }) => columns.has(parts[0]!.position));
+  return canLookUp ? 'the joins keep so few rows that it is faster to look them up' : undefined;
+}
+
+/** With no limit, a cut-off must end the search. */
+function searchBelow(sort: SortNode, { scan, exprs, rebuilt }: Trace, limit: RowLimit | undefined): SortNode {
+  const keys = exprs.map((expr, i) => ({ expr, descending: sort.order[i]!.descending }));
+  const search = chooseSearch(scan, keys);
+  if (typeof search === 'string' || !(limit || search.cutOffs.length > 0)) {
+    const whyNotNearest = typeof search === 'string' ? search : 'there is no LIMIT';
+    return { ...sort, input: rebuilt({ ...scan, whyNotNearest }) };
+  }
+  if (!limit) return { ...sort, input: rebuilt({ ...scan, nearest: search }) };
+  const input = rebuilt({ ...scan, nearest: { ...search, feedsSort: true }, stopsEarly: limit });
+  return { ...sort, input, ranked: search.rankedKeys };
+}
+
+/** Follows the keys that a search would have to serve. Those that break ties may come from any table. */
+function traceSort({ input, order }: SortNode): Trace | undefined {
+  const columns = columnsOf(input);
+  const keys = order.map(({ slot }) => columns[slot]!);
+  const first = trace(input, keys.slice(0, 1));
+  return first && keys.length > 1 && asNullTest(first.exprs[0]!) ? trace(input, keys.slice(0, 2)) : first;
+}
+
+export function sortsByDistance({ input, order }: SortNode): boolean {
+  return holdsDistance(input, new Set(order.map(({ slot }) => slot)));
+}
+
+/** Whether any of these slots is computed from a distance, with no LIMIT in between. */
+function holdsDistance(node: PlanNode, slots: ReadonlySet<number>): boolean {
+  const within = (start: number, end = Infinity) =>
+    new Set([...slots].filter((slot) => slot >= start && slot < end).map((slot) => slot - start));
+  if (slots.size === 0) return false;
+  switch (node.kind) {
+    case 'scan':
+    case 'project': {
+      const outputs = [...slots].flatMap((slot) => node.outputs[slot] ?? []);
+      if (outputs.some(involvesDistance)) return true;
+      const read = outputs.reduce((into, output) => columnsUsed(output, into), new Set<number>());
+      return node.kind === 'project' && holdsDistance(node.input, read);
+    }
+    case 'filter':
+    case 'distinct':
+    case 'sort':
+      return holdsDistance(node.input, slots);
+    case 'window':
+      return holdsDistance(node.input, within(node.functions.length));
+    case 'join':
+      return holdsDistance(node.left, within(0, node.leftWidth)) || holdsDistance(node.right, within(node.leftWidth));
+    case 'union':
+      return node.inputs.some((input) => holdsDistance(input, slots));
+    case 'aggregate':
+      return exprsOf(node).some(involvesDistance);
+    default:
+      return false;
+  }
+}
+
+function noteOnScans(node: PlanNode, whyNotNearest: string): PlanNode {
+  if (node.kind !== 'scan') return mapInputs(node, (input) => noteOnScans(input, whyNotNearest));
+  return node.nearest || node.whyNotNearest || node.table.vectorIndexes.length === 0
+    ? node
+    : { ...node, whyNotNearest };
 }
 
 /**
@@ -50,37 +131,7 @@ export function pushDistances(node: PlanNode): PlanNode | undefined {
 }
 
 function isPlainDistance(expr: Expr): boolean {
-  if (expr.kind !== 'call' || !metricOf(expr)) return false;
-  return expr.args.every((argument) => argument.kind === 'column' || isRowIndependent(argument));
-}
-
-/** The search that serves the key, or the reason why there is none. */
-function findSearch(scan: ScanNode, { slot, descending }: SortKey): NearestSearch | string {
-  const key = scan.outputs[slot]!;
-  const metric = metricOf(key);
-  if (key.kind !== 'call' || !metric) return 'the first sort key is not a distance by itself';
-  if (descending) return 'the order is farthest first';
-  const column = key.args.find((argument) => argument.kind === 'column');
-  const query = key.args.find(isRowIndependent);
-  if (!column || !query) return 'the distance is not between a column and a vector that is the same for all rows';
-
-  const { id, name } = scan.table.columns[column.slot]!;
-  const onColumn = scan.table.vectorIndexes.filter((index) => index.column === id);
-  if (onColumn.length === 0) return `column ${name} has no vector index`;
-  const index = onColumn.find(({ distance }) => distance === metric);
-  if (!index) return `index ${onColumn[0]!.name} is for ${onColumn[0]!.distance} distance, not ${metric}`;
-  if (!scan.indexes.forOrder.has(index.name.toLowerCase())) return `an index hint rules out ${index.name}`;
-  if (scan.locking) return 'a locking read must see the latest rows';
-  return { index, query };
-}
-
-/** Whether a slot of the node's rows is computed from a distance. */
-function holdsDistance(node: PlanNode, slot: number): boolean {
-  if (node.kind === 'scan' || node.kind === 'project') return involvesDistance(node.outputs[slot]!);
-  return (node.kind === 'filter' || node.kind === 'distinct') && holdsDistance(node.input, slot);
-}
-
-function noteOnScans(node: PlanNode, whyNotNearest: string): PlanNode {
-  if (node.kind === 'scan') return node.nearest ? node : { ...node, whyNotNearest };
-  return mapInputs(node, (input) => noteOnScans(input, whyNotNearest));
+  return (
+    isDistanceCall(expr) && expr.args.every((argument) => argument.kind === 'column' || isRowIndependent(argument))
+  );
 }

@@ -81,7 +81,7 @@ export function pushAggregate(node: PlanNode): PlanNode | undefined {
 
 /** Each page drops its own duplicates, by grouping on the keys and carrying the other outputs. */
 export function pushDistinct(node: PlanNode): PlanNode | undefined {
-  if (node.kind !== 'distinct' || !isPlainScan(node.input)) return undefined;
+  if (node.kind !== 'distinct' || !isPlainScan(node.input) || node.input.nearest) return undefined;
   const { keys, input: scan } = node;
   const carried = scan.outputs.map(slotFor).slice(keys.length);
   return { ...node, input: { ...scan, grouping: { keys, carried, calls: [] } } };

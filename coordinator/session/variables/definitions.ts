@@ -1,10 +1,12 @@
 /** Every system variable. docs/variables.md describes them for users. */
+
 import { hostname } from 'node:os';
 import { DEFAULT_COLLATION, getCharset, getCollation } from '../../../shared/collation/index.js';
 import { AES_MODES } from '../../../shared/crypto/aes.js';
 import { errors } from '../../../shared/errors/index.js';
 import { limits } from '../../../shared/limits.js';
 import { systemZoneName } from '../../../shared/values/time-zone.js';
+import { VECTOR_METRICS } from '../../catalog/schema.js';
 import {
   charset,
   choice,
@@ -139,7 +141,7 @@ const statements = {
 };
 
 const vectors = {
-  mhnsw_default_distance: both(choice('euclidean', 'cosine'), 'euclidean'),
+  mhnsw_default_distance: both(choice(...VECTOR_METRICS), 'euclidean'),
   mhnsw_default_m: both(count(limits.minM, limits.maxM), 6),
   mhnsw_ef_search: both(count(1, limits.maxEfSearch), 20),
 };

@@ -3,7 +3,7 @@ import { errors, SqlError } from '../../errors/index.js';
 import { limits } from '../../limits.js';
 import { formatFloat } from '../../values/numbers.js';
 import { BYTES_PER_DIMENSION, binaryOfLength, COMPUTED_DOUBLE, typeName } from '../../values/type-facts.js';
-import { cosineDistance, euclideanDistance } from '../../vector/distance.js';
+import { cosineDistance, dotDistance, euclideanDistance } from '../../vector/distance.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import { arg, type Parameter } from '../parameters.js';
 import { lengthOf, scalar, stringOf } from '../scalar.js';
@@ -45,6 +45,7 @@ function componentText(component: number): string {
 export const vectorFunctions: Family = {
   vec_distance_euclidean: distance('VEC_DISTANCE_EUCLIDEAN', euclideanDistance),
   vec_distance_cosine: distance('VEC_DISTANCE_COSINE', cosineDistance),
+  vec_distance_dot: distance('VEC_DISTANCE_DOT', dotDistance),
   vec_fromtext: scalar({
     takes: [arg.characters],
     returns: (site) => binaryOfLength(Math.max(1, Math.floor((lengthOf(site, 0) - 1) / 2)) * BYTES_PER_DIMENSION),
