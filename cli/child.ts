@@ -16,8 +16,14 @@ export interface Child {
   readonly exited: Promise<number | string>;
 }
 
-export function spawnChild(args: readonly string[], env: NodeJS.ProcessEnv, stderr: 'inherit' | 'pipe'): Child {
+export function spawnChild(
+  args: readonly string[],
+  env: NodeJS.ProcessEnv,
+  stderr: 'inherit' | 'pipe',
+  cwd?: string,
+): Child {
   const child = fork(MAIN, args, {
+    cwd,
     env: { ...env, [SUPERVISED]: '1' },
     execArgv: [],
     stdio: ['ignore', 'ignore', stderr, 'ipc'],

@@ -7,9 +7,11 @@ process.on('exit', () => {
   for (const child of running) child.process.kill('SIGKILL');
 });
 
+const SETTING = /^(ROOKERY|ADMIN|EMBEDDING|LLM|OPENAI|RERANKING)_/i;
+
 /** This process's environment, less any Rookery settings of whoever runs the tests. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('ROOKERY_')));
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTING.test(name)));
 }
 
 /** One `rookery` process, which can be killed, paused and started again on the same ports. */
@@ -25,7 +27,8 @@ export class ServerProcess {
   constructor(
     readonly name: string,
     private readonly args: readonly string[],
-    private readonly env: NodeJS.ProcessEnv = {},
+    private readonly env: NodeJS.ProcessEnv,
+    private readonly directory: string,
     readonly dataDirectory?: string,
   ) {}
 
@@ -37,7 +40,7 @@ export class ServerProcess {
   async start(): Promise<this> {
     const ports = { ROOKERY_PORT: String(this.port), ROOKERY_HTTP_PORT: String(this.httpPort) };
     const env = { ...cleanEnvironment(), ...ports, ROOKERY_DATA_DIR: this.dataDirectory, ...this.env };
-    const child = spawnChild(this.args, env, 'pipe');
+    const child = spawnChild(this.args, env, 'pipe', this.directory);
     this.child = child;
     running.add(child);
     void child.exited.then(() => running.delete(child));

@@ -22,7 +22,8 @@ export abstract class TestServer {
   /** The processes that serve SQL. */
   readonly coordinators: ServerProcess[] = [];
   readonly processes: ServerProcess[] = [];
-  protected readonly directory = temporaryDirectory();
+  /** Where its processes run, and keep their data. */
+  readonly directory = temporaryDirectory();
   private readonly connections: Connection[] = [];
 
   constructor(protected readonly env: NodeJS.ProcessEnv = {}) {}
@@ -76,7 +77,13 @@ export abstract class TestServer {
   }
 
   protected addProcess(name: string, args: readonly string[], hasData: boolean): ServerProcess {
-    const process = new ServerProcess(name, args, this.env, hasData ? join(this.directory, name) : undefined);
+    const process = new ServerProcess(
+      name,
+      args,
+      this.env,
+      this.directory,
+      hasData ? join(this.directory, name) : undefined,
+    );
     this.processes.push(process);
     return process;
   }

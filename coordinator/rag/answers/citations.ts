@@ -82,7 +82,7 @@ function passagesOf(answer: string, known: ReadonlyMap<string, Source>): Passage
   let text = '';
   for (let index = 0; index < parts.length; index += 2) {
     text += parts[index];
-    const ids = parts[index + 1]?.match(/src_\d+/g)!.filter((id) => known.has(id)) ?? [];
+    const ids = parts[index + 1]?.match(/src_\d+/g)?.filter((id) => known.has(id)) ?? [];
     if (ids.length === 0) continue;
     const previous = text === '' ? passages.pop() : undefined;
     passages.push({ text: previous?.text ?? text, ids: [...new Set([...(previous?.ids ?? []), ...ids])] });
