@@ -141,7 +141,10 @@ export class Planning implements PlanContext {
   }
 
   parameterType(index: number): SqlType {
-    const type = widen(argumentAt(this.context, index).type);
+    const given = argumentAt(this.context, index).type;
+    // The items of a long list then share one type, which is quick to compare.
+    const previous = this.assumptions.parameterTypes.at(-1)?.[1];
+    const type = previous && fits(given, previous) ? previous : widen(given);
     this.assumptions.parameterTypes.push([index, type]);
     return type;
   }

@@ -1,4 +1,5 @@
 import { assert } from '../../shared/runtime/assert.js';
+import { Pacer } from '../../shared/runtime/pacer.js';
 import type { Statement, SystemSetting } from '../parser/index.js';
 import type { StatementContext } from './context.js';
 import { type Assumptions, Planning } from './planning.js';
@@ -39,9 +40,12 @@ export class StatementTemplate {
 
   private async replan(context: StatementContext, counted = false): Promise<Planned> {
     assert(isPlannable(this.statement), 'only queries and writes are planned');
+    const pacer = new Pacer();
     const planning = new Planning(context, this.assignsUserVariables, this.statement.kind === 'explain');
     const { assumptions } = planning;
     const planned = { plan: await planStatement(this.statement, planning, context), assumptions };
+    // What took long to plan will take as long to compile.
+    if (pacer.due()) await pacer.rest();
     if (assumptions.sizes.wereMissed && !counted) {
       await countRows(context.cluster);
       return this.replan(context, true);

@@ -1,4 +1,5 @@
 /** Where, and how often, an expression may be evaluated. */
+import { sameType } from '../values/type-facts.js';
 import type { Expr, Trait } from './expr.js';
 import { rewrite, someNode } from './tree.js';
 
@@ -9,6 +10,10 @@ function traitOf(node: Expr): Trait | undefined {
 function variesByItself(node: Expr): boolean {
   const trait = traitOf(node);
   return trait === 'volatile' || trait === 'asynchronous';
+}
+
+function variesByRow(node: Expr): boolean {
+  return node.kind === 'column' || variesByItself(node);
 }
 
 /** It must be evaluated exactly once for each row, on the coordinator. */
@@ -23,7 +28,12 @@ export function isAsynchronous(expr: Expr): boolean {
 
 /** It has one value for all the rows of an execution. */
 export function isRowIndependent(expr: Expr): boolean {
-  return !someNode(expr, (node) => node.kind === 'column' || variesByItself(node));
+  return !someNode(expr, variesByRow);
+}
+
+/** Both are bare values of one type. In a long list, what was worked out for one then holds for the next. */
+export function areAlikeValues(a: Expr, b: Expr): boolean {
+  return a.kind === b.kind && (a.kind === 'parameter' || a.kind === 'constant') && sameType(a.type, b.type);
 }
 
 /** It needs no session, and so can run on a data node. */

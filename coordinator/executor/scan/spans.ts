@@ -2,6 +2,8 @@
 import { likePrefixRange, nullKey } from '../../../shared/codec/key-codec.js';
 import { type Key, type KeyRange, prefixEnd } from '../../../shared/codec/keys.js';
 import { columnBounds, compileCondition, type Expr, likePrefix, mapColumns } from '../../../shared/expression/index.js';
+import type { Bounds } from '../../../shared/expression/ordering.js';
+import { areAlikeValues } from '../../../shared/expression/traits.js';
 import { assert, unreachable } from '../../../shared/runtime/assert.js';
 import type { Value } from '../../../shared/values/types.js';
 import type { PartLayout } from '../../catalog/layout.js';
@@ -29,10 +31,8 @@ export function compileSpans(test: KeyTest, part: PartLayout, parameters: ScanPa
       return () => [notNull(part)];
     case 'compare':
       return compileComparison(test.operator, test.operand, part, parameters);
-    case 'in': {
-      const members = test.operands.map((operand) => compileComparison('=', operand, part, parameters));
-      return (values) => union(members.flatMap((member) => member(values)));
-    }
+    case 'in':
+      return compileList(test.operands, part, parameters);
     case 'members':
       return compileMembers(test.term, part, parameters);
     case 'like': {
@@ -58,13 +58,13 @@ function compileComparison(
   return (values) => {
     const value = values[index]!;
     if (value === null) return operator === '<=>' ? [pointAt(nullKey(part.descending))] : [];
-    const { ceiling, floor } = boundsOf!(value);
+    const bounds = boundsOf!(value);
+    const { ceiling, floor } = bounds;
     switch (operator) {
       case '=':
       case '<=>': {
-        if (ceiling === undefined || floor === undefined) return [];
-        const key = part.encode(ceiling);
-        return ceiling === floor || key === part.encode(floor) ? [pointAt(key)] : [];
+        const key = keyOf(bounds, part);
+        return key === undefined ? [] : [pointAt(key)];
       }
       case '>=':
         return ceiling === undefined ? [] : [side('above', ceiling, true, part)];
@@ -75,6 +75,31 @@ function compileComparison(
       case '<':
         return [ceiling === undefined ? notNull(part) : side('below', ceiling, !strict, part)];
     }
+  };
+}
+
+/** The key of the one value of the part that equals an operand with these bounds, if there is one. */
+function keyOf({ ceiling, floor }: Bounds, part: PartLayout): Key | undefined {
+  if (ceiling === undefined || floor === undefined) return undefined;
+  const key = part.encode(ceiling);
+  return ceiling === floor || key === part.encode(floor) ? key : undefined;
+}
+
+function compileList(operands: readonly Expr[], part: PartLayout, parameters: ScanParameters): SpanMaker {
+  const indexes = operands.map((operand) => parameters.lift(operand));
+  const boundsOf: ReturnType<typeof columnBounds>[] = [];
+  for (const [at, operand] of operands.entries()) {
+    const isAlike = at > 0 && areAlikeValues(operand, operands[at - 1]!);
+    boundsOf.push(isAlike ? boundsOf[at - 1] : columnBounds(part.type, operand.type));
+  }
+  return (values) => {
+    const points: Span[] = [];
+    for (let at = 0; at < indexes.length; at++) {
+      const value = values[indexes[at]!]!;
+      const key = value === null ? undefined : keyOf(boundsOf[at]!(value), part);
+      if (key !== undefined) points.push(pointAt(key));
+    }
+    return union(points);
   };
 }
 

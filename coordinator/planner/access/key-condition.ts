@@ -15,10 +15,20 @@ export type KeyTest = { readonly position: number } & (
 
 export type KeyCondition = KeyTest | { readonly kind: 'and' | 'or'; readonly terms: readonly KeyCondition[] };
 
+const LONG_CALL_ARGUMENTS = 64;
 const MIRRORED = { '=': '=', '<=>': '<=>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
+
+/** Several rules ask about the same filter, which may hold a long list. */
+const conditions = new WeakMap<Expr, KeyCondition | undefined>();
 
 /** Undefined if the filter says nothing that an index could use. */
 export function keyConditionOf(filter: Expr): KeyCondition | undefined {
+  if (filter.kind !== 'call' || filter.args.length < LONG_CALL_ARGUMENTS) return readCondition(filter);
+  if (!conditions.has(filter)) conditions.set(filter, readCondition(filter));
+  return conditions.get(filter);
+}
+
+function readCondition(filter: Expr): KeyCondition | undefined {
   if (filter.kind !== 'call') return undefined;
   const { name, args } = filter;
   const [subject, ...operands] = args;

@@ -91,9 +91,11 @@ const QUOTE_ESCAPES = new Map([
   [0x27, "\\'"],
   [0x5c, '\\\\'],
 ]);
+const NEEDS_ESCAPE = /[\0\cZ'\\]/;
 
 function quote(text: string, guard: SizeGuard, context: EvalContext): string | null {
   let bytes = guard.bytes(text) + 2;
+  if (!NEEDS_ESCAPE.test(text)) return guard.allows(bytes, context) ? `'${text}'` : null;
   for (let at = 0; at < text.length; at++) if (QUOTE_ESCAPES.has(text.charCodeAt(at))) bytes++;
   return guard.allows(bytes, context)
     ? `'${replaceCharacters(text, (codePoint) => QUOTE_ESCAPES.get(codePoint))}'`

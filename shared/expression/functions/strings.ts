@@ -11,7 +11,6 @@ import { integerOfWidth } from '../typing/conversion.js';
 import { occurrences, reversed } from './text-tools.js';
 
 const LENGTH = integerType(4, false, 10);
-const NOT_ASCII = /[^\0-\x7f]/;
 
 const likeFirst = stringOf((site) => lengthOf(site, 0));
 
@@ -115,7 +114,10 @@ function changeCase(change: (text: string) => string): FunctionDefinition {
       const charset = charsetOfOperand(call);
       if (charset.name === BINARY) return (_context, bytes) => bytes;
       return (_context, text) => {
-        if (!NOT_ASCII.test(text)) return change(text);
+        const changed = change(text);
+        // The engine's answer stands unless it lengthened a character, or chose a form of sigma by its place.
+        const isOneForOne = changed.length === text.length && !text.includes('Σ');
+        if (isOneForOne && charset.firstUnholdable(changed) < 0) return changed;
         const changes = changesByCharset.get(charset) ?? caseChanges(change, charset);
         changesByCharset.set(charset, changes);
         return replaceCharacters(text, (codePoint) => changes.get(codePoint));

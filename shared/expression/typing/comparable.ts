@@ -8,7 +8,7 @@ import type { SqlType } from '../../values/types.js';
 import { call, isCall } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Expr } from '../expr.js';
-import { isRowIndependent } from '../traits.js';
+import { areAlikeValues, isRowIndependent } from '../traits.js';
 import { comparisonDerivation, conform } from './collation.js';
 import {
   convert,
@@ -139,9 +139,11 @@ export function matchable(
   operation: string,
   settings: BindSettings,
 ): Expr[] {
-  const domains = candidates.map((candidate) =>
-    candidate.type.kind === 'null' ? undefined : domainOf([subject, candidate]),
-  );
+  const domains: (Domain | undefined)[] = [];
+  for (const [position, candidate] of candidates.entries()) {
+    if (position > 0 && areAlikeValues(candidate, candidates[position - 1]!)) domains.push(domains[position - 1]);
+    else domains.push(candidate.type.kind === 'null' ? undefined : domainOf([subject, candidate]));
+  }
   const [domain, ...others] = new Set(domains.filter((each) => each !== undefined));
   if (others.length === 0) {
     return inDomain(domain ?? domainOf([subject]), [subject, ...candidates], operation, settings);
