@@ -18,6 +18,6 @@ export function matchAgainst(cursor: Cursor): Match {
 
 function searchMode(cursor: Cursor): SearchMode {
   if (cursor.acceptPhrase('IN', 'BOOLEAN', 'MODE')) return 'boolean';
-  cursor.acceptPhrase('IN', 'NATURAL', 'LANGUAGE', 'MODE');
+  if (cursor.acceptPhrase('IN', 'NATURAL', 'LANGUAGE')) cursor.expect('MODE');
   return cursor.acceptPhrase('WITH', 'QUERY', 'EXPANSION') ? 'expansion' : 'natural';
 }

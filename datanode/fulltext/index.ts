@@ -17,6 +17,7 @@ import { type Collector, TopRows } from '../query/collectors.js';
 import type { CompiledScan } from '../query/compiled.js';
 import { PageContext } from '../query/page-context.js';
 import type { ReadView } from '../query/read-view.js';
+import { LARGE_ROW_BYTES } from '../query/scan.js';
 import { Stretch } from './stretch.js';
 
 export { rowCountPage, wordCountPage } from './statistics.js';
@@ -97,11 +98,16 @@ class SearchPage {
     const { end } = ranges.at(-1)!;
     const stretch = new Stretch({ start, end }, this.scorer, view);
     view.renew();
+    // The rows get as much time as the postings took, since a page that ends early gathers the rest of them again.
+    let { slices } = stretch;
     let range = 0;
     for (const rowKey of stretch.rowKeys()) {
       while (rowKey >= ranges[range]!.end) range++;
       if (rowKey < ranges[range]!.start) continue;
-      if (!this.consider(rowKey, stretch.frequenciesOf(rowKey)) || view.spent()) return keyAfter(rowKey);
+      if (!this.consider(rowKey, stretch.frequenciesOf(rowKey))) return keyAfter(rowKey);
+      if (!view.spent()) continue;
+      if (--slices === 0) return keyAfter(rowKey);
+      view.renew();
     }
     return stretch.end < end ? stretch.end : '';
   }
@@ -113,9 +119,10 @@ class SearchPage {
     if (known === 0 || (known !== undefined && this.isOutranked(known))) return true;
     const encoded = view.get(rowKey);
     if (!encoded) return true;
+    const isSmall = encoded.length < LARGE_ROW_BYTES;
     context.score = known ?? scorer.ofTexts(this.search.textsOf(encoded));
-    if (!this.scan.passes(encoded, context) || !view.claim(rowKey)) return true;
-    return this.collector.add(encoded, rowKey, rowKey);
+    if (!this.scan.passes(encoded, context) || !view.claim(rowKey)) return isSmall;
+    return this.collector.add(encoded, rowKey, rowKey) && isSmall;
   }
 
   /** Rows come in the order that breaks the last ties, so a later one must do better. */

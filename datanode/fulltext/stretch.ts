@@ -2,12 +2,10 @@ import { type Key, type KeyRange, keyAfter, prefixEnd, SPACE_BYTES } from '../..
 import { decodeFrequency, postingRange, type Scorer, wordEnd } from '../../shared/fulltext/index.js';
 import type { ReadView } from '../query/read-view.js';
 
-/** About how many postings a stretch takes in all, and the bounds on those of one word. */
-const POSTINGS = 8192;
-const MIN_POSTINGS_PER_WORD = 8;
+/** The terms share this many postings, within the bounds on one word. Once they are taken, each word gets the least. */
+const POSTINGS = 32_768;
+const MIN_POSTINGS_PER_WORD = 32;
 const MAX_POSTINGS_PER_WORD = 1024;
-/** A prefix may stand for many words, so each takes only a share of what is left. */
-const MIN_SHARES = 8;
 
 /**
  * All the postings of a search for the leading rows of a range. A word with more postings than its share ends the stretch
@@ -16,6 +14,8 @@ const MIN_SHARES = 8;
 export class Stretch {
   /** The rows from here on are not in it. */
   end: Key;
+  /** How many shares of the event loop it took to gather, roughly. */
+  slices = 1;
   private readonly start: Key;
   /** By row: a term and its frequency, and so on in pairs. */
   private readonly found = new Map<Key, number[]>();
@@ -67,7 +67,7 @@ export class Stretch {
   private take(word: Key, term: number): void {
     const table = this.start.slice(0, SPACE_BYTES);
     const boundary = (rowKey: Key) => (rowKey.startsWith(table) ? word + rowKey.slice(SPACE_BYTES) : prefixEnd(word));
-    const share = (POSTINGS - this.taken) / Math.max(MIN_SHARES, this.frequencies.length);
+    const share = this.taken < POSTINGS ? POSTINGS / this.frequencies.length : 0;
     const most = this.taken + Math.max(MIN_POSTINGS_PER_WORD, Math.min(MAX_POSTINGS_PER_WORD, share));
     this.scan({ start: boundary(this.start), end: boundary(this.end) }, (posting, value) => {
       const rowKey = table + posting.slice(word.length);
@@ -88,7 +88,10 @@ export class Stretch {
       return goesOn;
     };
     for (let from = start; goesOn && from < end; ) {
-      this.view.renew();
+      if (this.view.spent()) {
+        this.slices++;
+        this.view.renew();
+      }
       const stoppedAt = this.view.scan({ start: from, end }, false, relay);
       from = stoppedAt === undefined ? end : keyAfter(stoppedAt);
     }

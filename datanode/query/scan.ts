@@ -12,6 +12,8 @@ import type { ReadView } from './read-view.js';
 type Visitor = (key: Key, value: Buffer) => boolean;
 
 const FINISHED = '';
+/** The view looks at its clock only every few rows, and the expressions on one of this size may take a page's whole time. */
+export const LARGE_ROW_BYTES = 512 * 1024;
 
 export function scanPage(scan: CompiledScan, request: PageRequest, view: ReadView): Page {
   const { passes, rowKeyOf, backward } = scan;
@@ -21,8 +23,10 @@ export function scanPage(scan: CompiledScan, request: PageRequest, view: ReadVie
     const rowKey = rowKeyOf ? rowKeyOf(key) : key;
     if (rowKeyOf && view.isStaleEntry?.(key, rowKey)) return true;
     const encoded = rowKeyOf ? view.get(rowKey) : value;
-    if (!encoded || !passes(encoded, context) || !view.claim(rowKey)) return true;
-    return collector.add(encoded, key, rowKey);
+    if (!encoded) return true;
+    const isSmall = encoded.length < LARGE_ROW_BYTES;
+    if (!passes(encoded, context) || !view.claim(rowKey)) return isSmall;
+    return collector.add(encoded, key, rowKey) && isSmall;
   };
   const read = request.keys.length > 0 ? readKeys : readRanges;
   const next = read(view, request, backward, visit);

@@ -78,6 +78,7 @@ export class TextReader {
 
   private mayMatter(text: string, { start, end }: WordCursor): boolean {
     const { asciiStems, sieve } = this;
+    if (end - start > limits.searchChars) return false;
     let hash = 0;
     for (let at = start; at < end; at++) {
       const unit = text.charCodeAt(at);
@@ -95,7 +96,8 @@ export class TextReader {
       const key = tokenizer.keyOf(word);
       const terms = tokenizer.isIndexed(word) ? this.finder.termsOf(key) : [];
       meaning = { key, terms, isInPhrase: this.phraseWords.has(key) };
-      if (meanings.size < MAX_REMEMBERED_SPELLINGS) meanings.set(detached(word), meaning);
+      if (meanings.size < MAX_REMEMBERED_SPELLINGS && word.length <= limits.maxWordChars)
+        meanings.set(detached(word), meaning);
     }
     return meaning;
   }

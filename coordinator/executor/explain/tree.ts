@@ -274,7 +274,7 @@ class TreePrinter {
 function accessText(scan: ScanNode, route: Route | undefined): string {
   const { nearest, whyNotNearest, locking } = scan;
   const read = readText(scan, route);
-  if (nearest && !scan.access.search) {
+  if (nearest) {
     const extent = nearest.feedsSort ? ' until the sort has enough rows' : scan.limit ? '' : ' as far as the cut-off';
     return `Search vector index ${nearest.index.name} (${nearest.distance.metric})${extent}; where few rows match, ${read}`;
   }

@@ -59,6 +59,7 @@ export function chooseSearch(scan: ScanNode, keys: readonly Ordering[]): Nearest
 
   const index = indexFor(scan, distance);
   if (typeof index === 'string') return index;
+  if (scan.access.search) return 'the rows that a full-text index finds are measured exactly';
   if (scan.locking) return 'a locking read must see the latest rows';
   const nullsFirst = nullTest ? nullTest.negated !== keys[0]!.descending : !key.descending;
   return {

@@ -1,6 +1,6 @@
 /** MATCH … AGAINST. Its arguments are a `Search` as JSON, and then the columns of the index. */
 import { scorerFor } from '../../fulltext/index.js';
-import type { Implementation } from '../definition.js';
+import { type Implementation, oncePerExecution } from '../definition.js';
 import type { EvalContext } from '../expr.js';
 
 /** What the context offers as well in a scan that goes by a full-text index. */
@@ -10,11 +10,10 @@ export interface ScoredContext extends EvalContext {
 }
 
 export const relevance: Readonly<Record<string, Implementation>> = {
-  match:
-    (_call, [searchOf, ...columns]) =>
-    (row, context: ScoredContext) => {
-      const search = searchOf!(row, context) as string;
-      const textsOf = () => columns.map((column) => (column(row, context) as string | null) ?? '');
-      return context.knownScore?.(search) ?? scorerFor(search).ofTexts(textsOf());
-    },
+  match(_call, [search, ...columns]) {
+    const scorerOf = oncePerExecution((row, context) => scorerFor(search!(row, context) as string));
+    return (row, context: ScoredContext) =>
+      context.knownScore?.(search!(row, context) as string) ??
+      scorerOf(row, context).ofTexts(columns.map((column) => (column(row, context) as string | null) ?? ''));
+  },
 };
