@@ -52,6 +52,7 @@ export async function startFrontEnd(
   const tls = tlsIdentity(tlsOptions);
   const rag = await RagApi.configure({ logger, listensOnLoopback: isLoopback(host), version: VERSION });
   const address = await probe({ host, port }, 'SQL');
+  variables.set('port', address.port);
   const statistics = new WireStatistics();
   let isReady = () => false;
   const status = resources.add(

@@ -155,6 +155,7 @@ class Checks {
       case 'createTable':
         this.visible(show.table, 'SHOW');
         break;
+      case 'absent':
       case 'databases':
       case 'processes':
       case 'collations':

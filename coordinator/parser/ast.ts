@@ -435,10 +435,13 @@ export type ShowFilter =
   { readonly kind: 'like'; readonly pattern: string } | { readonly kind: 'where'; readonly condition: Expression };
 
 /** SHOW and DESCRIBE. */
+export type AbsentFeature = 'binaryLogs' | 'binlogStatus' | 'plugins' | 'replicaStatus';
+
 export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undefined } & (
   | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' | 'routines' }
   | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
   | { readonly subject: 'processes'; readonly full: boolean }
+  | { readonly subject: 'absent'; readonly feature: AbsentFeature }
   | { readonly subject: 'tableStatus' | 'triggers' | 'events'; readonly database: string | undefined }
   | { readonly subject: 'columns'; readonly table: TableName; readonly full: boolean }
   | { readonly subject: 'indexes'; readonly table: TableName }

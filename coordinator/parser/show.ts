@@ -1,6 +1,6 @@
 /** SHOW, and DESCRIBE of a table. */
 import { errors } from '../../shared/errors/index.js';
-import type { Select, Show, ShowFilter, TableName } from './ast.js';
+import type { AbsentFeature, Select, Show, ShowFilter, TableName } from './ast.js';
 import { limitClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { acceptCharsetKeyword } from './data-types.js';
@@ -21,6 +21,8 @@ export function show(cursor: Cursor): Show | Select {
   cursor.expect('SHOW');
   const kind = 'show';
   const full = cursor.accept('FULL');
+  const feature = absentFeature(cursor);
+  if (feature) return { kind, subject: 'absent', feature };
   if (OTHER_SUBJECTS.has(cursor.word)) throw errors.notSupported(`SHOW ${cursor.word}`);
   if (cursor.accept('PROCESSLIST')) return { kind, subject: 'processes', full };
   if (cursor.accept('TABLES'))
@@ -66,6 +68,13 @@ export function show(cursor: Cursor): Show | Select {
   const errorsOnly = cursor.expectAny('WARNINGS', 'ERRORS') === 'ERRORS';
   if (counted) return selectVariable(errorsOnly ? 'error_count' : 'warning_count');
   return { kind, subject: 'conditions', errorsOnly, limit: limitClause(cursor) };
+}
+
+function absentFeature(cursor: Cursor): AbsentFeature | undefined {
+  if (cursor.acceptPair('MASTER', 'STATUS') || cursor.acceptPair('BINLOG', 'STATUS')) return 'binlogStatus';
+  if (cursor.acceptPair('MASTER', 'LOGS') || cursor.acceptPair('BINARY', 'LOGS')) return 'binaryLogs';
+  if (cursor.acceptPair('SLAVE', 'STATUS') || cursor.acceptPair('REPLICA', 'STATUS')) return 'replicaStatus';
+  return cursor.peek() !== 'SONAME' && cursor.accept('PLUGINS') ? 'plugins' : undefined;
 }
 
 /** What follows DESCRIBE when that is a table: its name, and a column's name or pattern. */

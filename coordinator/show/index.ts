@@ -18,6 +18,7 @@ import { type DatabaseDef, isSystemDatabase, qualify, type TableDef } from '../c
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
 import type { StatementContext } from '../session/context.js';
+import { absentFeatureReport } from './absent-features.js';
 import { branchesReport } from './branches.js';
 import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
@@ -133,6 +134,8 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
       return emptyListing(show.subject);
     case 'routines':
       return emptyListing(show.subject);
+    case 'absent':
+      return absentFeatureReport(show.feature);
     case 'processes':
       return processReport(show.full, context);
     case 'variables':

@@ -100,8 +100,8 @@ export const SHOW_ENGINE_FIELDS: readonly Field<string>[] = [
   field('Support', text(8), () => 'DEFAULT'),
   field('Comment', text(160), () => "Rookery's replicated, transactional storage"),
   optionalField('Transactions', text(3), () => 'YES'),
-  optionalField('XA', text(3), () => 'NO'),
-  optionalField('Savepoints', text(3), () => 'NO'),
+  optionalField('XA', text(3), () => 'YES'),
+  optionalField('Savepoints', text(3), () => 'YES'),
 ];
 
 export const ENGINE_FIELDS = SHOW_ENGINE_FIELDS.map((each) => ({ ...each, name: each.name.toUpperCase() }));

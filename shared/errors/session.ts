@@ -81,6 +81,7 @@ export const sessionErrors = {
     'HY000',
     () => 'Got error 140 "Wrong create options" from storage engine SEQUENCE',
   ),
+  noBinaryLogging: defineError(1381, 'HY000', () => 'You are not using binary logging'),
   severalRowsInto: defineError(1172, '42000', () => 'Result consisted of more than one row'),
   noRowInto: defineError(1329, '02000', () => 'No data - zero rows fetched, selected, or processed'),
   noSubqueriesIn: defineError(
