@@ -434,9 +434,9 @@ export type Setting =
 export type ShowFilter =
   { readonly kind: 'like'; readonly pattern: string } | { readonly kind: 'where'; readonly condition: Expression };
 
-/** SHOW and DESCRIBE. */
 export type AbsentFeature = 'binaryLogs' | 'binlogStatus' | 'plugins' | 'replicaStatus';
 
+/** SHOW and DESCRIBE. */
 export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undefined } & (
   | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' | 'routines' }
   | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
