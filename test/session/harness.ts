@@ -1,7 +1,7 @@
 /** An engine over a data node in this process, whose calls to the cluster a test can count and break. */
 import { rmSync } from 'node:fs';
 import { after } from 'node:test';
-import type { BulkParameter, Completion, ResultSink, Session } from '../../coordinator/session/api.js';
+import type { BulkParameter, Completion, Engine, ResultSink, Session } from '../../coordinator/session/api.js';
 import { createEngine } from '../../coordinator/session/index.js';
 import { connectCluster } from '../../coordinator/transaction/index.js';
 import { DataNode } from '../../datanode/node.js';
@@ -74,6 +74,7 @@ async function answerOf(command: (sink: ResultSink) => Promise<void>): Promise<A
 }
 
 export interface Rig {
+  readonly engine: Engine;
   connect(): Promise<Client>;
   /** Sees each call that a statement makes on its transaction, such as `write`, and may throw in its place. */
   intercept: (method: string) => void;
@@ -107,6 +108,7 @@ export async function openRig(): Promise<Rig> {
   };
   const engine = createEngine({ cluster, logger: silentLogger, version: 'test' });
   const rig: Rig = {
+    engine,
     intercept() {},
     async connect() {
       const collationId = getCollation(DEFAULT_COLLATION).id;
