@@ -18,10 +18,10 @@ test('values go in as parameters and come back, whatever the global settings', a
   );
   const values = [null, true, 0.5, 2n ** 60n, '', "'\\\0🦭\ud800", Buffer.of(255), Float32Array.of(1), new Date(1500)];
   const labels = values.map((_, index) => `? AS c${index}`).join();
-  const [row] = await pool.query(`SELECT ${labels}, FROM_UNIXTIME(0) AS epoch, 1.50 AS exact`, values);
+  const [row] = await pool.query(`SELECT ${labels}, FROM_UNIXTIME(1) AS epoch, 1.50 AS exact`, values);
   assert.deepEqual(Object.values(row!), [
     ...[null, 1, 0.5, 2n ** 60n, '', "'\\\0🦭\ufffd", Buffer.of(255), Buffer.of(0, 0, 128, 63)],
-    ...['1970-01-01 00:00:01.500000', '1970-01-01 00:00:00', '1.50'],
+    ...['1970-01-01 00:00:01.500000', '1970-01-01 00:00:01', '1.50'],
   ]);
   await assert.rejects(pool.query(`SELECT ${placeholders([1, 2])}`, [1]), { code: 1210 });
   await assert.rejects(pool.query('SELECT 1; SELECT 2'), { code: 1064 });

@@ -70,6 +70,7 @@ export const CORE_TABLES: Migrations = {
       metadata JSON NOT NULL,
       content MEDIUMTEXT COLLATE utf8mb4_uca1400_ai_ci NOT NULL,
       PRIMARY KEY (document_id, chunk_index) DISTRIBUTE = 1,
+      FULLTEXT (content),
       FOREIGN KEY (document_id) REFERENCES documents (id) ON DELETE CASCADE
     )`,
     `CREATE TABLE IF NOT EXISTS vector_spaces (
