@@ -103,7 +103,7 @@ export const limits = {
   /** The distinct words of the rows that query expansion starts from. */
   expandedWords: 16_384,
   /** The words that a search compares in looking for its phrases in one row. */
-  phraseSteps: 10_000_000,
+  phraseSteps: 50_000_000,
 
   vectorDimensions: 16_383,
   minM: 3,

@@ -17,7 +17,9 @@ export function matchAgainst(cursor: Cursor): Match {
 }
 
 function searchMode(cursor: Cursor): SearchMode {
-  if (cursor.acceptPhrase('IN', 'BOOLEAN', 'MODE')) return 'boolean';
-  if (cursor.acceptPhrase('IN', 'NATURAL', 'LANGUAGE')) cursor.expect('MODE');
+  if (cursor.accept('IN')) {
+    if (cursor.acceptPhrase('BOOLEAN', 'MODE')) return 'boolean';
+    for (const word of ['NATURAL', 'LANGUAGE', 'MODE']) cursor.expect(word);
+  }
   return cursor.acceptPhrase('WITH', 'QUERY', 'EXPANSION') ? 'expansion' : 'natural';
 }

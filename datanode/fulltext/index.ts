@@ -15,11 +15,12 @@ import type { ScanFragment, SearchHint } from '../../shared/plan/fragment.js';
 import type { Page, PageRequest } from '../../shared/plan/page.js';
 import { type Collector, TopRows } from '../query/collectors.js';
 import type { CompiledScan } from '../query/compiled.js';
-import { PageContext } from '../query/page-context.js';
 import type { ReadView } from '../query/read-view.js';
 import { LARGE_ROW_BYTES } from '../query/scan.js';
+import { PatientContext } from './long-texts.js';
 import { Stretch } from './stretch.js';
 
+export { withLongTexts } from './long-texts.js';
 export { rowCountPage, wordCountPage } from './statistics.js';
 
 /** Gives undefined if this execution must pass every row after all. */
@@ -54,7 +55,7 @@ export function compileTextSearch({ search: hint, columns, order = [] }: ScanFra
 }
 
 /** Spares MATCH the reading of a text whose score is known. */
-class SearchContext extends PageContext {
+class SearchContext extends PatientContext {
   search = '';
   score = 0;
 
@@ -78,7 +79,7 @@ class SearchPage {
   ) {
     const { parameters, limit } = request;
     this.context = new SearchContext(parameters);
-    this.context.search = parameters[search.search] as string;
+    this.context.search = scorer.source;
     this.collector = scan.collector(this.context, limit || Infinity);
     const isRanked = search.rankedBy !== undefined && parameters[search.rankedBy] === this.context.search;
     this.ranking = isRanked && this.collector instanceof TopRows ? this.collector : undefined;
@@ -120,7 +121,7 @@ class SearchPage {
     const encoded = view.get(rowKey);
     if (!encoded) return true;
     const isSmall = encoded.length < LARGE_ROW_BYTES;
-    context.score = known ?? scorer.ofTexts(this.search.textsOf(encoded));
+    context.score = known ?? context.scoreTexts(scorer, this.search.textsOf(encoded));
     if (!this.scan.passes(encoded, context) || !view.claim(rowKey)) return isSmall;
     return this.collector.add(encoded, rowKey, rowKey) && isSmall;
   }

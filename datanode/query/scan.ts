@@ -4,8 +4,8 @@
  */
 import { type Key, type KeyRange, keyAfter } from '../../shared/codec/keys.js';
 import type { Page, PageRequest } from '../../shared/plan/page.js';
+import { PatientContext } from '../fulltext/long-texts.js';
 import type { CompiledScan } from './compiled.js';
-import { PageContext } from './page-context.js';
 import type { ReadView } from './read-view.js';
 
 /** Returns false to end the page. */
@@ -17,7 +17,7 @@ export const LARGE_ROW_BYTES = 512 * 1024;
 
 export function scanPage(scan: CompiledScan, request: PageRequest, view: ReadView): Page {
   const { passes, rowKeyOf, backward } = scan;
-  const context = new PageContext(request.parameters);
+  const context = new PatientContext(request.parameters);
   const collector = scan.collector(context, request.limit || Infinity);
   const visit: Visitor = (key, value) => {
     const rowKey = rowKeyOf ? rowKeyOf(key) : key;

@@ -12,6 +12,7 @@ import { PERIODIC } from '../../shared/cluster/router.js';
 import { type Key, keyAfter, spaceOf, spaceRange } from '../../shared/codec/keys.js';
 import type { Page } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
+import { withLongTexts } from '../fulltext/index.js';
 import { MetaLeader } from '../meta/meta-leader.js';
 import { runPage } from '../query/index.js';
 import type { RaftGroup, RaftHost, SnapshotSink, SnapshotSource, StateMachine } from '../raft/index.js';
@@ -68,6 +69,10 @@ export class Replica implements StateMachine<number> {
   }
 
   read(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {
+    return withLongTexts(() => this.attemptRead(call, cancellation), cancellation);
+  }
+
+  private attemptRead(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {
     if (call.mode >= ReadMode.LOCK_RANGES) return this.leading().lockingRead(call, cancellation);
     const safe = this.safeTime.reach(call.ts);
     return safe ? safe.then(() => this.readSafe(call)) : this.readSafe(call);

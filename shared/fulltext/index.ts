@@ -22,6 +22,6 @@
  */
 export { decodeFrequency, encodeFrequency, postingKey, postingRange, wordEnd } from './postings.js';
 export { parseSearch, type SearchMode, type SearchQuery, type Term, withWords } from './query.js';
-export { Scorer, type Search, scorerFor, weighTerms } from './scorer.js';
+export { type Scorer, type Search, scorerFor, weighTerms } from './scorer.js';
 export { TermFinder } from './term-finder.js';
 export { type Tokenizer, tokenizerFor } from './tokenizer.js';

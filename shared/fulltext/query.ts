@@ -67,6 +67,11 @@ export function withWords({ terms, clauses }: SearchQuery, words: Iterable<Key>)
   };
 }
 
+/** Whether a row with these frequencies has all the phrase's indexed words. A phrase with none matches nothing. */
+export function hasTerms({ terms }: Phrase, frequencies: readonly number[]): boolean {
+  return terms.length > 0 && terms.every((term) => frequencies[term]! > 0);
+}
+
 class SearchParser {
   readonly terms: Term[] = [];
   /** By `sought`, as no stem is a whole key. */

@@ -3,7 +3,8 @@
  * plus the weights of the words through which it matched, added up in single precision.
  */
 import type { Key } from '../codec/keys.js';
-import type { Clause, Phrase, SearchQuery } from './query.js';
+import type { Steps } from '../crypto/steps.js';
+import { type Clause, hasTerms, type Phrase, type SearchQuery } from './query.js';
 import { type Reading, TextReader } from './text-reader.js';
 import { type Tokenizer, tokenizerFor } from './tokenizer.js';
 
@@ -21,6 +22,7 @@ export interface Search extends SearchQuery {
 /** Keeps a word that is in every row from counting for nothing. */
 const LEAST_RARITY = Math.log10(1.0001);
 const BIASES: Readonly<Record<string, number>> = { '>': 1, '<': -1, '~': -1 };
+const NO_PHRASES: ReadonlySet<Phrase> = new Set();
 const MAX_CACHED_SCORERS = 32;
 
 /** `postings` has each term's count in the table. As in InnoDB, a word's postings count once for each mention. */
@@ -42,6 +44,7 @@ function leavesOf(clauses: readonly Clause[]): Exclude<Clause, { kind: 'group' }
 }
 
 export class Scorer {
+  readonly search: Search;
   readonly tokenizer: Tokenizer;
   /** Those that it takes more than postings to find. */
   private readonly phrases: readonly Phrase[];
@@ -52,7 +55,10 @@ export class Scorer {
   private rowNumber = 0;
   private reader: TextReader | undefined;
 
-  constructor(readonly search: Search) {
+  /** `source` is a `Search` as JSON. */
+  constructor(readonly source: string) {
+    const search: Search = JSON.parse(source);
+    this.search = search;
     this.tokenizer = tokenizerFor(search.collation);
     this.phrases = leavesOf(search.clauses).flatMap((leaf) => (leaf.kind === 'phrase' && needsText(leaf) ? leaf : []));
     const firsts = new Map(search.terms.map(({ word }, term) => [word, term] as const).reverse());
@@ -61,15 +67,15 @@ export class Scorer {
   }
 
   /** `texts` are the row's indexed columns. */
-  ofTexts(texts: readonly string[]): number {
+  *ofTexts(texts: readonly string[]): Steps<number> {
     this.reader ??= new TextReader(this.search.terms, this.phrases, this.tokenizer);
-    return this.score(this.reader.read(texts));
+    return this.score(yield* this.reader.read(texts));
   }
 
   /** Undefined if the row has all the words of a phrase, so that only its text can tell. */
   ofFrequencies(frequencies: readonly number[]): number | undefined {
     if (this.phrases.some((phrase) => hasTerms(phrase, frequencies))) return undefined;
-    return this.score({ frequencies, holds: () => false });
+    return this.score({ frequencies, phrases: NO_PHRASES });
   }
 
   private score(reading: Reading): number {
@@ -112,14 +118,10 @@ function operandBias(clause: Clause, reading: Reading, matched: number[]): numbe
     if (reading.frequencies[clause.term] === 0) return undefined;
     matched.push(clause.term);
   } else {
-    if (!hasTerms(clause, reading.frequencies) || (needsText(clause) && !reading.holds(clause))) return undefined;
+    if (!hasTerms(clause, reading.frequencies) || (needsText(clause) && !reading.phrases.has(clause))) return undefined;
     matched.push(...clause.terms);
   }
   return 0;
-}
-
-function hasTerms({ terms }: Phrase, frequencies: readonly number[]): boolean {
-  return terms.length > 0 && terms.every((term) => frequencies[term]! > 0);
 }
 
 function needsText({ sequence }: Phrase): boolean {
@@ -128,11 +130,10 @@ function needsText({ sequence }: Phrase): boolean {
 
 const scorers = new Map<string, Scorer>();
 
-/** `search` is a `Search` as JSON. */
 export function scorerFor(search: string): Scorer {
   let scorer = scorers.get(search);
   if (!scorer) {
-    scorer = new Scorer(JSON.parse(search));
+    scorer = new Scorer(search);
     if (scorers.size === MAX_CACHED_SCORERS) scorers.delete(scorers.keys().next().value!);
     scorers.set(search, scorer);
   }

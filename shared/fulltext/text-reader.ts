@@ -1,30 +1,26 @@
 /** Finds a search's terms and phrases in the text of a row. */
 import type { Key } from '../codec/keys.js';
-import { errors } from '../errors/index.js';
+import type { Steps } from '../crypto/steps.js';
 import { limits } from '../limits.js';
-import type { Phrase, Term } from './query.js';
+import { PhraseFinder } from './phrases.js';
+import { hasTerms, type Phrase, type Term } from './query.js';
 import { TermFinder } from './term-finder.js';
-import type { Tokenizer, WordCursor } from './tokenizer.js';
+import { type Tokenizer, WORDS_PER_STEP, type WordCursor } from './tokenizer.js';
 
 /** What a search makes of one spelling. */
 interface Meaning {
   readonly key: Key;
   /** Empty for a word that has no postings. */
   readonly terms: readonly number[];
-  readonly isInPhrase: boolean;
-}
-
-/** A word that some phrase has. `position` counts all the words before it, in all columns. */
-interface Occurrence {
-  readonly meaning: Meaning;
-  readonly column: number;
-  readonly position: number;
+  /** Its number, if some phrase has it. */
+  readonly phraseWord: number | undefined;
 }
 
 export interface Reading {
   /** For each term, as its postings would give them: a prefix has that of the least word that it stands for. */
   readonly frequencies: readonly number[];
-  holds(phrase: Phrase): boolean;
+  /** Those that the text has. */
+  readonly phrases: ReadonlySet<Phrase>;
 }
 
 const ASCII = 128;
@@ -35,7 +31,7 @@ const MAX_REMEMBERED_SPELLINGS = 4096;
 
 export class TextReader {
   private readonly finder: TermFinder;
-  private readonly phraseWords: ReadonlySet<Key>;
+  private readonly phraseWords: ReadonlyMap<Key, number>;
   private readonly asciiStems: readonly Key[];
   /** By the hash of a stem, whether the search may be after it. It spares most words the making of a key. */
   private readonly sieve = new Uint8Array(HASH_MASK + 1);
@@ -43,27 +39,29 @@ export class TextReader {
 
   constructor(
     private readonly terms: readonly Term[],
-    phrases: readonly Phrase[],
+    private readonly phrases: readonly Phrase[],
     private readonly tokenizer: Tokenizer,
   ) {
     this.finder = new TermFinder(terms);
-    this.phraseWords = new Set(phrases.flatMap(({ sequence }) => sequence));
+    this.phraseWords = new Map(phrases.flatMap(({ sequence }) => sequence).map((word, number) => [word, number]));
     this.asciiStems = asciiStemsOf(tokenizer);
-    for (const word of this.phraseWords) this.sieve[hashOn(0, tokenizer.stemOf(word))]! |= WHOLE_WORD;
+    for (const word of this.phraseWords.keys()) this.sieve[hashOn(0, tokenizer.stemOf(word))]! |= WHOLE_WORD;
     for (const { word, isPrefix } of terms)
       this.sieve[hashOn(0, tokenizer.stemOf(word))]! |= isPrefix ? PREFIX : WHOLE_WORD;
   }
 
-  read(texts: readonly string[]): Reading {
+  *read(texts: readonly string[]): Steps<Reading> {
     const frequencies = new Array<number>(this.terms.length).fill(0);
     const counted: (Key | undefined)[] = [];
-    const occurrences: Occurrence[] = [];
+    const finder = new PhraseFinder();
     let position = 0;
-    for (const [column, text] of texts.entries()) {
+    for (const text of texts) {
+      finder.startColumn(position);
       for (const cursor = this.tokenizer.cursor(text); cursor.advance(); position++) {
+        if (position % WORDS_PER_STEP === WORDS_PER_STEP - 1) yield;
         if (!this.mayMatter(text, cursor)) continue;
         const meaning = this.meaningOf(cursor.word);
-        if (meaning.isInPhrase) occurrences.push({ meaning, column, position });
+        if (meaning.phraseWord !== undefined) finder.add(meaning.phraseWord, position);
         for (const term of meaning.terms) {
           const least = counted[term];
           if (least !== undefined && meaning.key > least) continue;
@@ -72,8 +70,17 @@ export class TextReader {
         }
       }
     }
-    const finder = new PhraseFinder(occurrences);
-    return { frequencies, holds: (phrase) => finder.finds(phrase) };
+    const phrases = new Set<Phrase>();
+    for (const phrase of this.phrases) {
+      if (hasTerms(phrase, frequencies) && (yield* this.find(phrase, finder))) phrases.add(phrase);
+    }
+    return { frequencies, phrases };
+  }
+
+  private find({ terms, sequence, distance }: Phrase, finder: PhraseFinder): Steps<boolean> {
+    const numberOf = (word: Key) => this.phraseWords.get(word)!;
+    if (distance === 0) return finder.findsSequence(sequence.map(numberOf));
+    return finder.findsNear(new Set(terms.map((term) => numberOf(this.terms[term]!.word))), distance);
   }
 
   private mayMatter(text: string, { start, end }: WordCursor): boolean {
@@ -95,51 +102,11 @@ export class TextReader {
     if (!meaning) {
       const key = tokenizer.keyOf(word);
       const terms = tokenizer.isIndexed(word) ? this.finder.termsOf(key) : [];
-      meaning = { key, terms, isInPhrase: this.phraseWords.has(key) };
+      meaning = { key, terms, phraseWord: this.phraseWords.get(key) };
       if (meanings.size < MAX_REMEMBERED_SPELLINGS && word.length <= limits.maxWordChars)
         meanings.set(detached(word), meaning);
     }
     return meaning;
-  }
-}
-
-class PhraseFinder {
-  private steps = 0;
-
-  constructor(private readonly occurrences: readonly Occurrence[]) {}
-
-  finds(phrase: Phrase): boolean {
-    return phrase.distance > 0 ? this.findsNear(phrase) : this.findsInSequence(phrase);
-  }
-
-  /** A sequence does not run on from one column into the next. */
-  private findsInSequence({ sequence }: Phrase): boolean {
-    const { occurrences } = this;
-    return occurrences.some(({ column, position }, first) =>
-      sequence.every((key, offset) => {
-        this.step();
-        const found = occurrences[first + offset];
-        return found?.meaning.key === key && found.column === column && found.position === position + offset;
-      }),
-    );
-  }
-
-  private findsNear({ terms, distance }: Phrase): boolean {
-    const wanted = new Set(terms);
-    /** Where each term was last seen, the earliest first. */
-    const latest = new Map<number, number>();
-    return this.occurrences.some(({ meaning, position }) => {
-      this.step();
-      const term = meaning.terms.find((each) => wanted.has(each));
-      if (term === undefined) return false;
-      latest.delete(term);
-      latest.set(term, position);
-      return latest.size === wanted.size && position - latest.values().next().value! < distance;
-    });
-  }
-
-  private step(): void {
-    if (++this.steps > limits.phraseSteps) throw errors.searchTooLarge(`${limits.phraseSteps} steps on one row`);
   }
 }
 

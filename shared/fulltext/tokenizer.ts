@@ -10,7 +10,7 @@ const STOP_WORDS = new Set(
    will with www`.split(/\s+/),
 );
 const LONGEST_STOP_WORD_CHARS = 5;
-const WORDS_PER_STEP = 1024;
+export const WORDS_PER_STEP = 1024;
 
 /** Stands on one word of a text at a time, from `start` up to `end`. */
 export class WordCursor {
