@@ -13,7 +13,7 @@ import { type Call, compile, type EvalContext, type Expr, isRowIndependent } fro
 import { converter } from '../../../shared/values/convert.js';
 import { DOUBLE, isNumeric } from '../../../shared/values/type-facts.js';
 
-/** As the distance grows, the value never falls (1), never rises (-1), or stays (0). NaN if none of them is certain. */
+/** As the distance grows, the value never falls (1), never rises (-1), or is a constant (0). NaN if none of them is certain. */
 export type Trend = number;
 
 /** The distances that can occur, and the values of the parameters. */
@@ -143,8 +143,7 @@ function compileOperand(expr: Expr): (domain: Domain) => Operand {
   const args = expr.args.map(compileOperand);
   return (domain) => {
     const operands = args.map((argument) => argument(domain));
-    // A part that a zero has made constant is given up, so that a trend of 0 always comes with its one value.
-    const trend = operands.some((operand) => Number.isNaN(operand.trend)) ? NaN : rule(...operands) || NaN;
+    const trend = operands.some((operand) => Number.isNaN(operand.trend)) ? NaN : rule(...operands);
     const end = (side: 1 | -1) => {
       const value = valueAt(trend === side ? domain.farthest : domain.nearest, domain.context);
       return Number.isNaN(value) ? side * Infinity : value;
