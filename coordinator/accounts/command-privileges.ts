@@ -113,6 +113,12 @@ class Checks {
       case 'createTable':
         this.creation(action);
         break;
+      case 'createSequence':
+        this.tables([action.table], creating('CREATE', action.onExisting === 'replace'));
+        break;
+      case 'alterSequence':
+        this.tables([action.table], ['ALTER']);
+        break;
       case 'alterTable':
         this.alteration(action);
         break;
@@ -152,6 +158,7 @@ class Checks {
       case 'indexes':
         this.visible(show.table, 'SELECT');
         break;
+      case 'createSequence':
       case 'createTable':
         this.visible(show.table, 'SHOW');
         break;

@@ -113,6 +113,17 @@ export interface Placement {
   readonly replicas?: number;
 }
 
+/** The options of a sequence. Numbers are in decimal, as they may have 64 bits. */
+export interface SequenceDef {
+  readonly start: string;
+  readonly increment: string;
+  readonly minimum: string;
+  readonly maximum: string;
+  /** Only to be shown: no values are kept in reserve. */
+  readonly cache: string;
+  readonly cycles: boolean;
+}
+
 export interface TableDef {
   /** The space of its rows, so also `primary.space`. TRUNCATE gives the table a new one. */
   readonly id: number;
@@ -124,6 +135,8 @@ export interface TableDef {
   /** In SQL order, with a hidden key last. A decoded row has one value for each, in this order. */
   readonly columns: readonly ColumnDef[];
   readonly nextColumnId: number;
+  /** Set if it is the table of a sequence. */
+  readonly sequence?: SequenceDef;
   readonly primary: IndexDef;
   /** How many leading parts of the primary key are hashed to place a row. */
   readonly distribute: number;

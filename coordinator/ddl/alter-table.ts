@@ -32,6 +32,7 @@ export async function alterTable(statement: AlterTable, change: SchemaChange, bu
   if (statement.ifExists && !change.findTable(from))
     return noted(errors.noSuchTable(from.database, from.name), context);
   const before = change.table(from);
+  if (before.sequence) throw errors.notSupported('ALTER TABLE of a sequence');
   if (!sameTable(to, from)) checkVacant(to, change);
 
   const { table, added } = await carryKeys(

@@ -1,14 +1,24 @@
 /** Checks a column's DEFAULT, and gives it the form in which it is stored and shown. */
 
 import { errors, SqlError } from '../../shared/errors/index.js';
-import { column, compile, isAsynchronous, isPortable, isRowIndependent } from '../../shared/expression/index.js';
+import { sequenceFunctions } from '../../shared/expression/functions/sequences.js';
+import { column, compile, type Expr, isPortable, isRowIndependent } from '../../shared/expression/index.js';
+import { someNode } from '../../shared/expression/tree.js';
 import { formatter } from '../../shared/values/format.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import { storer } from '../../shared/values/store.js';
 import { isNumeric, isTemporal, variantOf } from '../../shared/values/type-facts.js';
 import type { TypedValue, Value } from '../../shared/values/types.js';
-import { type ColumnDef, currentTimestampSql, defaultOf } from '../catalog/index.js';
-import { type ColumnReference, type Expression, printOperand, quoteString, subexpressions } from '../parser/index.js';
+import { type ColumnDef, currentTimestampSql, defaultOf, qualify } from '../catalog/index.js';
+import {
+  type ColumnReference,
+  type Expression,
+  printOperand,
+  quoteString,
+  subexpressions,
+  type TableName,
+} from '../parser/index.js';
+import { withSequenceNames } from '../parser/sequences.js';
 import { bindExpression } from '../planner/expression/index.js';
 import type { StatementContext } from '../session/context.js';
 import { sameName } from './names.js';
@@ -21,10 +31,26 @@ export function defaultSql(value: Expression, target: ColumnDef, context: Statem
     throw errors.invalidDefault(target.name);
   if (value.kind !== 'literal') {
     checkForm(value, target.name);
-    return currentTimeSql(value, target) ?? printOperand(value);
+    return (
+      currentTimeSql(value, target) ?? printOperand(withSequenceNames(value, (name) => existingSequence(name, context)))
+    );
   }
   const stored = storedValue(value, target, context);
   return stored === null ? undefined : constantSql(stored, target);
+}
+
+function existingSequence(written: TableName, { catalog, database }: StatementContext): TableName {
+  const { database: home, name } = qualify(written, database);
+  if (!catalog.table(home, name).sequence) throw errors.notASequence(`${home}.${name}`);
+  return { database: home, name };
+}
+
+/** Of the calls that have to be awaited, these are the ones that a default may make. */
+function awaitsOnlySequences(bound: Expr): boolean {
+  return !someNode(
+    bound,
+    (node) => node.kind === 'call' && node.trait === 'asynchronous' && !Object.hasOwn(sequenceFunctions, node.name),
+  );
 }
 
 function checkForm(node: Expression, columnName: string): void {
@@ -87,7 +113,7 @@ export function checkDefaultExpressions(columns: readonly ColumnDef[], context: 
       return column(slot, source.type, source.nullable);
     };
     const bound = bindExpression(defaultOf(target)!, { context: context.planContext(), column: resolve });
-    if (isAsynchronous(bound)) throw errors.notAllowedInClause(target.defaultSql!, 'DEFAULT', target.name);
+    if (!awaitsOnlySequences(bound)) throw errors.notAllowedInClause(target.defaultSql!, 'DEFAULT', target.name);
     if (isRowIndependent(bound) && isPortable(bound)) {
       storedValue({ type: bound.type, value: compile(bound)([], context) }, target, context);
     }

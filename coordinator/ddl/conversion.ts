@@ -1,7 +1,7 @@
 /** What a change of columns means for the rows that a table already has. */
 import { encodeAbsent } from '../../shared/codec/row-codec.js';
 import { errors, type SqlError } from '../../shared/errors/index.js';
-import { compile, type Expr, isRowIndependent } from '../../shared/expression/index.js';
+import { compile, type Expr, isAsynchronous, isRowIndependent } from '../../shared/expression/index.js';
 import { type StoreContext, storer } from '../../shared/values/store.js';
 import { implicitDefault, integerRange, isNumeric, sameType } from '../../shared/values/type-facts.js';
 import type { IntegerType, Row, SqlType, Value } from '../../shared/values/types.js';
@@ -45,10 +45,10 @@ function formerColumn({ id }: ColumnDef, before: TableDef): ColumnDef | undefine
 
 function boundDefault(writer: ColumnWriter, table: TableDef, context: StatementContext): Expr | undefined {
   const { defaultExpression } = writer;
-  return (
-    defaultExpression &&
-    bindExpression(defaultExpression, tableScope(table, undefined, context.planContext(), 'DEFAULT'))
-  );
+  if (!defaultExpression) return undefined;
+  const bound = bindExpression(defaultExpression, tableScope(table, undefined, context.planContext(), 'DEFAULT'));
+  if (isAsynchronous(bound)) throw errors.notSupported('adding a column whose default uses a sequence');
+  return bound;
 }
 
 /**

@@ -26,6 +26,7 @@ import { effectiveAlterations } from './alterations.js';
 import { alterDatabase, createDatabase, dropDatabase } from './databases.js';
 import { IndexBuild } from './index-build.js';
 import { noted, type Outcome, SchemaChange, writableDatabase, writableTable } from './schema-change.js';
+import { alterSequence, createSequence, dropSequences } from './sequences.js';
 import { TableDraft } from './table-draft.js';
 import { createTable, dropTables, renameTables, truncateTable } from './tables.js';
 import { defineView, dropViews } from './views.js';
@@ -112,7 +113,11 @@ function perform(action: Action, change: SchemaChange, build: IndexBuild): Promi
     case 'alterTable':
       return alterTable(action, change, build);
     case 'dropTables':
-      return dropTables(action, change);
+      return (action.onlySequences ? dropSequences : dropTables)(action, change);
+    case 'createSequence':
+      return createSequence(action, change);
+    case 'alterSequence':
+      return alterSequence(action, change);
     case 'renameTables':
       return renameTables(action, change);
     case 'defineView':

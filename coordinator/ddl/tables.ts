@@ -24,7 +24,7 @@ import { noted, type Outcome, type SchemaChange, writableTable } from './schema-
 import { TableDraft } from './table-draft.js';
 import { renameView } from './views.js';
 
-const nowInSeconds = () => Math.floor(Date.now() / 1000);
+export const nowInSeconds = () => Math.floor(Date.now() / 1000);
 
 export async function createTable({ table, onExisting, body }: CreateTable, change: SchemaChange): Promise<Outcome> {
   const { context } = change;
@@ -85,7 +85,9 @@ function draftLike(name: QualifiedName, source: QualifiedName, context: Statemen
   if (isSystemDatabase(source.database)) throw errors.notSupported('CREATE TABLE … LIKE a system table');
   if (tableRecordName(source) === tableRecordName(name)) throw errors.tableNamedTwice(name.name);
   const temporary = context.catalog.findTemporary(source.database, source.name);
-  const draft = emptied(temporary ?? context.catalog.table(source.database, source.name));
+  const model = temporary ?? context.catalog.table(source.database, source.name);
+  if (model.sequence) throw errors.notSupported('CREATE TABLE … LIKE a sequence');
+  const draft = emptied(model);
   draft.header = { ...draft.header, ...name };
   draft.foreignKeys = [];
   return draft;
@@ -129,6 +131,7 @@ export async function truncateTable({ table }: TruncateTable, change: SchemaChan
   await change.lockTables([name]);
   const before = change.findTable(name);
   if (!before) throw errors.noSuchTable(name.database, name.name);
+  if (before.sequence) throw errors.engineLacksOption(name.database, name.name, 'SEQUENCE');
   const [child] = await bindingChildren(before, change);
   if (child) {
     const key = { ...keysTo(before, child)[0]!, onDelete: 'RESTRICT', onUpdate: 'RESTRICT' } as const;

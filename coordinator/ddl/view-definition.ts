@@ -4,6 +4,7 @@ import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { type QualifiedName, qualify, queryOf, type ViewDef } from '../catalog/index.js';
 import { type DefineView, printQuery, type Query, type SelectItem, substituted } from '../parser/index.js';
+import { withSequenceNames } from '../parser/sequences.js';
 import { namesFor } from '../planner/bind/derived.js';
 import { type Nesting, outermost } from '../planner/bind/nesting.js';
 import { type BoundQuery, bindQuery } from '../planner/bind/select.js';
@@ -21,7 +22,8 @@ export function viewDefinition(
   altered: ViewDef | undefined,
   context: StatementContext,
 ): ViewDef {
-  const { query, check } = statement;
+  const { check } = statement;
+  const query = withSequenceNames(statement.query, (sequence) => qualify(sequence, context.database));
   const { authority } = context;
   const definer =
     !statement.definer && altered ? authority.permittedDefiner(altered.definer) : authority.definer(statement.definer);

@@ -98,6 +98,8 @@ export interface Call {
   readonly name: string;
   readonly args: readonly Expression[];
   readonly unit?: IntervalUnit;
+  /** What NEXTVAL, LASTVAL and SETVAL name before any `args`. */
+  readonly sequence?: TableName;
 }
 
 /** The JSON aggregates are run as forms of GROUP_CONCAT. */
@@ -444,7 +446,7 @@ export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undef
   | { readonly subject: 'absent'; readonly feature: AbsentFeature }
   | { readonly subject: 'tableStatus' | 'triggers' | 'events'; readonly database: string | undefined }
   | { readonly subject: 'columns'; readonly table: TableName; readonly full: boolean }
-  | { readonly subject: 'indexes'; readonly table: TableName }
+  | { readonly subject: 'indexes' | 'createSequence'; readonly table: TableName }
   /** SHOW CREATE VIEW has `onlyView`. SHOW CREATE TABLE takes a view too. */
   | { readonly subject: 'createTable'; readonly table: TableName; readonly onlyView: boolean }
   | { readonly subject: 'createDatabase'; readonly database: string; readonly ifNotExists: boolean }

@@ -9,6 +9,7 @@ import { intervalUnit, simpleUnit } from './intervals.js';
 import { words } from './keywords.js';
 import { textLiteral } from './literals.js';
 import { columnReference } from './primaries.js';
+import { sequenceRead, sequenceWrite } from './sequences.js';
 import { Token } from './tokens.js';
 import { atWindowFunction, windowed, windowFunction } from './windows.js';
 
@@ -75,7 +76,6 @@ const TAKE_DISTINCT = words('count sum avg min max group_concat json_arrayagg');
 
 /** Functions with a syntax of their own that we do not run. */
 const UNSUPPORTED = new Map([
-  ...[...words('NEXTVAL LASTVAL SETVAL')].map((name) => [name, 'sequences'] as const),
   ...[...words('WEIGHT_STRING COLUMN_CREATE COLUMN_ADD COLUMN_GET')].map((name) => [name, name] as const),
 ]);
 
@@ -98,6 +98,9 @@ const SPECIAL_FORMS = new Map(
     TIMESTAMPADD: timestampAdd,
     TIMESTAMPDIFF: timestampDiff,
     GET_FORMAT: getFormat,
+    NEXTVAL: (cursor) => sequenceRead(cursor, 'nextval'),
+    LASTVAL: (cursor) => sequenceRead(cursor, 'lastval'),
+    SETVAL: sequenceWrite,
     ROW: (cursor) => ({ kind: 'row', items: [expression(cursor), nextArgument(cursor), ...restOfArguments(cursor)] }),
     DEFAULT: (cursor) => ({ kind: 'defaultOf', column: columnReference(cursor) }),
     VALUES: (cursor) => ({ kind: 'insertedValue', column: columnReference(cursor) }),

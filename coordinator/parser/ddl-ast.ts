@@ -1,6 +1,7 @@
 /** Syntax trees of the statements that define databases, tables and indexes. */
 import type { StringForm } from '../../shared/values/types.js';
 import type { Expression, Query, TableName } from './ast.js';
+import type { AlterSequence, CreateSequence } from './sequences.js';
 import type { DefineView, DropViews } from './views.js';
 
 /** CHARACTER SET and COLLATE, as far as they are given. `default` stands for the keyword. */
@@ -215,6 +216,8 @@ export interface AlterTable {
 
 export interface DropTables {
   readonly kind: 'dropTables';
+  /** DROP SEQUENCE. */
+  readonly onlySequences?: true;
   readonly temporary?: true;
   readonly tables: readonly TableName[];
   readonly ifExists: boolean;
@@ -245,5 +248,7 @@ export interface DdlStatement {
     | RenameTables
     | TruncateTable
     | DefineView
-    | DropViews;
+    | DropViews
+    | CreateSequence
+    | AlterSequence;
 }

@@ -17,6 +17,7 @@ import { words } from './keywords.js';
 import { exactLiteral } from './literals.js';
 import { skipPartitioning } from './partitioning.js';
 import { atSubquery, query } from './queries.js';
+import { sequenceOptions } from './sequences.js';
 import {
   indexBody,
   type SharedOptions,
@@ -30,7 +31,7 @@ import { viewAction } from './views.js';
 
 type Action = DdlStatement['action'];
 
-const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TABLESPACE TRIGGER');
+const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SERVER TABLESPACE TRIGGER');
 /** Words that come before the kind of object. */
 const OTHER_PREFIXES = new Map([
   ['SPATIAL', 'SPATIAL indexes'],
@@ -58,6 +59,10 @@ function action(cursor: Cursor): Action {
   const view = viewAction(cursor, verb, replace);
   if (view) return view;
   const temporary = (verb === 'CREATE' || verb === 'DROP') && cursor.accept('TEMPORARY');
+  if (cursor.is('SEQUENCE') && verb !== 'RENAME') {
+    if (temporary) throw errors.notSupported('temporary sequences');
+    return sequenceAction(cursor, verb, replace);
+  }
   if (OTHER_OBJECTS.has(cursor.word)) throw errors.notSupported(`${verb} ${cursor.word}`);
   cursor.refuse(OTHER_PREFIXES);
   if (temporary) {
@@ -67,6 +72,21 @@ function action(cursor: Cursor): Action {
   if (verb === 'CREATE') return create(cursor, replace);
   if (verb === 'ALTER') return alter(cursor);
   return verb === 'DROP' ? drop(cursor) : rename(cursor);
+}
+
+function sequenceAction(cursor: Cursor, verb: string, replace: boolean): Action {
+  cursor.expect('SEQUENCE');
+  if (verb === 'CREATE') {
+    const existing = onExisting(cursor, replace);
+    const table = cursor.tableName();
+    return { kind: 'createSequence', onExisting: existing, table, options: sequenceOptions(cursor, verb) };
+  }
+  const optional = ifExists(cursor);
+  if (verb === 'ALTER') {
+    const table = cursor.tableName();
+    return { kind: 'alterSequence', ifExists: optional, table, options: sequenceOptions(cursor, verb) };
+  }
+  return { kind: 'dropTables', onlySequences: true, ifExists: optional, tables: cursor.list(() => cursor.tableName()) };
 }
 
 export function onExisting(cursor: Cursor, replace: boolean): OnExisting {

@@ -7,6 +7,7 @@ import { call, expression } from './expressions.js';
 import { FALSE_LITERAL, NULL_LITERAL, TRUE_LITERAL, temporalLiteral } from './literals.js';
 import { matchAgainst } from './match.js';
 import { atSubquery, subquery } from './queries.js';
+import { sequenceRead } from './sequences.js';
 import { Token } from './tokens.js';
 
 const TEMPORAL_KEYWORDS = new Map<string, 'date' | 'time' | 'datetime'>([
@@ -77,7 +78,10 @@ function named(cursor: Cursor): Expression {
     cursor.advance();
     return temporalLiteral(temporal, cursor.string());
   }
-  if (next === 'VALUE' && cursor.peek(2) === 'FOR') throw errors.notSupported('sequences');
+  if (next === 'VALUE') {
+    if (cursor.acceptPhrase('NEXT', 'VALUE', 'FOR')) return sequenceRead(cursor, 'nextval');
+    if (cursor.acceptPhrase('PREVIOUS', 'VALUE', 'FOR')) return sequenceRead(cursor, 'lastval');
+  }
   const column = columnReference(cursor);
   if (cursor.is('(')) throw errors.notSupported('stored functions');
   return column;

@@ -5,7 +5,7 @@ import { unreachable } from '../../shared/runtime/assert.js';
 import { formatter } from '../../shared/values/format.js';
 import type { Aggregate, Call, Case, CastTarget, ColumnReference, Expression, Literal, Quantified } from './ast.js';
 import { BINARY_PRECEDENCE, Precedence } from './expressions.js';
-import { printQuery } from './print-query.js';
+import { printQuery, printTableName } from './print-query.js';
 import { printWindowCall } from './print-windows.js';
 
 const ESCAPES = new Map([
@@ -53,7 +53,7 @@ export function printExpression(node: Expression): string {
     case 'systemVariable':
       return `@@${node.scope ? `${node.scope}.` : ''}${printName(node.name)}`;
     case 'call':
-      return printCall(node);
+      return node.sequence ? printSequenceCall(node, node.sequence) : printCall(node);
     case 'aggregate':
       return printAggregate(node);
     case 'window':
@@ -183,6 +183,10 @@ function printText(text: string, collation: string): string {
   const { charset } = getCollation(collation);
   if (charset.maxBytes > 1 || Buffer.byteLength(text) === text.length) return quoteString(text);
   return `_${charset.name} X'${charset.encode(text).toString('hex')}'`;
+}
+
+function printSequenceCall({ name, args }: Call, sequence: NonNullable<Call['sequence']>): string {
+  return `${name}(${[printTableName(sequence), ...args.map((arg) => printExpression(arg))].join(',')})`;
 }
 
 function printCall({ name, args, unit }: Call): string {

@@ -15,7 +15,7 @@ const OTHER_SUBJECTS = words(`
   INDEX_STATISTICS LOCALES MASTER OPEN PLUGINS PRIVILEGES PROFILE PROFILES RELAYLOG REPLICA
   SLAVE TABLE_STATISTICS USER_STATISTICS USER_VARIABLES WSREP_MEMBERSHIP WSREP_STATUS
 `);
-const OTHER_DEFINITIONS = words('EVENT FUNCTION PACKAGE PROCEDURE SEQUENCE SERVER TRIGGER');
+const OTHER_DEFINITIONS = words('EVENT FUNCTION PACKAGE PROCEDURE SERVER TRIGGER');
 
 export function show(cursor: Cursor): Show | Select {
   cursor.expect('SHOW');
@@ -92,6 +92,7 @@ export function describeTable(cursor: Cursor): Show {
 
 function showCreate(cursor: Cursor): Show {
   if (OTHER_DEFINITIONS.has(cursor.word)) throw errors.notSupported(`SHOW CREATE ${cursor.word}`);
+  if (cursor.accept('SEQUENCE')) return { kind: 'show', subject: 'createSequence', table: cursor.tableName() };
   const object = cursor.acceptAny('TABLE', 'VIEW');
   if (object) return { kind: 'show', subject: 'createTable', table: cursor.tableName(), onlyView: object === 'VIEW' };
   cursor.expectAny('DATABASE', 'SCHEMA');

@@ -18,7 +18,7 @@ export async function runDefinition(statement: DdlStatement, execution: Executio
   const { state, cluster, database } = execution;
   const { action } = statement;
   state.diagnostics = NO_DIAGNOSTICS;
-  if (action.kind === 'dropTables') return dropTables(action, execution);
+  if (action.kind === 'dropTables' && !action.onlySequences) return dropTables(action, execution);
   if (!state.temporaryTables.concerns(action, cluster.catalog, database)) return changeShared(statement, execution);
 
   execution.recordNames = state.temporaryTables.storedName;

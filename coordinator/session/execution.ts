@@ -7,6 +7,7 @@ import { dateTimeFromEpoch, MICROS_PER_SECOND } from '../../shared/values/tempor
 import type { TypedValue, Value } from '../../shared/values/types.js';
 import { type Authority, plainName } from '../accounts/index.js';
 import type { Catalog } from '../catalog/index.js';
+import { SequenceUse } from '../sequences/index.js';
 import type { Cluster, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultSink } from './api.js';
 import type { NamedText, Progress, Settings, StatementContext } from './context.js';
@@ -87,6 +88,10 @@ export class Execution implements StatementContext {
 
   get namedLocks(): NamedLocks {
     return this.state.namedLocks;
+  }
+
+  sequence(database: string, name: string): SequenceUse {
+    return new SequenceUse({ database, name }, this);
   }
 
   noteFoundRows(count: number): void {

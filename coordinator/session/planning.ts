@@ -132,7 +132,9 @@ export class Planning implements PlanContext {
       access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
     tableUses.push({ database, name, writes, alias: access.alias });
     if (writes) tableUses.push(...usesOfCascades({ database, name }, catalog));
-    return catalog.findView(database, name) ?? catalog.table(database, name);
+    const found = catalog.findView(database, name) ?? catalog.table(database, name);
+    if (writes && !('kind' in found) && found.sequence) throw errors.engineLacksOption(database, name, 'SEQUENCE');
+    return found;
   }
 
   private require(demand: Demand): void {

@@ -44,6 +44,8 @@ export interface Server {
 export class SessionState implements SessionStatus {
   readonly control: TransactionControl;
   readonly userVariables = new UserVariables();
+  /** For LASTVAL, by the id of the sequence's table. */
+  readonly lastSequenceValues = new Map<number, bigint>();
   readonly process: Process;
   readonly tables: SessionTables;
   readonly namedLocks: SessionNamedLocks;

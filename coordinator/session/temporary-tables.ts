@@ -76,7 +76,8 @@ export class TemporaryTables {
     if (command.kind === 'show') return 'table' in command && isTemporary(command.table);
     if (command.kind !== 'ddl' || command.action.kind === 'createTable') return false;
     const { action } = command;
-    return action.kind === 'dropTables' ? action.tables.every(isTemporary) : this.concerns(action, records, current);
+    if (action.kind === 'dropTables') return !action.onlySequences && action.tables.every(isTemporary);
+    return this.concerns(action, records, current);
   }
 
   /** Drops those of the tables that are temporary, and returns the others. */

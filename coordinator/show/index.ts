@@ -17,6 +17,8 @@ import { varchar } from '../../shared/values/type-facts.js';
 import { type DatabaseDef, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
+import { isSequence } from '../sequences/counter.js';
+import { findSequence } from '../sequences/index.js';
 import type { StatementContext } from '../session/context.js';
 import { absentFeatureReport } from './absent-features.js';
 import { branchesReport } from './branches.js';
@@ -28,6 +30,7 @@ import { findSystemTable, statusOf, tablesIn } from './information-schema.js';
 import { maintenanceReport } from './maintenance.js';
 import { processReport } from './process-facts.js';
 import { type Field, field, NAME, report, text } from './report.js';
+import { createSequenceText } from './sequence-facts.js';
 import {
   CONDITION_FIELDS,
   SHOW_CHARSET_FIELDS,
@@ -117,10 +120,15 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
       if (isListedView(table)) return createViewReport(table.view, context);
       if (show.onlyView) throw errors.wrongObjectType(table.database, table.name, 'VIEW');
       if ('kind' in table) throw errors.notSupported('SHOW CREATE TABLE of a system table');
+      if (isSequence(table)) return definition('Table', table.name, async () => createSequenceText(table));
       return definition('Table', table.name, async () => {
         const text = createTableText(table, (await readCounters(cluster, [table])).get(table), settings);
         return catalog.findTemporary(table.database, table.name) ? text.replace('CREATE', 'CREATE TEMPORARY') : text;
       });
+    }
+    case 'createSequence': {
+      const table = findSequence(catalog, qualify(show.table, context.database));
+      return definition('Table', table.name, async () => createSequenceText(table));
     }
     case 'createDatabase': {
       const database = catalog.database(show.database);

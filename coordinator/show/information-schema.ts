@@ -15,6 +15,7 @@ import {
 import { RESERVED, type VariableScope } from '../parser/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
 import type { Admits } from '../planner/virtual-table.js';
+import { isSequence } from '../sequences/counter.js';
 import type { NamedText } from '../session/context.js';
 import type { Processes } from '../session/peers/processes.js';
 import type { Cluster } from '../transaction/api.js';
@@ -35,6 +36,7 @@ import { PART_FIELDS, partItems } from './index-facts.js';
 import { privilegeTables } from './privilege-facts.js';
 import { PROCESS_FIELDS, visibleProcesses } from './process-facts.js';
 import { type Field, NAME, optionalField, report } from './report.js';
+import { SEQUENCE_FIELDS } from './sequence-facts.js';
 import {
   APPLICABILITY_FIELDS,
   CHARSET_FIELDS,
@@ -96,6 +98,7 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     ),
     report('PROCESSLIST', PROCESS_FIELDS, () => visibleProcesses(viewer)),
     report('SCHEMATA', DATABASE_FIELDS, allDatabases),
+    ofStoredTables('SEQUENCES', SEQUENCE_FIELDS, (table) => (isSequence(table) ? [table] : [])),
     report('STATISTICS', PART_FIELDS, async (needsRemote, admits) => {
       const [tables, usage] = await Promise.all([allTables(admits), needsRemote ? readUsage(cluster) : NO_USAGE]);
       return tables.flatMap((table) => ('kind' in table ? [] : partItems(table, usage)));

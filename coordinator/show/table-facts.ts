@@ -26,7 +26,8 @@ export interface TableItem {
 
 export function tableType(table: TableDef | VirtualTable): string {
   if (isListedView(table)) return 'VIEW';
-  return 'kind' in table ? 'SYSTEM VIEW' : 'BASE TABLE';
+  if ('kind' in table) return 'SYSTEM VIEW';
+  return table.sequence ? 'SEQUENCE' : 'BASE TABLE';
 }
 
 export async function tableItems(

@@ -9,6 +9,7 @@ import { generalErrors } from './general.js';
 import { jsonErrors } from './json.js';
 import { queryErrors } from './query.js';
 import { schemaErrors } from './schema.js';
+import { sequenceErrors } from './sequence.js';
 import { sessionErrors } from './session.js';
 import { syntaxErrors } from './syntax.js';
 import { transactionErrors } from './transaction.js';
@@ -35,6 +36,7 @@ export const errors = {
   ...writeErrors,
   ...schemaErrors,
   ...constraintErrors,
+  ...sequenceErrors,
   ...sessionErrors,
   ...transactionErrors,
   ...transferErrors,

@@ -138,8 +138,8 @@ export const schemaErrors = {
   engineLacksOption: defineError(
     1031,
     'HY000',
-    (database: string, name: string) =>
-      `Storage engine InnoDB of the table \`${database}\`.\`${name}\` doesn't have this option`,
+    (database: string, name: string, engine: string = 'InnoDB') =>
+      `Storage engine ${engine} of the table \`${database}\`.\`${name}\` doesn't have this option`,
   ),
   methodNotSupported: defineError(
     1846,

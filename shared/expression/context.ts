@@ -33,6 +33,14 @@ export interface NamedLocks {
   holder(name: string, cancellation: Cancellation): Promise<number | undefined>;
 }
 
+export interface Sequence {
+  next(): Promise<bigint>;
+  /** What `next` last gave this session. */
+  last(): Promise<bigint | undefined>;
+  /** Makes `value` the next one, or if it `isUsed` the latest. False if that would be a step back, which is not taken. */
+  advanceTo(value: bigint, isUsed: boolean, round: bigint): Promise<boolean>;
+}
+
 /** The context of expressions that run on a coordinator. Each execution of a statement has an object of its own. */
 export interface SessionContext extends EvalContext {
   readonly cancellation: Cancellation;
@@ -46,6 +54,7 @@ export interface SessionContext extends EvalContext {
   readonly currentRole: string | undefined;
   readonly connectionId: number;
   readonly namedLocks: NamedLocks;
+  sequence(database: string, name: string): Sequence;
   readonly serverVersion: string;
   readonly desKeys: DesKeys;
   /** Anyone may encrypt with `desKeys`, but decrypting takes a privilege. */

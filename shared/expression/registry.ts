@@ -29,6 +29,7 @@ import { regexFunctions } from './functions/regex.js';
 import { relevance } from './functions/relevance.js';
 import { roundingFunctions } from './functions/rounding.js';
 import { secretFunctions } from './functions/secrets.js';
+import { sequenceFunctions } from './functions/sequences.js';
 import { sformatFunctions } from './functions/sformat.js';
 import { stringBuildingFunctions } from './functions/string-building.js';
 import { stringFunctions } from './functions/strings.js';
@@ -59,6 +60,7 @@ const FUNCTIONS = merge([
   matchingFunctions,
   mathFunctions,
   namedLocks,
+  sequenceFunctions,
   miscellaneousFunctions,
   networkFunctions,
   readableFunctions,

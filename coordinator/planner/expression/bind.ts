@@ -19,6 +19,7 @@ import { paddedIfAsked } from '../../../shared/expression/typing/padding.js';
 import { unreachable } from '../../../shared/runtime/assert.js';
 import { LONGTEXT, varchar } from '../../../shared/values/type-facts.js';
 import type { SqlType } from '../../../shared/values/types.js';
+import { type QualifiedName, qualify } from '../../catalog/index.js';
 import type { Call, Case, Expression } from '../../parser/ast.js';
 import { bindCast, bindCollate, bindConvertUsing } from './cast.js';
 import { isKnownButMissing } from './missing-functions.js';
@@ -136,6 +137,11 @@ class Binder {
     return this.binding.call(name, bound, unit);
   }
 
+  private sequenceCall(name: string, sequence: QualifiedName, args: readonly Expression[]): Expr {
+    const names = [sequence.database, sequence.name].map((part) => constant(part, varchar(part.length)));
+    return this.binding.call(name, [...names, ...args.map((arg) => this.bind(arg))]);
+  }
+
   private get subqueries(): SubqueryBinder {
     if (!this.scope.subqueries) throw errors.notSupported('a subquery in this clause');
     return this.scope.subqueries;
@@ -149,7 +155,8 @@ class Binder {
     return syntax.kind === 'row' ? syntax.items.map((item) => this.operand(item)) : this.bind(syntax);
   }
 
-  private function({ name, args, unit }: Call): Expr {
+  private function({ name, args, unit, sequence }: Call): Expr {
+    if (sequence) return this.sequenceCall(name, qualify(sequence, this.context.database), args);
     if (name === 'vec_distance') return this.distanceByIndex(args);
     if (isFunctionName(name)) return this.call(name, args, unit);
     if (isKnownButMissing(name)) throw errors.notSupported(`function ${name.toUpperCase()}`);
