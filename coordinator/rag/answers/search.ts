@@ -78,8 +78,8 @@ export function searchByWords(rag: Rag, user: User, search: Search) {
 }
 
 /**
- * Reciprocal rank fusion: a chunk gets 1 / (k + rank) from each search that found it. Its `distance` and `score` are
- * measured even if only the other search did, except that a chunk of another model has no distance.
+ * Reciprocal rank fusion: a chunk gets 1 / (k + rank) from each search that found it, and words break ties. Its
+ * `distance` and `score` are measured even if only the other search found it, but another model's chunk has no distance.
  */
 export async function searchByBoth(
   rag: Rag,
@@ -93,16 +93,19 @@ export async function searchByBoth(
   const depth = Math.max(top_k * FUSION_DEPTH_FACTOR, MIN_FUSION_DEPTH);
   const near = nearest(target, scope, depth);
   const matching = bestMatching(query, scope, depth);
-  const ranked = ({ sql }: Fragment, direction: string) =>
-    `SELECT document_id, chunk_index, RANK() OVER (ORDER BY measure ${direction}) AS place FROM (${sql}) AS found`;
   return select<{ distance: number | null; score: number; fused_score: number }>(rag, {
     sql: `SELECT ${HIT_COLUMNS}, VEC_DISTANCE_COSINE(embedding, ?) AS distance, ${MATCH} AS score, fused_score
           FROM (
-            SELECT document_id, chunk_index, SUM(1e0 / (? + place)) AS fused_score
-            FROM (${ranked(near, 'ASC')} UNION ALL ${ranked(matching, 'DESC')}) AS places
-            GROUP BY document_id, chunk_index ORDER BY fused_score DESC, document_id, chunk_index LIMIT ?
+            SELECT document_id, chunk_index, SUM(1e0 / (? + place)) AS fused_score FROM (
+              SELECT document_id, chunk_index, RANK() OVER (ORDER BY measure) AS place, 0 AS relevance
+              FROM (${near.sql}) AS near
+              UNION ALL
+              SELECT document_id, chunk_index, RANK() OVER (ORDER BY measure DESC), measure
+              FROM (${matching.sql}) AS matching
+            ) AS places
+            GROUP BY document_id, chunk_index ORDER BY fused_score DESC, MAX(relevance) DESC, document_id, chunk_index LIMIT ?
           ) AS fused ${HIT_TABLES} LEFT JOIN ${vectorTable(target.spaceId)} USING (document_id, chunk_index)
-          ORDER BY fused_score DESC, c.document_id, c.chunk_index`,
+          ORDER BY fused_score DESC, score DESC, c.document_id, c.chunk_index`,
     parameters: [target.vector, plainWords(query), k, ...near.parameters, ...matching.parameters, top_k],
   });
 }

@@ -15,9 +15,10 @@ import { tally, termsOf } from './terms.js';
 const DIMENSIONS = 1024;
 const GRAM_CHARS = 3;
 const PAIR_WEIGHT = 0.4;
+const REPEAT_WEIGHT = 1 / 3;
 const COMMON_WORD_WEIGHT = 0.1;
+const RARE_WORD_CHARS = 8;
 
-/** A text is embedded alone, with no counts from a corpus, so these have to be told that they say little. */
 const COMMON_WORDS = new Set(
   `a about an and are as at be been but by can did do does for from had has have he her his how i if in is it its me my
    not of on or our s she so than that the their them then there these they this to was we were what when where which who
@@ -48,7 +49,7 @@ function embedText(text: string): Float32Array {
   };
   const words = termsOf(text);
   for (const [word, count] of tally(words)) {
-    const weight = (1 + Math.log(count)) * (COMMON_WORDS.has(word) ? COMMON_WORD_WEIGHT : 1);
+    const weight = rarityOf(word) * (1 + REPEAT_WEIGHT * Math.log(count));
     add(hash(SEEDS.word, word), weight);
     // Together a word's runs weigh as much as the word.
     const marked = `<${word}>`;
@@ -64,6 +65,11 @@ function embedText(text: string): Float32Array {
   if (vector.every((value) => value === 0)) add(hash(SEEDS.word, text.trim()), 1);
   const length = Math.sqrt(vector.reduce((sum, value) => sum + value * value, 0));
   return vector.map((value) => value / length);
+}
+
+/** A text is embedded alone, with no counts from a corpus, so this is a guess: longer words tend to be rarer. */
+function rarityOf(word: string): number {
+  return COMMON_WORDS.has(word) ? COMMON_WORD_WEIGHT : Math.sqrt(Math.min(word.length / RARE_WORD_CHARS, 1));
 }
 
 /** FNV-1a, with its high bits folded into the low ones. */

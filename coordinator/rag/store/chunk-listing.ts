@@ -19,7 +19,7 @@ export const ChunkView = Type.Object({
   metadata: JsonObject,
 });
 type ChunkView = Static<typeof ChunkView>;
-type ChunkRow = Omit<ChunkView, 'embedding' | 'metadata'> & { readonly embedding: string; readonly metadata: string };
+type ChunkRow = Omit<ChunkView, 'embedding' | 'metadata'> & { readonly embedding: Buffer; readonly metadata: string };
 
 /** Those that the user may read, in order, as of one snapshot. Its session is its own, since the reader may be slow. */
 export async function* listChunks(
@@ -42,12 +42,16 @@ async function* chunksOf(sql: Sql, user: User, documentId: number): AsyncGenerat
   if (spaceId === undefined) return;
   for (let start = 0; ; start += PAGE_ROWS) {
     const rows = await sql.query<ChunkRow>(
-      `SELECT id, document_id, content AS chunk_text, chunk_index, VEC_ToText(embedding) AS embedding, page.metadata
+      `SELECT id, document_id, content AS chunk_text, chunk_index, embedding, page.metadata
        FROM (SELECT * FROM chunks WHERE document_id = ? AND chunk_index >= ? AND chunk_index < ? AND ${READABLE}) AS page
        JOIN ${vectorTable(spaceId)} USING (document_id, chunk_index) ORDER BY chunk_index`,
       [documentId, start, start + PAGE_ROWS, user.id],
     );
-    for (const row of rows) yield { ...row, embedding: JSON.parse(row.embedding), metadata: JSON.parse(row.metadata) };
+    for (const row of rows) yield { ...row, embedding: floatsOf(row.embedding), metadata: JSON.parse(row.metadata) };
     if (rows.length < PAGE_ROWS) return;
   }
+}
+
+function floatsOf(vector: Buffer): number[] {
+  return [...new Float32Array(Uint8Array.from(vector).buffer)];
 }
