@@ -78,7 +78,7 @@ class SearchPage {
     private readonly view: ReadView,
   ) {
     const { parameters, limit } = request;
-    this.context = new SearchContext(parameters);
+    this.context = new SearchContext(request);
     this.context.search = scorer.source;
     this.collector = scan.collector(this.context, limit || Infinity);
     const isRanked = search.rankedBy !== undefined && parameters[search.rankedBy] === this.context.search;

@@ -4,7 +4,7 @@
  */
 import { finishAtOnce, finishPaced } from '../../shared/crypto/steps.js';
 import type { Scorer } from '../../shared/fulltext/index.js';
-import type { Page } from '../../shared/plan/page.js';
+import type { Page, PageRequest } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import { PageContext } from '../query/page-context.js';
 
@@ -16,8 +16,8 @@ interface Scored {
   readonly score: number;
 }
 
-/** By the parameters of a request, so that they go when it does. */
-const scored = new WeakMap<PageContext['parameters'], readonly Scored[]>();
+/** They go when their request does. */
+const scored = new WeakMap<PageRequest, readonly Scored[]>();
 
 class Postponement {
   constructor(readonly work: (cancellation: Cancellation) => Promise<void>) {}
@@ -25,16 +25,20 @@ class Postponement {
 
 /** For a page that is run by `withLongTexts`. */
 export class PatientContext extends PageContext {
+  constructor(private readonly request: PageRequest) {
+    super(request.parameters);
+  }
+
   scoreTexts(scorer: Scorer, texts: readonly string[]): number {
     if (texts.reduce((chars, text) => chars + text.length, 0) <= LONG_TEXT_CHARS)
       return finishAtOnce(scorer.ofTexts(texts));
     const { source: search } = scorer;
-    const known = scored.get(this.parameters) ?? [];
+    const known = scored.get(this.request) ?? [];
     const found = known.find((each) => each.search === search && each.texts.every((text, i) => text === texts[i]));
     if (found) return found.score;
     throw new Postponement(async (cancellation) => {
       const score = await finishPaced(scorer.ofTexts(texts), cancellation);
-      scored.set(this.parameters, [...known, { search, texts, score }]);
+      scored.set(this.request, [...known, { search, texts, score }]);
     });
   }
 }

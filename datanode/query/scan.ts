@@ -17,7 +17,7 @@ export const LARGE_ROW_BYTES = 512 * 1024;
 
 export function scanPage(scan: CompiledScan, request: PageRequest, view: ReadView): Page {
   const { passes, rowKeyOf, backward } = scan;
-  const context = new PatientContext(request.parameters);
+  const context = new PatientContext(request);
   const collector = scan.collector(context, request.limit || Infinity);
   const visit: Visitor = (key, value) => {
     const rowKey = rowKeyOf ? rowKeyOf(key) : key;
