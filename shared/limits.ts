@@ -165,4 +165,9 @@ export const limits = {
   /** All the objects under a prefix, wanted or not. */
   objectsPerListing: 1_000_000,
   integrationsPerUser: 100,
+  /** A SELECT whose result is ingested, or the condition on a table's rows. */
+  ingestQueryChars: 100_000,
+  ingestQuerySeconds: 3600,
+  /** As JSON. Each chunk of the row has a copy. */
+  rowMetadataBytes: 16 * 1024,
 } as const;

@@ -43,11 +43,15 @@ const TRANSIENT = [
   errors.interrupted,
 ];
 
+export function isTransient(error: unknown): boolean {
+  return TRANSIENT.some((kind) => kind.is(error));
+}
+
 /** What to tell the client. A fault of our own is logged, and not described. */
 export function toHttpError(error: unknown, logger: Logger): HttpError {
   if (error instanceof HttpError) return error;
   const { message, statusCode = 500 } = error as Error & { statusCode?: number };
-  if (TRANSIENT.some((kind) => kind.is(error))) return new HttpError(503, message, { 'retry-after': '1' });
+  if (isTransient(error)) return new HttpError(503, message, { 'retry-after': '1' });
   // Fastify and its plugins mark their refusals so.
   if (statusCode >= 400 && statusCode < 500) return new HttpError(statusCode, message);
   logger.error({ err: error }, 'an HTTP request failed');

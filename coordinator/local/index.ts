@@ -11,6 +11,7 @@
  * A pool acts as the server itself, with every privilege, whatever becomes of root. SQL that a user wrote belongs in a
  * session of its own, opened for a role or an account.
  */
+export { batchesOf, insertRows } from './batches.js';
 export { SessionPool } from './pool.js';
 export { type Batch, LocalSession, type Sql } from './session.js';
 export { type Parameter, placeholders } from './values.js';

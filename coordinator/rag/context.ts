@@ -1,6 +1,7 @@
 import type { Logger } from '../../shared/runtime/logger.js';
 import type { SessionPool } from '../local/index.js';
 import type { Engine } from '../session/api.js';
+import type { Ingestion } from './ingestion/index.js';
 import type { Models } from './models/index.js';
 import type { Keys } from './security/keys.js';
 import type { LoginLimiter } from './security/login-limiter.js';
@@ -19,6 +20,7 @@ export interface Rag {
   readonly logins: LoginLimiter;
   readonly models: Models;
   readonly spaces: VectorSpaces;
+  readonly ingestion: Ingestion;
   /** Aborts when the coordinator is stopping. */
   readonly stopping: AbortSignal;
 }

@@ -43,7 +43,7 @@ export class RagApi implements WebApplication {
     const { listensOnLoopback } = options;
     const environment = await Environment.load(options.logger);
     const isOn = environment.text('ADMIN_EMAIL') && environment.text('ADMIN_PASSWORD');
-    const settings = isOn ? (await import('./settings.js')).readSettings(environment) : undefined;
+    const settings = isOn ? (await import('./settings.js')).readSettings(environment, listensOnLoopback) : undefined;
     const list = (name: string) => environment.list(name)?.map((each) => each.toLowerCase().replace(/\/$/, '')) ?? [];
     return new RagApi(options, settings, {
       listensOnLoopback,

@@ -83,6 +83,7 @@ async function admit(route: Route, { headers }: FastifyRequest, options: MountOp
   if (access === 'login') checkOrigin(headers, options.origins);
   const rag = await options.rag();
   const user = access === 'user' || access === 'admin' ? await authenticate(rag, headers.authorization) : undefined;
+  if (user) rag.ingestion.requests.admit(user.id);
   if (access === 'admin' && !isAdmin(user!)) throw httpErrors.forbidden('This takes the role admin');
   checkContentType(route, headers['content-type']);
   return { rag, user };

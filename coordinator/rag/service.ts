@@ -5,6 +5,8 @@ import { httpErrors } from '../http/errors.js';
 import { LocalSession, SessionPool } from '../local/index.js';
 import type { Engine } from '../session/api.js';
 import type { Rag } from './context.js';
+import { Ingestion } from './ingestion/index.js';
+import { INGESTION_TABLES } from './ingestion/tables.js';
 import { Models } from './models/index.js';
 import { Keys } from './security/keys.js';
 import { LoginLimiter } from './security/login-limiter.js';
@@ -21,6 +23,7 @@ export class RagService {
   private readonly stopping = new AbortController();
   private readonly sql: SessionPool;
   private opening: Promise<Rag>;
+  private ingestion: Ingestion | undefined;
 
   constructor(
     private readonly settings: Settings,
@@ -41,6 +44,7 @@ export class RagService {
 
   async close(): Promise<void> {
     this.stopping.abort();
+    await this.ingestion?.close();
     await this.sql.close();
   }
 
@@ -58,12 +62,13 @@ export class RagService {
   private async openRag(): Promise<Rag> {
     const { settings, engine, logger, sql } = this;
     const session = await LocalSession.open(engine);
-    await migrate(session, [CORE_TABLES]).finally(() => session.close());
+    await migrate(session, [CORE_TABLES, INGESTION_TABLES]).finally(() => session.close());
     const [keys] = await Promise.all([
       Keys.derive(sql, settings),
       appointAdmin(sql, settings.adminEmail, settings.adminPassword),
     ]);
-    return {
+    this.stopping.signal.throwIfAborted();
+    const services = {
       settings,
       logger,
       sql,
@@ -74,5 +79,7 @@ export class RagService {
       spaces: new VectorSpaces(sql),
       stopping: this.stopping.signal,
     };
+    this.ingestion = new Ingestion(services);
+    return { ...services, ingestion: this.ingestion };
   }
 }

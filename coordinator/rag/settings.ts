@@ -2,6 +2,7 @@
 import { limits } from '../../shared/limits.js';
 import { StartupError } from '../../shared/runtime/startup-error.js';
 import type { Environment } from './environment.js';
+import { type IngestionSettings, readIngestionSettings } from './ingestion/settings.js';
 import { type ModelSettings, readModelSettings } from './models/settings.js';
 import { EMAIL_PATTERN } from './security/email.js';
 
@@ -17,10 +18,11 @@ export interface Settings {
   readonly secrets: readonly string[];
   readonly tokenMinutes: number;
   readonly models: ModelSettings;
+  readonly ingestion: IngestionSettings;
 }
 
 /** Throws a `StartupError`. Call it only if the API is on. */
-export function readSettings(environment: Environment): Settings {
+export function readSettings(environment: Environment, listensOnLoopback: boolean): Settings {
   const adminEmail = environment.text('ADMIN_EMAIL')!.trim();
   const adminPassword = environment.text('ADMIN_PASSWORD')!;
   if (adminEmail.length > limits.emailChars || !new RegExp(EMAIL_PATTERN).test(adminEmail)) {
@@ -35,5 +37,6 @@ export function readSettings(environment: Environment): Settings {
     secrets: secrets.filter((secret) => secret !== undefined),
     tokenMinutes: environment.integer('ACCESS_TOKEN_EXPIRE_MINUTES', 1, YEAR_MINUTES) ?? DEFAULT_TOKEN_MINUTES,
     models: readModelSettings(environment),
+    ingestion: readIngestionSettings(environment, listensOnLoopback),
   };
 }

@@ -1,6 +1,6 @@
 /** The pieces of a document that searches find. All of one document's are of one model, and are replaced together. */
 import { randomUUID } from 'node:crypto';
-import { type Parameter, placeholders, type Sql } from '../../local/index.js';
+import { insertRows, type Sql } from '../../local/index.js';
 import type { Rag } from '../context.js';
 import { readersOf } from './shares.js';
 import { vectorTable } from './vector-spaces.js';
@@ -74,11 +74,4 @@ export async function replaceChunks(sql: Sql, documentId: number, embedded: Embe
 /** Call it in a transaction. */
 export function deleteChunks(sql: Sql, documentId: number): Promise<void> {
   return replaceChunks(sql, documentId, { spaceId: undefined, pieces: [], vectors: [] });
-}
-
-function insertRows(sql: Sql, target: string, rows: readonly Parameter[][]): Promise<unknown> {
-  return sql.execute(
-    `INSERT INTO ${target} VALUES ${rows.map((row) => `(${placeholders(row)})`).join(', ')}`,
-    rows.flat(),
-  );
 }

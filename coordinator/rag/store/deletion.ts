@@ -5,10 +5,16 @@ import type { Rag } from '../context.js';
 const DOCUMENTS_PER_STEP = 100;
 
 /** Returns how many of them the owner had. */
-export async function deleteDocuments({ sql }: Rag, ownerId: number, ids: readonly number[]): Promise<number> {
+export async function deleteDocuments(
+  { sql, ingestion }: Rag,
+  ownerId: number,
+  ids: readonly number[],
+): Promise<number> {
   if (ids.length === 0) return 0;
   const text = `DELETE FROM documents WHERE owner_id = ? AND id IN (${placeholders(ids)})`;
-  return (await sql.execute(text, [ownerId, ...ids])).affectedRows;
+  const { affectedRows } = await sql.execute(text, [ownerId, ...ids]);
+  await ingestion.uploads.sweep();
+  return affectedRows;
 }
 
 /** In steps, the user last: if it is cut short, it can be repeated. */

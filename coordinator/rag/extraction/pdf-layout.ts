@@ -1,0 +1,196 @@
+/**
+ * A PDF says only where each piece of text is drawn. This finds paragraphs, lists, headings and tables in that.
+ *
+ * Text stays in the order in which it is drawn, which is how columns come out one after the other. Pieces that touch
+ * make a run, and runs that stand side by side make a band. Bands whose runs line up are the rows of a table. Text
+ * that is larger than most is a heading, whose level is the rank of its size. Distances are in font sizes.
+ */
+import type { Block } from './blocks.js';
+
+/** In points, from the top left of the page. */
+export interface Run {
+  text: string;
+  readonly left: number;
+  right: number;
+  baseline: number;
+  size: number;
+}
+
+const SAME_LINE = 0.5;
+const WORD_GAP = 0.15;
+const CELL_GAP = 0.8;
+const PARAGRAPH_GAP = 1.55;
+const HEADING_RATIO = 1.12;
+const MAX_HEADING_CHARS = 200;
+const MAX_CELL_LINES = 8;
+/** Word draws its bullets from a symbol font, where they have private code points. */
+const BULLET = /^[•◦▪■●○‣\uf0a7\uf0b7]\s*|^[-–*]\s+/;
+const NUMBER = /^\(?(\d{1,3}|[a-z])[.)](\s|$)/;
+const LIST_MARKER = /^([•◦▪■●○‣\uf0a7\uf0b7]|\(?(\d{1,3}|[a-z])[.)])$/;
+
+export function runsOf(pieces: readonly Run[]): Run[] {
+  const runs: Run[] = [];
+  let hadSpace = false;
+  for (const piece of pieces) {
+    const text = piece.text.trim();
+    const run = runs.at(-1);
+    hadSpace ||= /^\s/.test(piece.text);
+    if (text === '') continue;
+    if (run && continuesRun(run, piece)) {
+      if (text.length > run.text.length) Object.assign(run, { size: piece.size, baseline: piece.baseline });
+      run.text += hadSpace || piece.left - run.right > WORD_GAP * piece.size ? ` ${text}` : text;
+      run.right = piece.right;
+    } else runs.push({ ...piece, text });
+    hadSpace = /\s$/.test(piece.text);
+  }
+  return runs;
+}
+
+function continuesRun(run: Run, piece: Run): boolean {
+  const gap = (piece.left - run.right) / Math.max(run.size, piece.size);
+  return isLevel(run, piece) && gap > -1 && (gap < CELL_GAP || LIST_MARKER.test(run.text));
+}
+
+function isLevel(a: Run, b: Run): boolean {
+  return Math.abs(a.baseline - b.baseline) <= SAME_LINE * Math.max(a.size, b.size);
+}
+
+function isNextLine(above: Run, below: Run): boolean {
+  return (
+    !isLevel(above, below) &&
+    below.baseline > above.baseline &&
+    below.baseline - above.baseline <= PARAGRAPH_GAP * below.size
+  );
+}
+
+export function layOut(pages: readonly (readonly Run[])[]): Block[] {
+  const prose = new Prose(pages.flat());
+  return pages.flatMap((runs): Block[] => [
+    { kind: 'page' },
+    ...stretchesOf(bandsOf(runs)).flatMap(
+      (bands) => tableOf(bands) ?? prose.blocksOf(bands.flatMap(({ runs }) => runs)),
+    ),
+  ]);
+}
+
+interface Band {
+  readonly runs: Run[];
+  /** Whether some of its runs stand side by side. */
+  isRow: boolean;
+}
+
+/** The lines of a cell are drawn before the next cell, which therefore starts beside an earlier line. */
+function bandsOf(runs: readonly Run[]): Band[] {
+  const bands: Band[] = [];
+  for (const [index, run] of runs.entries()) {
+    const previous = runs[index - 1];
+    const last = bands.at(-1);
+    if (previous && run.left >= previous.right && (isLevel(previous, run) || run.baseline < previous.baseline)) {
+      const recent = bands.slice(-MAX_CELL_LINES);
+      const first = recent.findIndex((band) => band.runs.at(-1)!.baseline > run.baseline - run.size);
+      // The top of another column of the page is beside none of the last few lines.
+      if (recent[first]!.runs[0]!.baseline < run.baseline + run.size) {
+        const [row, ...below] = bands.splice(first - recent.length);
+        row!.runs.push(...below.flatMap((band) => band.runs), run);
+        bands.push({ runs: row!.runs, isRow: true });
+        continue;
+      }
+    }
+    if (last?.isRow && isNextLine(previous!, run) && run.left > last.runs[0]!.right && run.left < previous!.right) {
+      last.runs.push(run);
+    } else bands.push({ runs: [run], isRow: false });
+  }
+  return bands;
+}
+
+/** Cuts wherever rows begin or end. A row on its own is no table. */
+function stretchesOf(bands: readonly Band[]): Band[][] {
+  const stretches: Band[][] = [];
+  let wasInTable: boolean | undefined;
+  for (const [index, band] of bands.entries()) {
+    const isInTable = band.isRow && Boolean(bands[index - 1]?.isRow || bands[index + 1]?.isRow);
+    if (isInTable !== wasInTable) stretches.push([]);
+    stretches.at(-1)!.push(band);
+    wasInTable = isInTable;
+  }
+  return stretches;
+}
+
+/** Columns end where no run of the fullest rows crosses. Other rows may have merged cells. */
+function tableOf(bands: readonly Band[]): Block | undefined {
+  if (bands.length < 2 || !bands.every(({ isRow }) => isRow)) return undefined;
+  const widths = bands.map(({ runs }) => columnEdges(runs).length);
+  const most = widths.reduce((a, b) => Math.max(a, b));
+  const edges = [bands, bands.filter((_, index) => widths[index] === most)]
+    .map((rows) => columnEdges(rows.flatMap(({ runs }) => runs)))
+    .find(({ length }) => length >= most);
+  if (!edges || edges.length < 2) return undefined;
+  const rows = bands.map(({ runs }) => {
+    const cells = edges.map(() => '');
+    for (const { left, text } of runs) {
+      const column = edges.findIndex((edge) => left < edge);
+      cells[column < 0 ? edges.length - 1 : column] += ` ${text}`;
+    }
+    return cells;
+  });
+  return { kind: 'table', rows };
+}
+
+/** The right edge of each column. */
+function columnEdges(runs: readonly Run[]): number[] {
+  const edges: number[] = [];
+  for (const { left, right } of runs.toSorted((a, b) => a.left - b.left)) {
+    edges.push(left <= (edges.at(-1) ?? -Infinity) ? Math.max(edges.pop()!, right) : right);
+  }
+  return edges;
+}
+
+/** Knows the sizes and the words of the whole document. */
+class Prose {
+  /** Largest first. */
+  private readonly headingSizes: number[];
+  private readonly words = new Set<string>();
+
+  constructor(runs: readonly Run[]) {
+    const charsBySize = new Map<number, number>();
+    for (const run of runs) {
+      charsBySize.set(sizeOf(run), (charsBySize.get(sizeOf(run)) ?? 0) + run.text.length);
+      for (const word of run.text.toLowerCase().match(/\p{L}+/gu) ?? []) this.words.add(word);
+    }
+    const [bodySize] = [...charsBySize].reduce((most, entry) => (entry[1] > most[1] ? entry : most));
+    this.headingSizes = [...charsBySize.keys()]
+      .filter((size) => size >= bodySize * HEADING_RATIO)
+      .sort((a, b) => b - a);
+  }
+
+  blocksOf(runs: readonly Run[]): Block[] {
+    const paragraphs: Run[][] = [];
+    for (const [index, run] of runs.entries()) {
+      const previous = runs[index - 1];
+      const wraps = previous && isNextLine(previous, run) && !BULLET.test(run.text) && !NUMBER.test(run.text);
+      if (previous && (isLevel(previous, run) || (wraps && sizeOf(previous) === sizeOf(run))))
+        paragraphs.at(-1)!.push(run);
+      else paragraphs.push([run]);
+    }
+    return paragraphs.map((lines): Block => {
+      const text = lines.map((line, index) => this.withEnding(line.text, lines[index + 1]?.text)).join('');
+      const level = this.headingSizes.indexOf(sizeOf(lines[0]!)) + 1;
+      if (level > 0 && text.length <= MAX_HEADING_CHARS) return { kind: 'heading', level, text };
+      return BULLET.test(text)
+        ? { kind: 'item', depth: 0, text: text.replace(BULLET, '') }
+        : { kind: 'paragraph', text };
+    });
+  }
+
+  /** A hyphen at the end of a line is dropped if the document has the word without it. */
+  private withEnding(line: string, next: string | undefined): string {
+    if (next === undefined) return line;
+    const head = line.endsWith('-') && /\p{L}+(?=-$)/u.exec(line.slice(-40))?.[0];
+    if (!head) return `${line} `;
+    return this.words.has((head + /^\p{L}*/u.exec(next)![0]).toLowerCase()) ? line.slice(0, -1) : line;
+  }
+}
+
+function sizeOf({ size }: Run): number {
+  return Math.round(size * 2) / 2;
+}
