@@ -22,6 +22,7 @@ import {
   someNode,
   walk,
 } from '../../../shared/expression/index.js';
+import { withoutPadding } from '../../../shared/expression/typing/padding.js';
 import { limits } from '../../../shared/limits.js';
 import { defaultOf } from '../../catalog/index.js';
 import {
@@ -164,11 +165,11 @@ export class SelectNames {
     if (column) {
       key = column.expr;
       if (expression.kind === 'column') this.nesting.spelling?.column(expression, column, this.source);
-      if (output && !sameValue(output.expr, key)) this.warnOfAmbiguity(output.label, place);
+      if (output && !sameValue(withoutPadding(output.expr), key)) this.warnOfAmbiguity(output.label, place);
     } else if (output) {
       if (this.windows.occurIn(output.expr)) throw errors.misplacedWindowFunction();
       if (this.hasAggregate(output.expr)) throw errors.cannotGroupOn(output.label);
-      key = this.asKey(expression, output);
+      key = withoutPadding(this.asKey(expression, output));
     } else {
       key = bindExpression(expression, this.ungroupedScope(place));
     }
@@ -184,7 +185,7 @@ export class SelectNames {
       const [key, otherKey] = columns.filter(({ expr }) => expr.kind === 'column' && this.groupColumns.has(expr.slot));
       if (otherKey) throw errors.ambiguousColumn(reference.name, place);
       if (key) {
-        if (output && !sameValue(output.expr, key.expr)) this.warnOfAmbiguity(reference.name, place);
+        if (output && !sameValue(withoutPadding(output.expr), key.expr)) this.warnOfAmbiguity(reference.name, place);
         return key.expr;
       }
       if (output) return this.reuse(output);

@@ -1,7 +1,7 @@
 /** The select list: its expressions, their labels, and what a client is told about each. */
 import { errors } from '../../../shared/errors/index.js';
 import type { Expr } from '../../../shared/expression/index.js';
-import { paddedIfAsked } from '../../../shared/expression/typing/padding.js';
+import { paddedIfAsked, withoutPadding } from '../../../shared/expression/typing/padding.js';
 import { limits } from '../../../shared/limits.js';
 import type { Expression, SelectItem } from '../../parser/index.js';
 import type { ResultColumn } from '../../session/api.js';
@@ -32,7 +32,8 @@ export function bindSelectList(
       }
     } else {
       const expr = bindExpression(item.expression, scope);
-      const column = item.expression.kind === 'column' ? source.columnFor(item.expression, expr) : undefined;
+      const column =
+        item.expression.kind === 'column' ? source.columnFor(item.expression, withoutPadding(expr)) : undefined;
       outputs.push({ expr, label: item.label, column, syntax: item.expression, aliased: item.alias !== undefined });
     }
     if (outputs.length > limits.columnsPerResult) throw errors.tooManyColumns();

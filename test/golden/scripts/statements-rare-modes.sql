@@ -1,0 +1,51 @@
+-- The flags of sql_mode that bear on dates, CHAR columns and table options.
+CREATE TABLE d (id INT PRIMARY KEY, a DATE, b DATETIME, c TIMESTAMP NULL, KEY (a), KEY (c));
+SET sql_mode = 'STRICT_TRANS_TABLES,ALLOW_INVALID_DATES', time_zone = '+02:00';
+INSERT INTO d VALUES (1, '2023-02-31', '2023-04-31 10:00:00', '2023-02-28 23:00:00'), (2, 20230230, 20230431100000, '2023-03-01');
+INSERT INTO d (id, c) VALUES (3, '2023-02-30');
+INSERT INTO d (id, a) VALUES (3, '2023-02-32');
+UPDATE d SET c = b WHERE id = 1;
+SELECT CAST('2023-02-31' AS DATE), DATE('2023-02-31'), DAY('2023-02-31');
+CREATE TABLE preset (id INT, a DATE DEFAULT '2023-02-30');
+
+-- Such dates stay when the flag goes, and any statement may compare with one.
+SET sql_mode = DEFAULT;
+INSERT INTO preset (id) VALUES (1) RETURNING a;
+INSERT INTO d (id, a) VALUES (3, '2023-02-31');
+INSERT INTO d (id, a) SELECT 3, a FROM d WHERE id = 1;
+INSERT INTO d (id, a) SELECT 4, b FROM d WHERE id = 1;
+SELECT id, a, b, a + 0, LAST_DAY(a), TO_DAYS(a) FROM d ORDER BY id;
+SELECT id FROM d WHERE a > '2023-02-30';
+SELECT id FROM d WHERE c BETWEEN '2023-02-01' AND '2023-02-31';
+SELECT DATE '2023-02-28' < '2023-02-31', DATE '2023-03-01' < 20230231;
+
+CREATE TABLE r (id INT PRIMARY KEY, a DATETIME, b DATETIME(2), c TIME, d TIMESTAMP NULL, e TIME(6), f DATETIME(6));
+SET sql_mode = 'STRICT_TRANS_TABLES,TIME_ROUND_FRACTIONAL';
+INSERT INTO r (id, a, b, c, d) VALUES (1, '2023-12-31 23:59:59.5', '2023-01-01 10:00:00.995', '-10:00:00.5', '2023-01-01 10:00:00.5');
+INSERT INTO r (id, a, b, c) VALUES (2, 20230101100000.4, '2023-01-01 10:00:00.125', 100000.5);
+INSERT INTO r (id, e, f) VALUES (3, '10:00:00.1234565', '2023-01-01 10:00:00.9999995');
+INSERT INTO r (id, a) VALUES (4, '9999-12-31 23:59:59.5');
+INSERT INTO r (id, c) VALUES (4, '838:59:59.5');
+INSERT INTO r (id, d) VALUES (4, '2107-01-01 00:00:00.5');
+SELECT * FROM r ORDER BY id;
+SELECT CAST('2023-01-01 10:00:00.5' AS DATETIME), CAST('10:00:00.55' AS TIME(1)), CAST('2023-01-01 23:59:59.9' AS DATE);
+
+CREATE TABLE c (id INT PRIMARY KEY, a CHAR(5), b VARCHAR(5), n CHAR(5) COLLATE utf8mb4_nopad_bin, KEY (a), KEY (n));
+CREATE VIEW v AS SELECT id, a FROM c;
+INSERT INTO c VALUES (1, 'ab', 'ab', 'ab'), (2, '', '', ''), (3, NULL, NULL, NULL), (4, 'é😀', 'a', 'a');
+SET sql_mode = 'PAD_CHAR_TO_FULL_LENGTH,ONLY_FULL_GROUP_BY';
+SELECT *, LENGTH(a) FROM c ORDER BY id;
+SELECT id, a = 'ab', a LIKE 'ab', n = 'ab', n = 'ab   ' FROM c WHERE a = 'ab';
+SELECT id FROM c WHERE n = 'ab   ';
+SELECT a, MAX(n) FROM c GROUP BY a;
+UPDATE c SET b = a WHERE id = 1;
+UPDATE v SET a = 'w' WHERE id = 2;
+DELETE FROM c WHERE id = 4 RETURNING a;
+SET sql_mode = DEFAULT;
+SELECT * FROM c ORDER BY id;
+
+CREATE TABLE o (a INT) colour = 1;
+SET sql_mode = 'IGNORE_BAD_TABLE_OPTIONS';
+-- @warnings
+CREATE TABLE o (a INT) colour = 1;
+CREATE TABLE p (a INT size = 1, KEY (a) shape = 'x') colour = red;
