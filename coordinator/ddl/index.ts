@@ -17,7 +17,7 @@ import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { sleep, systemRuntime } from '../../shared/runtime/runtime.js';
 import { type QualifiedName, qualify } from '../catalog/index.js';
-import type { Alteration, AlterTable, DdlStatement } from '../parser/index.js';
+import type { Alteration, AlterTable, CreateTable, DdlStatement } from '../parser/index.js';
 import type { Completion } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import { BuildUnderWay, removeAbandonedBuild } from './abandoned-builds.js';
@@ -37,14 +37,16 @@ type Action = DdlStatement['action'];
 const PARENT_WAIT_MS = 1000;
 const PARENT_POLL_MS = 25;
 
+/** The CREATE TABLE statements that are running here. However slow, one is waited for by an ALTER that needs its table. */
+const creating = new Set<CreateTable>();
+
 export { patrolBuilds } from './abandoned-builds.js';
 
 export async function runDdl(
   { action, ignoredOptions = [] }: DdlStatement,
   context: StatementContext,
 ): Promise<Completion> {
-  await context.cluster.refreshCatalog();
-  const outcome = withoutChange(action, context) ?? (await runChange(action, context));
+  const outcome = await outcomeOf(action, context);
   const { affectedRows = 0, insertId = 0, failure } = outcome;
   if (failure) throw failure;
   for (const name of ignoredOptions) context.warn(errors.unknownOption(name));
@@ -53,6 +55,16 @@ export async function runDdl(
   const hasInfo = action.kind === 'alterTable' && !action.alterations.every(isSilent);
   const summary = hasInfo ? `Records: ${affectedRows}  Duplicates: 0  Warnings: ${context.conditionCount}` : '';
   return { affectedRows, insertId, info: outcome.info ?? summary };
+}
+
+async function outcomeOf(action: Action, context: StatementContext): Promise<Outcome> {
+  if (action.kind === 'createTable') creating.add(action);
+  try {
+    await context.cluster.refreshCatalog();
+    return withoutChange(action, context) ?? (await runChange(action, context));
+  } finally {
+    if (action.kind === 'createTable') creating.delete(action);
+  }
 }
 
 async function runChange(action: Action, context: StatementContext): Promise<Outcome> {
@@ -94,7 +106,10 @@ async function awaitParents({ table, alterations }: AlterTable, context: Stateme
   const keys = alterations.flatMap((alteration) => (alteration.kind === 'add' ? alteration.foreignKeys : []));
   const parents = keys.map(({ parent }) => qualify(parent, table.database ?? context.database));
   const isMissing = ({ database, name }: QualifiedName) => !context.catalog.findTable(database, name);
+  const isComing = ({ name }: QualifiedName) => [...creating].some((statement) => statement.table.name === name);
   for (let waitedMs = 0; waitedMs < PARENT_WAIT_MS && parents.some(isMissing); waitedMs += PARENT_POLL_MS) {
+    if (parents.some(isComing)) waitedMs = 0;
+    context.cancellation.throwIfCancelled();
     await sleep(systemRuntime, PARENT_POLL_MS);
     await context.cluster.refreshCatalog();
   }

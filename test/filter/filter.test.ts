@@ -127,6 +127,7 @@ describe('random filters on a server', async () => {
 
   const matches = (text: string, pattern: string) =>
     new RegExp(`^${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`, 'u').test(text);
+  const builders = { ...filters };
   const TESTS = {
     eq: (a, b) => a === b,
     ne: (a, b) => a !== b,
@@ -142,7 +143,7 @@ describe('random filters on a server', async () => {
   const condition = (key: string, builder: string, operand: fc.Arbitrary<unknown>) =>
     operand.map(
       (value): Sample => ({
-        built: filters[builder](key, value),
+        built: builders[builder](key, value),
         dictionary: { [key]: { [`$${{ includes: 'in', excludes: 'nin' }[builder] ?? builder}`]: value } },
         verdict: (document) => (key in document ? TESTS[builder](document[key], value) : null),
       }),

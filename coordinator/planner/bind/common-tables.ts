@@ -2,10 +2,10 @@
 import { errors } from '../../../shared/errors/index.js';
 import type { Expr } from '../../../shared/expression/index.js';
 import { type CommonTableDefinition, type Query, tablesNamedIn, type With } from '../../parser/index.js';
-import type { Locking } from '../../transaction/api.js';
 import { inputsOf, nodesOf, type PlanNode } from '../plan.js';
 import { combine } from './compound.js';
 import { derivedSource, namesFor } from './derived.js';
+import type { FromOptions } from './from.js';
 import { countExpansion, type Nesting, nestedIn, nextBlock } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { bindQuery } from './select.js';
@@ -49,7 +49,7 @@ export function withCommonTables<Result>(
 
   const findings = { ...nesting.findings, tables: new Set<never>(), subqueries: [], warnings: [] };
   for (const table of [...own.values()].reverse()) {
-    if (table.state === 'unused') commonTableSource(table, table.syntax.name, { ...nesting, findings }, undefined);
+    if (table.state === 'unused') commonTableSource(table, table.syntax.name, { ...nesting, findings }, {});
   }
   nesting.findings.blockCount = findings.blockCount;
   nesting.findings.expandedTokens = findings.expandedTokens;
@@ -60,7 +60,7 @@ export function commonTableSource(
   table: CommonTable,
   alias: string,
   mentioning: Nesting,
-  locking: Locking | undefined,
+  options: FromOptions,
 ): Source {
   if (table.kind === 'working') {
     table.mentions++;
@@ -85,7 +85,7 @@ export function commonTableSource(
   const source =
     table.recursive && mentions(query, name)
       ? recursiveSource(table.syntax, alias, nesting)
-      : derivedSource({ query, alias, columns }, nesting, locking, errors.commonTableColumnCount);
+      : derivedSource({ query, alias, columns }, nesting, options, errors.commonTableColumnCount);
   table.state = 'used';
   return source;
 }

@@ -2,8 +2,8 @@
 import { errors, type SqlError } from '../../../shared/errors/index.js';
 import { call, type Expr } from '../../../shared/expression/index.js';
 import type { DerivedTable } from '../../parser/index.js';
-import type { Locking } from '../../transaction/api.js';
 import type { PlanNode } from '../plan.js';
+import type { FromOptions } from './from.js';
 import type { Nesting } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { type BoundQuery, bindQuery } from './select.js';
@@ -13,10 +13,10 @@ import { madeColumn, Source, type SourceColumn } from './source.js';
 export function derivedSource(
   { query, alias, columns }: Omit<DerivedTable, 'kind'>,
   nesting: Nesting,
-  locking: Locking | undefined,
+  { locking, ordered }: FromOptions,
   wrongCount: () => SqlError,
 ): Source {
-  const bound = bindQuery(query, nesting, { locking });
+  const bound = bindQuery(query, nesting, { locking, orderedIfSearch: ordered });
   return sourceOfQuery(bound, alias, namesFor(bound, columns, wrongCount));
 }
 

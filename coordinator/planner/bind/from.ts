@@ -20,7 +20,7 @@ import { viewSource } from './view.js';
 /** What a query says about all the tables of its FROM. */
 export interface FromOptions {
   readonly locking?: Locking | undefined;
-  /** The query gives its rows in the order of its one table, so the ORDER BY of a view counts. */
+  /** The query gives its rows in the order of its one table, so the ORDER BY of a view or a search counts. */
   readonly ordered?: boolean | undefined;
   /** `SELECT STRAIGHT_JOIN`. */
   readonly straight?: boolean | undefined;
@@ -39,7 +39,7 @@ export function bindFrom(from: TableExpression | undefined, nesting: Nesting, op
     case 'table':
       return namedSource(from, nesting, options);
     case 'derived':
-      return derivedSource(from, nestedIn(nesting, 'DERIVED'), options.locking, errors.derivedColumnCount);
+      return derivedSource(from, nestedIn(nesting, 'DERIVED'), options, errors.derivedColumnCount);
     case 'jsonTable':
       return jsonTableSource(from, bindFrom(undefined, nesting, options), nesting);
     case 'join':
@@ -58,7 +58,7 @@ function namedSource(from: TableSource, nesting: Nesting, options: FromOptions):
   const common = database === undefined ? nesting.commonTables.get(name.toLowerCase()) : undefined;
   if (common) {
     indexChoice([], from.hints, alias);
-    return commonTableSource(common, alias, nesting, locking);
+    return commonTableSource(common, alias, nesting, options);
   }
   const table = nesting.resolveTable(from.table, {
     alias,

@@ -10,6 +10,8 @@ import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
 import { type BindContext, bindCondition } from '../expression/index.js';
 import type { PlanNode, QueryPlan, RowLimit } from '../plan.js';
+import { involvesDistance } from '../search/distance.js';
+import { withWindowKey } from '../search/repeated-key.js';
 import { withCommonTables } from './common-tables.js';
 import { ExprMap } from './expr-map.js';
 import { bindFrom, type FromOptions } from './from.js';
@@ -56,6 +58,8 @@ export interface BoundQuery {
 export interface QueryOptions extends Pick<FromOptions, 'locking' | 'writable' | 'outer'> {
   /** ORDER BY counts even without a LIMIT. Inside another query it does not, as in MariaDB. */
   readonly ordered?: boolean | undefined;
+  /** An ORDER BY by a vector distance counts all the same, since the LIMIT of a search may stand outside. */
+  readonly orderedIfSearch?: boolean | undefined;
   /** The values go to a client, so a TIMESTAMP is in the session's zone. */
   readonly sent?: boolean;
 }
@@ -96,7 +100,9 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
     locking,
     straight: select.straight,
     ordered:
-      select.from?.kind === 'table' && select.orderBy.length === 0 && (options.ordered || select.limit !== undefined),
+      (select.from?.kind === 'table' || select.from?.kind === 'derived') &&
+      select.orderBy.length === 0 &&
+      (options.ordered || select.limit !== undefined),
     writable: mergeable && options.writable,
     outer: options.outer,
   });
@@ -119,7 +125,8 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
   const values = select.distinct ? clauses.values.map(asKey) : clauses.values;
   // Only now is it known: an aggregate may be written in a subquery, and yet belong to this query.
   const oneGroup = groupBy.length === 0 && names.calls.length > 0;
-  const written = options.ordered || select.limit ? orderBy : [];
+  const isSearch = options.orderedIfSearch && orderBy.some(({ expr }) => involvesDistance(expr));
+  const written = options.ordered || select.limit || isSearch ? withWindowKey(orderBy, windows.groups, context) : [];
   const isRanked = (options.ordered || select.limit) && !select.distinct && groupBy.length === 0;
   const asked = orderBy.length > 0 ? written : isRanked ? relevanceOrder(where) : groupBy;
   const order = oneGroup || select.rollup ? [] : asked;

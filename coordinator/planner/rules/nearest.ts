@@ -1,18 +1,14 @@
 /** Rules that put vector indexes to use. search/choose.ts says which sorts they can serve. */
 import { columnsUsed, type Expr, isRowIndependent, rewrite } from '../../../shared/expression/index.js';
-import { layoutOf } from '../../catalog/layout.js';
-import { estimateRows, tableRows } from '../access/row-estimate.js';
 import { slotFor } from '../bind/pipeline.js';
 import { columnsOf, exprsOf, mapInputs, type PlanNode, type RowLimit, type SortNode, varies } from '../plan.js';
 import { asNullTest, chooseSearch } from '../search/choose.js';
 import { involvesDistance, isDistanceCall } from '../search/distance.js';
-import { joinedColumns, type Trace, trace } from '../search/trace.js';
+import { lookupsBeatSearch } from '../search/selectivity.js';
+import { type Trace, trace } from '../search/trace.js';
 import { overTable } from './pushdown.js';
 
-/** Joins that keep more of a table's rows than this are always led by its search. */
-const AMPLE_SHARE = 0.05;
-/** What a search for a usual LIMIT costs if every row is kept, where looking up one row costs 1. */
-const SEARCH_COST = 30;
+const UNSORTED = 'the rows are not sorted by the distance';
 
 /** A top-k scan takes its candidates from a graph. Any other sort by a distance is served, or told why it cannot be. */
 export function searchNearest(node: PlanNode): PlanNode | undefined {
@@ -21,6 +17,9 @@ export function searchNearest(node: PlanNode): PlanNode | undefined {
     if (!keys.some(({ expr }) => involvesDistance(expr))) return undefined;
     const search = chooseSearch(node, keys);
     return typeof search === 'string' ? { ...node, whyNotNearest: search } : { ...node, nearest: search };
+  }
+  if (node.kind === 'scan' && node.filter && involvesDistance(node.filter) && !node.nearest) {
+    return { ...node, whyNotNearest: node.whyNotNearest ?? UNSORTED };
   }
   if (node.kind !== 'sort' || node.ranked || !sortsByDistance(node)) return undefined;
   const traced = traceSort(node);
@@ -42,13 +41,7 @@ export function searchBeforeJoins(node: PlanNode): PlanNode | undefined {
 
 function obstacleToLeading(joined: PlanNode, traced: Trace): string | undefined {
   if (varies(joined)) return 'its joins run again for each outer row';
-  const { scan } = traced;
-  const share = estimateRows(joined) / estimateRows(scan);
-  if (scan.indexes.forced || share >= Math.min(AMPLE_SHARE, Math.sqrt(SEARCH_COST / tableRows(scan)))) return undefined;
-  const { primary, indexes } = layoutOf(scan.table);
-  const columns = joinedColumns(traced);
-  const canLookUp = [primary, ...indexes].some(({ parts }) => columns.has(parts[0]!.position));
-  return canLookUp ? 'the joins keep so few rows that it is faster to look them up' : undefined;
+  return lookupsBeatSearch(traced) ? 'the joins keep so few rows that it is faster to look them up' : undefined;
 }
 
 /** With no limit, a cut-off must end the search. */
@@ -59,7 +52,7 @@ function searchBelow(sort: SortNode, { scan, exprs, rebuilt }: Trace, limit: Row
     const whyNotNearest = typeof search === 'string' ? search : 'there is no LIMIT';
     return { ...sort, input: rebuilt({ ...scan, whyNotNearest }) };
   }
-  if (!limit) return { ...sort, input: rebuilt({ ...scan, nearest: search }) };
+  if (!limit) return { ...sort, input: rebuilt({ ...scan, nearest: search, whyNotNearest: undefined }) };
   const input = rebuilt({ ...scan, nearest: { ...search, feedsSort: true }, stopsEarly: limit });
   return { ...sort, input, ranked: search.rankedKeys };
 }
@@ -108,7 +101,7 @@ function holdsDistance(node: PlanNode, slots: ReadonlySet<number>): boolean {
 
 function noteOnScans(node: PlanNode, whyNotNearest: string): PlanNode {
   if (node.kind !== 'scan') return mapInputs(node, (input) => noteOnScans(input, whyNotNearest));
-  return node.nearest || node.whyNotNearest || node.table.vectorIndexes.length === 0
+  return node.nearest || (node.whyNotNearest ?? UNSORTED) !== UNSORTED || node.table.vectorIndexes.length === 0
     ? node
     : { ...node, whyNotNearest };
 }

@@ -1,7 +1,7 @@
 /**
  * Proves that an expression only rises, or only falls, as a distance grows.
  *
- * A plan serves every value of its literals, and `(2 - d) / ?` falls or rises with the sign of one. So planning only
+ * A plan serves every value of its parameters, and `(2 - d) / ?` falls or rises with the sign of one. So planning only
  * asks whether each function has a rule here, and every execution applies the rules, from the leaves up. A rule may ask
  * for the range of an operand. As that is monotonic already, its range is its value at the two ends of the metric's.
  *

@@ -9,18 +9,23 @@ import {
 } from '../../../shared/expression/index.js';
 import { isOneRow } from '../access/row-estimate.js';
 import { slotFor } from '../bind/pipeline.js';
-import { exprsOf, type JoinNode, type PlanNode, type ScanNode, termsOf, varies } from '../plan.js';
+import { exprsOf, type JoinNode, type PlanNode, type ScanNode, varies } from '../plan.js';
 import { canInline, inlined, readsOnly } from '../rules/inline.js';
 import { pruneColumns } from '../rules/prune-columns.js';
 import { isPlainScan } from '../rules/pushdown.js';
 import { isRepeatable, type Subquery, type SubqueryCall, subqueriesIn } from '../subquery.js';
 
+export interface JoinOnTheWay {
+  readonly join: JoinNode;
+  /** Where the scan is. */
+  readonly side: 'left' | 'right';
+}
+
 export interface Trace {
   readonly scan: ScanNode;
   /** The expressions, over the scan's table. */
   readonly exprs: readonly Expr[];
-  /** Those on the way, from the top down. */
-  readonly joins: readonly JoinNode[];
+  readonly joins: readonly JoinOnTheWay[];
   /** The plan, with another scan in that place. */
   rebuilt(scan: ScanNode): PlanNode;
 }
@@ -77,7 +82,11 @@ function throughJoin(join: JoinNode, written: readonly Expr[]): Trace | undefine
     exprs.map((expr) => mapColumns(expr, (slot) => slot - shift)),
   );
   return (
-    below && { ...below, joins: [join, ...below.joins], rebuilt: (scan) => ({ ...join, [side]: below.rebuilt(scan) }) }
+    below && {
+      ...below,
+      joins: [{ join, side }, ...below.joins],
+      rebuilt: (scan) => ({ ...join, [side]: below.rebuilt(scan) }),
+    }
   );
 }
 
@@ -124,19 +133,6 @@ function lookUp(scan: ScanNode, slot: number): SubqueryCall {
     repeatable: true,
   };
   return { ...call('subquery', [], output.type, { nullable: true, trait: 'session' }), subquery, column: 0 };
-}
-
-/** The columns of the scan's table that the joins on the way compare for equality. */
-export function joinedColumns({ scan, joins }: Trace): Set<number> {
-  const operandsOf = (term: Expr) => (term.kind === 'call' && term.name === '=' ? term.args : []);
-  const traces = joins.flatMap((join) =>
-    termsOf(join)
-      .flatMap(operandsOf)
-      .map((operand) => trace(join, [operand])),
-  );
-  return new Set(
-    traces.flatMap((found) => (found?.scan === scan && found.exprs[0]!.kind === 'column' ? found.exprs[0]!.slot : [])),
-  );
 }
 
 /** Whether the node's rows come from a search that a sort above it must be able to stop. */
