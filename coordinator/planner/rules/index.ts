@@ -18,6 +18,7 @@ import {
   pushProjection,
   pushTopK,
 } from './pushdown.js';
+import { pushScores } from './scores.js';
 import { joinSubqueries, startFromSubquery } from './semi-joins.js';
 import { shareReads, shareRecursiveReads } from './share-reads.js';
 import { sinkFilters } from './sink-filters.js';
@@ -59,6 +60,7 @@ const refining: readonly Rule[] = [
   pushDistances,
   pushAggregate,
   pushDistinct,
+  pushScores,
 ];
 
 export const rules: readonly Rule[] = [...arranging, ...refining];
