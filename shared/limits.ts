@@ -48,6 +48,11 @@ export const limits = {
   joinsPerStatement: 512,
   commonTablesPerClause: 64,
   tokensPerStatement: 4_000_000,
+  /** In one stored program, counting the fields of its rows. */
+  variablesPerProgram: 16_384,
+  /** Stored programs that are running inside each other. */
+  programDepth: 512,
+  routineCommentBytes: 65_535,
   /** Tokens other than the rows of a VALUES list, which alone are parsed in steps. */
   tokensOutsideRows: 1_000_000,
   /** Nodes that comparisons of rows may expand into. */

@@ -1,6 +1,12 @@
 /** What one client may do. */
 import { errors } from '../../shared/errors/index.js';
-import { isInformationSchema, type QualifiedName } from '../catalog/index.js';
+import {
+  fullName,
+  isInformationSchema,
+  type QualifiedName,
+  type RoutineDef,
+  type RoutineKey,
+} from '../catalog/index.js';
 import type { AccountReference } from '../parser/index.js';
 import {
   type Account,
@@ -69,6 +75,10 @@ export class Authority {
     return union(this.onDatabase(table.database), ...granted);
   }
 
+  onRoutine(routine: RoutineKey): Privileges {
+    return this.onDatabase(routine.database);
+  }
+
   /** Whether it has some privilege on the database, or on anything in it. */
   mayUse(database: string): boolean {
     if (isInformationSchema(database) || hasAny(this.onDatabase(database), allAt('database'))) return true;
@@ -81,6 +91,19 @@ export class Authority {
 
   seesTable(table: QualifiedName): boolean {
     return this.has('SELECT') || hasAny(this.onTable(table), allAt('table'));
+  }
+
+  seesRoutine(routine: RoutineDef): boolean {
+    return (
+      this.readsRoutine(routine) || hasAny(this.onRoutine(routine), ['EXECUTE', 'ALTER ROUTINE', 'CREATE ROUTINE'])
+    );
+  }
+
+  /** Whether it is shown the routine's body. */
+  readsRoutine(routine: RoutineDef): boolean {
+    if (sameAccount(routine.definer, this.account) || this.onRoutine(routine).includes('SHOW CREATE ROUTINE'))
+      return true;
+    return this.onTable({ database: 'mysql', name: 'proc' }).includes('SELECT');
   }
 
   require(privilege: Privilege): void {
@@ -100,6 +123,11 @@ export class Authority {
     if (lacking.length === 0) return;
     if (isInformationSchema(table.database)) throw this.databaseDenied(table.database);
     throw this.tableDenied(lacking.join(', ').replace('GRANT OPTION', 'GRANT'), table);
+  }
+
+  requireOnRoutine(routine: RoutineKey, privilege: 'EXECUTE' | 'ALTER ROUTINE'): void {
+    if (this.onRoutine(routine).includes(privilege)) return;
+    throw errors.routineAccessDenied(privilege.toLowerCase(), this.account.user, this.account.host, fullName(routine));
   }
 
   /** For a write whose expressions read a column of its table. */
@@ -143,7 +171,7 @@ export class Authority {
     return name;
   }
 
-  /** The authority that a view runs with. */
+  /** The authority that a view or a stored program runs with. */
   asDefiner(definer: AccountName): Authority {
     if (!this.accounts.find(definer)) throw errors.noSuchDefiner(definer.user, definer.host);
     return new Authority(this.accounts, definer, { host: definer.host, address: definer.host }, undefined);

@@ -9,6 +9,7 @@ import type {
   CreateTable,
   DdlStatement,
   Maintenance,
+  RoutineName,
   Setting,
   Show,
   TableElements,
@@ -23,6 +24,8 @@ const FOR_PARENTS: Privileges = ['REFERENCES', 'SELECT', 'INSERT', 'UPDATE', 'DE
 
 /** The privilege that a variable takes even for one session. */
 const GUARDED_VARIABLES = new Map<string, Privilege>([
+  ['binlog_format', 'BINLOG ADMIN'],
+  ['binlog_row_image', 'BINLOG ADMIN'],
   ['sql_log_bin', 'BINLOG ADMIN'],
   ['sql_log_off', 'SUPER'],
   ['server_id', 'BINLOG REPLAY'],
@@ -54,6 +57,7 @@ export function demandOf(command: Command, current: string | undefined): Demand 
     case 'use':
     case 'account':
     case 'loadData':
+    case 'program':
       return undefined;
     case 'begin':
     case 'commit':
@@ -140,6 +144,14 @@ class Checks {
       case 'renameTables':
         for (const { from, to } of action.renames) this.rename(from, to);
         break;
+      case 'createRoutine':
+        authority.requireOnDatabase(this.database(action.routine.database), ['CREATE ROUTINE']);
+        if (action.onExisting === 'replace') this.routineChange(action.routine);
+        break;
+      case 'alterRoutine':
+      case 'dropRoutine':
+        this.routineChange(action.routine);
+        break;
       default:
         unlisted(action, authority);
     }
@@ -169,6 +181,7 @@ class Checks {
       case 'charsets':
       case 'engines':
       case 'routines':
+      case 'createRoutine':
       case 'variables':
       case 'status':
       case 'conditions':
@@ -217,6 +230,10 @@ class Checks {
       else if (alteration.kind === 'add') this.parents(table, alteration);
       else if (alteration.kind === 'changeColumn') this.parents(table, alteration.keys);
     }
+  }
+
+  private routineChange(routine: RoutineName): void {
+    this.authority.requireOnRoutine({ ...routine, ...this.qualified(routine) }, 'ALTER ROUTINE');
   }
 
   private rename(from: TableName, to: TableName): void {

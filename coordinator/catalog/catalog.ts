@@ -10,6 +10,7 @@ import {
   type QualifiedName,
   tableRecordName,
 } from './records.js';
+import { decodeRoutine, type RoutineDef, type RoutineKey, routinePrefix, routineRecordName } from './routines.js';
 import type { DatabaseDef, TableDef } from './schema.js';
 import { decodeView, type ViewDef, viewRecordName } from './views.js';
 
@@ -100,6 +101,17 @@ export class Catalog {
   views(database: string): ViewDef[] {
     const names = this.namesAfter(viewRecordName({ database, name: '' }));
     return names.map((name) => this.findView(database, name)!);
+  }
+
+  findRoutine(key: RoutineKey): RoutineDef | undefined {
+    const record = this.records.get(routineRecordName(key));
+    return record && decodeRoutine(record);
+  }
+
+  /** Functions and then procedures, each in order of name. */
+  routines(database: string): RoutineDef[] {
+    const prefix = routinePrefix(database);
+    return this.namesAfter(prefix).map((name) => decodeRoutine(this.records.get(prefix + name)!));
   }
 
   /** Those of every database, in no order. */

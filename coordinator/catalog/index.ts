@@ -20,5 +20,6 @@ export {
 } from './catalog.js';
 export { currentTimestampSql, defaultOf } from './defaults.js';
 export type { QualifiedName } from './records.js';
+export { type CreationContext, fullName, type RoutineDef, type RoutineKey } from './routines.js';
 export * from './schema.js';
 export { queryOf, type ViewDef } from './views.js';

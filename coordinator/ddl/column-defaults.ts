@@ -14,6 +14,7 @@ import {
   type ColumnReference,
   type Expression,
   printOperand,
+  printTableName,
   quoteString,
   subexpressions,
   type TableName,
@@ -56,6 +57,8 @@ function awaitsOnlySequences(bound: Expr): boolean {
 function checkForm(node: Expression, columnName: string): void {
   if (node.kind === 'aggregate') throw errors.notAllowedInClause(`${node.name}()`, 'DEFAULT', columnName);
   if (node.kind === 'parameter') throw errors.notAllowedInClause('?', 'DEFAULT', columnName);
+  if (node.kind === 'local') throw errors.notAllowedInClause(node.name, 'DEFAULT', columnName);
+  if (node.kind === 'storedCall') throw errors.notAllowedInClause(`${printTableName(node)}()`, 'DEFAULT', columnName);
   if (node.kind === 'assignVariable') throw errors.notAllowedInClause(`@${node.name} :=`, 'DEFAULT', columnName);
   if (node.kind === 'insertedValue') throw errors.notAllowedInClause('value()', 'DEFAULT', columnName);
   if (node.kind === 'defaultOf') throw errors.notSupported('DEFAULT() in a default');

@@ -62,5 +62,8 @@ async function discardTables(database: string, change: SchemaChange): Promise<nu
   for (const table of tables) await change.discard(table);
   const views = names.flatMap((name) => change.findView(name) ?? []);
   for (const view of views) change.putView(view, undefined);
+  const routines = catalog.routines(database);
+  await change.lockRoutines(routines);
+  for (const routine of routines) change.putRoutine(routine, undefined);
   return tables.length + views.length;
 }

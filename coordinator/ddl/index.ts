@@ -18,6 +18,7 @@ import { unreachable } from '../../shared/runtime/assert.js';
 import { sleep, systemRuntime } from '../../shared/runtime/runtime.js';
 import { type QualifiedName, qualify } from '../catalog/index.js';
 import type { Alteration, AlterTable, CreateTable, DdlStatement } from '../parser/index.js';
+import { changeRoutine } from '../routines/index.js';
 import type { Completion } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import { BuildUnderWay, removeAbandonedBuild } from './abandoned-builds.js';
@@ -139,6 +140,10 @@ function perform(action: Action, change: SchemaChange, build: IndexBuild): Promi
       return defineView(action, change);
     case 'dropViews':
       return dropViews(action, change);
+    case 'createRoutine':
+    case 'alterRoutine':
+    case 'dropRoutine':
+      return changeRoutine(action, change);
     case 'truncateTable':
       return truncateTable(action, change);
     default:

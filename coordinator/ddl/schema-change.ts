@@ -11,6 +11,7 @@ import {
   isTableRecordName,
   tableRecordName,
 } from '../catalog/records.js';
+import { decodeRoutine, type RoutineDef, type RoutineKey, routineRecordName } from '../catalog/routines.js';
 import { decodeView, type ViewDef, viewRecordName } from '../catalog/views.js';
 import type { TableName } from '../parser/index.js';
 import type { Completion } from '../session/api.js';
@@ -86,6 +87,11 @@ export class SchemaChange {
     return this.records.size > known;
   }
 
+  /** Their database must be locked first. */
+  lockRoutines(keys: readonly RoutineKey[]): Promise<void> {
+    return this.lock(keys.map(routineRecordName));
+  }
+
   private async lock(recordNames: readonly string[]): Promise<void> {
     const wanted = [...new Set(recordNames)].filter((name) => !this.records.has(name)).sort();
     if (wanted.length === 0) return;
@@ -126,6 +132,17 @@ export class SchemaChange {
     const record = view && Buffer.from(JSON.stringify(view));
     if (record && record.length > limits.tableDefinitionBytes) throw errors.definitionTooLarge(name.name);
     this.put(viewRecordName(name), record);
+  }
+
+  findRoutine(key: RoutineKey): RoutineDef | undefined {
+    const record = this.records.get(routineRecordName(key));
+    return record && decodeRoutine(record);
+  }
+
+  putRoutine(key: RoutineKey, routine: RoutineDef | undefined): void {
+    const record = routine && Buffer.from(JSON.stringify(routine));
+    if (record && record.length > limits.tableDefinitionBytes) throw errors.routineTooLong(key.name);
+    this.put(routineRecordName(key), record);
   }
 
   lockedTables(): TableDef[] {

@@ -8,6 +8,7 @@ import {
   parseExpression,
   printExpression,
   printOperand,
+  printTableName,
   subexpressions,
 } from '../parser/index.js';
 import { bindCondition, bindExpression } from '../planner/expression/index.js';
@@ -41,6 +42,10 @@ function forbiddenForm(node: Expression): string | undefined {
       return 'select ...';
     case 'parameter':
       return '?';
+    case 'local':
+      return node.name;
+    case 'storedCall':
+      return `${printTableName(node)}()`;
     case 'userVariable':
     case 'assignVariable':
       return `@${node.name}`;

@@ -3,7 +3,14 @@ import { charCount } from '../../shared/collation/characters.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { type QualifiedName, qualify, queryOf, type ViewDef } from '../catalog/index.js';
-import { type DefineView, printQuery, type Query, type SelectItem, substituted } from '../parser/index.js';
+import {
+  type DefineView,
+  isStoredCall,
+  printQuery,
+  type Query,
+  type SelectItem,
+  substituted,
+} from '../parser/index.js';
 import { withSequenceNames } from '../parser/sequences.js';
 import { namesFor } from '../planner/bind/derived.js';
 import { type Nesting, outermost } from '../planner/bind/nesting.js';
@@ -13,7 +20,7 @@ import { isUpdatable } from '../planner/bind/view.js';
 import type { StatementContext } from '../session/context.js';
 import { checkColumnName } from './names.js';
 
-const VARIABLES = new Set<unknown>(['parameter', 'userVariable', 'systemVariable', 'assignVariable']);
+const VARIABLES = new Set<unknown>(['parameter', 'local', 'userVariable', 'systemVariable', 'assignVariable']);
 
 /** `altered` is the view that ALTER VIEW changes. */
 export function viewDefinition(
@@ -23,13 +30,13 @@ export function viewDefinition(
   context: StatementContext,
 ): ViewDef {
   const { check } = statement;
-  const query = withSequenceNames(statement.query, (sequence) => qualify(sequence, context.database));
+  const written = withSequenceNames(statement.query, (sequence) => qualify(sequence, context.database));
   const { authority } = context;
   const definer =
     !statement.definer && altered ? authority.permittedDefiner(altered.definer) : authority.definer(statement.definer);
-  substituted(query, (node) => {
+  const query = substituted(written, (node) => {
     if ('kind' in node && VARIABLES.has(node.kind)) throw errors.variableInView();
-    return undefined;
+    return isStoredCall(node) ? { ...node, ...qualify(node, context.database) } : undefined;
   });
   const spelling = new Spelling();
   const bound = bindDefinition(query, name, spelling, context);

@@ -82,15 +82,17 @@ function sourceNamed(table: TableName): TableSource {
   return { kind: 'table', table, alias: undefined, hints: [] };
 }
 
-/** MATCH counts, as its search is settled in the same way. */
+/** MATCH counts, as its search is settled in the same way. So does a stored function, which may read any table. */
 function hasSubqueries(statement: Update | Delete): boolean {
   const assigned = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
   const values = [statement.where, ...assigned, ...statement.orderBy.map(({ expression }) => expression)];
-  return values.some((value) => value && value.kind !== 'default' && (queriesIn(value).length > 0 || hasMatch(value)));
+  return values.some(
+    (value) => value && value.kind !== 'default' && (queriesIn(value).length > 0 || readsTables(value)),
+  );
 }
 
-function hasMatch(node: Expression): boolean {
-  return node.kind === 'match' || subexpressions(node).some(hasMatch);
+function readsTables(node: Expression): boolean {
+  return node.kind === 'match' || node.kind === 'storedCall' || subexpressions(node).some(readsTables);
 }
 
 /** The rows of RETURNING, or the results of each unit, go to the statement's output. */

@@ -12,12 +12,14 @@ import type { AccountStatement } from './account-ast.js';
 import type { DdlStatement } from './ddl-ast.js';
 import type { JsonTable } from './json-table.js';
 import type { LoadData } from './load-data.js';
+import type { AnonymousProgram, Local, RoutineName, RoutineType, StoredCall, Target } from './program-ast.js';
 import type { SessionStatement } from './session-statements.js';
 import type { NamedWindow, WindowCall } from './windows.js';
 import type { XaStatement } from './xa.js';
 
 export type * from './account-ast.js';
 export type * from './ddl-ast.js';
+export type * from './program-ast.js';
 export type { Execute, ExecuteArgument, Kill, LockTables } from './session-statements.js';
 export type { Frame, FrameBound, NamedWindow, WindowCall, WindowFunctionName, WindowSpecification } from './windows.js';
 
@@ -171,6 +173,8 @@ export type Expression =
   | UserVariable
   | SystemVariable
   | Call
+  | Local
+  | StoredCall
   | Aggregate
   | WindowCall
   | Case
@@ -312,8 +316,8 @@ export interface OrderItem {
 
 /** A literal here is an integer from 0 to 2^64 - 1. */
 export interface Limit {
-  readonly count: Literal | Parameter;
-  readonly offset: Literal | Parameter | undefined;
+  readonly count: Literal | Parameter | Local;
+  readonly offset: Literal | Parameter | Local | undefined;
   readonly withTies?: boolean;
 }
 
@@ -338,9 +342,9 @@ export interface Select {
   readonly having: Expression | undefined;
   readonly rollup?: boolean;
   readonly windows?: readonly NamedWindow[] | undefined;
-  /** These two belong to a statement's outermost query: SQL_CALC_FOUND_ROWS, and the user variables after INTO. */
+  /** These two belong to a statement's outermost query: SQL_CALC_FOUND_ROWS, and the variables after INTO. */
   readonly countsRows?: boolean | undefined;
-  readonly into?: readonly string[] | undefined;
+  readonly into?: readonly Target[] | undefined;
   readonly orderBy: readonly OrderItem[];
   readonly limit: Limit | undefined;
   readonly lock: LockClause | undefined;
@@ -429,6 +433,7 @@ export interface SystemSetting {
 export type Setting =
   | SystemSetting
   | { readonly kind: 'user'; readonly name: string; readonly value: Expression }
+  | { readonly kind: 'local'; readonly target: Local; readonly value: Expression }
   /** Undefined stands for DEFAULT. */
   | { readonly kind: 'names'; readonly charset: string | undefined; readonly collation: string | undefined }
   | { readonly kind: 'characterSet'; readonly charset: string | undefined };
@@ -440,7 +445,10 @@ export type AbsentFeature = 'binaryLogs' | 'binlogStatus' | 'plugins' | 'replica
 
 /** SHOW and DESCRIBE. */
 export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undefined } & (
-  | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' | 'routines' }
+  | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' }
+  /** Without a `type` it is about packages, of which there are none. */
+  | { readonly subject: 'routines'; readonly type: RoutineType | undefined }
+  | { readonly subject: 'createRoutine'; readonly routine: RoutineName }
   | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
   | { readonly subject: 'processes'; readonly full: boolean }
   | { readonly subject: 'absent'; readonly feature: AbsentFeature }
@@ -477,6 +485,7 @@ export type Statement =
   | SessionStatement
   | DdlStatement
   | AccountStatement
+  | AnonymousProgram
   | Show
   | { readonly kind: 'set'; readonly settings: readonly Setting[] }
   | { readonly kind: 'setStatement'; readonly settings: readonly SystemSetting[]; readonly statement: Statement }

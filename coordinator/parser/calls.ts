@@ -1,6 +1,7 @@
 /** Function calls: the ordinary form, aggregates, and the functions that have a syntax of their own. */
 
-import type { Aggregate, AggregateName, Expression } from './ast.js';
+import { isFunctionName } from '../../shared/expression/index.js';
+import type { Aggregate, AggregateName, Expression, StoredCall } from './ast.js';
 import { limitClause, orderByClause } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { castTarget } from './data-types.js';
@@ -9,6 +10,7 @@ import { intervalUnit, simpleUnit } from './intervals.js';
 import { words } from './keywords.js';
 import { textLiteral } from './literals.js';
 import { columnReference } from './primaries.js';
+import { routineName } from './routines.js';
 import { sequenceRead, sequenceWrite } from './sequences.js';
 import { Token } from './tokens.js';
 import { atWindowFunction, windowed, windowFunction } from './windows.js';
@@ -118,6 +120,7 @@ export function functionCall(cursor: Cursor): Expression {
   const aggregateName = AGGREGATES.get(word);
   const niladic = NILADIC_FUNCTIONS.get(word);
   const arity = FIXED_ARITIES.get(word);
+  if (!special && !aggregateName && !niladic && !arity && !atBuiltIn(cursor)) return storedCall(cursor);
   const written = special || niladic || arity ? cursor.anyName() : cursor.identifier();
   const name = niladic ?? written.toLowerCase();
 
@@ -129,6 +132,21 @@ export function functionCall(cursor: Cursor): Expression {
   });
   cursor.expect(')');
   return cursor.is('OVER') ? windowed(cursor, result) : result;
+}
+
+/** A built-in function hides a stored one of its name, unless that is called with its database. */
+function atBuiltIn(cursor: Cursor): boolean {
+  const { index } = cursor;
+  const name = cursor.identifier().toLowerCase();
+  cursor.moveTo(index);
+  return isFunctionName(name) || name === 'vec_distance';
+}
+
+export function storedCall(cursor: Cursor): StoredCall {
+  const routine = routineName(cursor, 'FUNCTION');
+  cursor.program?.calls.push(routine);
+  const args = cursor.withLifting('vectors', () => cursor.parenthesized(() => callArguments(cursor, undefined)));
+  return { kind: 'storedCall', database: routine.database, name: routine.name, args };
 }
 
 function callArguments(cursor: Cursor, arity: number | undefined): Expression[] {

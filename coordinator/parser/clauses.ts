@@ -2,20 +2,11 @@
 import { takeChars } from '../../shared/collation/characters.js';
 import { getCharset } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
-import type {
-  Expression,
-  IndexHint,
-  Limit,
-  Literal,
-  OrderItem,
-  Parameter,
-  SelectItem,
-  TableName,
-  TableSource,
-} from './ast.js';
+import type { Expression, IndexHint, Limit, OrderItem, SelectItem, TableName, TableSource } from './ast.js';
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
 import { integerLiteral } from './literals.js';
+import { countingLocal } from './locals.js';
 import { Token } from './tokens.js';
 
 const MAX_LABEL_BYTES = 255;
@@ -77,7 +68,7 @@ function qualifiedStar(cursor: Cursor): TableName | undefined {
 
 /** A column or a lone literal names itself, even inside parentheses. Anything else is named by its source. */
 function labelOf(cursor: Cursor, value: Expression, first: number): string {
-  if (value.kind === 'column') return value.name;
+  if (value.kind === 'column' || (value.kind === 'local' && cursor.tokens.spelling(first) !== '(')) return value.name;
   const source = cursor.sourceFrom(first, 4 * MAX_LABEL_BYTES);
   if (value.kind !== 'literal') return source;
   const { tokens } = cursor;
@@ -109,10 +100,10 @@ export function orderByClause(cursor: Cursor): OrderItem[] {
   return cursor.acceptPhrase('ORDER', 'BY') ? cursor.list(orderItem) : [];
 }
 
-function rowCount(cursor: Cursor): Literal | Parameter {
+function rowCount(cursor: Cursor): Limit['count'] {
   if (cursor.is('?')) return cursor.placeholder();
   if (cursor.atInteger()) return cursor.withLifting('operands', () => cursor.operand());
-  if (cursor.atIdentifier() && !cursor.is('ONLY')) throw errors.undeclaredVariable(cursor.identifier());
+  if (cursor.atIdentifier() && !cursor.is('ONLY')) return countingLocal(cursor);
   throw cursor.error();
 }
 

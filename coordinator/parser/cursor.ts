@@ -5,7 +5,10 @@ import { limits } from '../../shared/limits.js';
 import type { Literal, Parameter, TableName } from './ast.js';
 import { Byte, unquote } from './characters.js';
 import { RESERVED } from './keywords.js';
+import type { Lexer } from './lexer.js';
 import { charsetOfNames } from './literals.js';
+import type { Local, Target } from './program-ast.js';
+import type { ProgramScope } from './program-scope.js';
 import type { RowsAhead } from './read-ahead.js';
 import { withoutPasswords } from './secrets.js';
 import { Token, type TokenKind, type TokenList } from './tokens.js';
@@ -52,11 +55,13 @@ export class Cursor {
   /** In ON DUPLICATE KEY UPDATE, the one place where VALUES is a function. */
   inUpsert = false;
   /** Gathers what may only be said in the outermost query of a SELECT statement. Undefined anywhere else. */
-  outermost: { selectCount: number; countsRows?: boolean; into?: string[] } | undefined;
+  outermost: { selectCount: number; countsRows?: boolean; into?: Target[] } | undefined;
   /** What a DDL statement says of itself as a whole, wherever in it that stands. */
   definition: { waitSeconds?: number; readonly ignoredOptions: string[] } = { ignoredOptions: [] };
   parameterCount = 0;
   assignsUserVariables = false;
+  /** Set inside a stored program. */
+  program: ProgramScope | undefined;
 
   /** How many nodes lie above the one being read. */
   private depth = 0;
@@ -67,6 +72,8 @@ export class Cursor {
     readonly tokens: TokenList,
     private readonly mode: ParseMode,
     readonly rowsAhead?: RowsAhead,
+    /** Gives the tokens after a semicolon. */
+    private readonly lexer?: Lexer,
   ) {
     this.lifting = mode === 'lift' ? 'vectors' : 'none';
     this.moveTo(0);
@@ -131,6 +138,21 @@ export class Cursor {
     const word = this.acceptAny(...choices);
     if (word === undefined) throw this.error();
     return word;
+  }
+
+  /** Goes on to the next statement of a stored program. */
+  passSemicolon(): void {
+    if (this.kind !== Token.end || !this.lexer?.resume()) throw this.error();
+    this.advance();
+  }
+
+  /** No literal of a program is lifted, as no other statement has its shape. */
+  inProgram<Result>(scope: ProgramScope, read: (cursor: Cursor) => Result): Result {
+    const outer = this.program;
+    this.program = scope;
+    const result = this.withLifting('none', read);
+    this.program = outer;
+    return result;
   }
 
   /** A syntax error at the current token or, as MariaDB has it, just after a comma. */
@@ -211,6 +233,7 @@ export class Cursor {
   }
 
   tableName(): TableName {
+    if (this.program) this.program.needsTransaction = true;
     this.accept('.');
     const name = this.identifier();
     return this.accept('.') ? { database: name, name: this.identifier() } : { database: undefined, name };
@@ -252,12 +275,14 @@ export class Cursor {
     return { kind: 'parameter', index };
   }
 
-  /** Passes a `?`. */
-  placeholder(): Parameter {
-    if (this.mode !== 'prepare') throw this.error();
+  /** Passes a `?`. In a program it is a variable. */
+  placeholder(): Parameter | Local {
+    const { program } = this;
+    if (this.mode !== 'prepare' || (program && program.kind !== 'anonymous')) throw this.error();
     if (this.parameterCount === limits.parametersPerStatement) throw errors.tooManyPlaceholders();
     this.advance();
-    return { kind: 'parameter', index: this.parameterCount++ };
+    const index = this.parameterCount++;
+    return program ? program.allot({ name: '?', placeholder: index }) : { kind: 'parameter', index };
   }
 
   /** Reads something under another rule for lifting. Inside `none`, nothing is ever lifted. */

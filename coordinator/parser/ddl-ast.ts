@@ -1,6 +1,7 @@
 /** Syntax trees of the statements that define databases, tables and indexes. */
 import type { StringForm } from '../../shared/values/types.js';
 import type { Expression, Query, TableName } from './ast.js';
+import type { RoutineAction } from './program-ast.js';
 import type { AlterSequence, CreateSequence } from './sequences.js';
 import type { DefineView, DropViews } from './views.js';
 
@@ -248,6 +249,7 @@ export interface DdlStatement {
     | RenameTables
     | TruncateTable
     | DefineView
+    | RoutineAction
     | DropViews
     | CreateSequence
     | AlterSequence;

@@ -17,6 +17,7 @@ import { words } from './keywords.js';
 import { exactLiteral } from './literals.js';
 import { skipPartitioning } from './partitioning.js';
 import { atSubquery, query } from './queries.js';
+import { routineAction } from './routines.js';
 import { sequenceOptions } from './sequences.js';
 import {
   indexBody,
@@ -31,12 +32,9 @@ import { viewAction } from './views.js';
 
 type Action = DdlStatement['action'];
 
-const OTHER_OBJECTS = words('EVENT FUNCTION PACKAGE PROCEDURE SERVER TABLESPACE TRIGGER');
+const OTHER_OBJECTS = words('EVENT PACKAGE SERVER TABLESPACE TRIGGER');
 /** Words that come before the kind of object. */
-const OTHER_PREFIXES = new Map([
-  ['SPATIAL', 'SPATIAL indexes'],
-  ['AGGREGATE', 'stored functions'],
-]);
+const OTHER_PREFIXES = new Map([['SPATIAL', 'SPATIAL indexes']]);
 const WAIT_VARIABLES = ['lock_wait_timeout', 'innodb_lock_wait_timeout'];
 const QUERY_AFTER_TABLE = words('AS SELECT IGNORE REPLACE VALUES WITH (');
 
@@ -56,6 +54,8 @@ function action(cursor: Cursor): Action {
   const verb = cursor.advance();
   if (verb === 'TRUNCATE') return truncate(cursor);
   const replace = verb === 'CREATE' && cursor.acceptPhrase('OR', 'REPLACE');
+  const routine = routineAction(cursor, verb, replace);
+  if (routine) return routine;
   const view = viewAction(cursor, verb, replace);
   if (view) return view;
   const temporary = (verb === 'CREATE' || verb === 'DROP') && cursor.accept('TEMPORARY');

@@ -22,7 +22,10 @@ import { limits } from '../../shared/limits.js';
 import type { Expression, Query, Statement } from './ast.js';
 import { Cursor, type ParseMode } from './cursor.js';
 import { expression } from './expressions.js';
+import { Lexer } from './lexer.js';
+import type { Program, RoutineText, RoutineType } from './program-ast.js';
 import { query } from './queries.js';
+import { programKindOf, storedProgram } from './routines.js';
 import { type ScannedStatement, scanWhole } from './scan.js';
 import { statement } from './statements.js';
 import { type Dialect, Token } from './tokens.js';
@@ -39,7 +42,7 @@ export { type ScannedStatement, scan } from './scan.js';
 export { withoutPasswords } from './secrets.js';
 export type { Dialect } from './tokens.js';
 export type { DefineView, DropViews } from './views.js';
-export { queriesIn, subexpressions, substituted, tablesNamedIn } from './walk.js';
+export { isStoredCall, queriesIn, storedCallsIn, subexpressions, substituted, tablesNamedIn } from './walk.js';
 
 export { windowKeys } from './windows.js';
 
@@ -64,12 +67,13 @@ export const STANDARD_DIALECT: Dialect = {
 };
 
 export function parse(scanned: ScannedStatement, mode: ParseMode): ParsedStatement {
-  const { tokens, rowsAhead } = scanned;
+  const { tokens, rowsAhead, lexer } = scanned;
   if (tokens.length - (rowsAhead ? rowsAhead.next - rowsAhead.first : 0) > limits.tokensOutsideRows) {
     throw errors.expressionTooLarge(`a statement may have at most ${limits.tokensOutsideRows} tokens outside VALUES`);
   }
-  const cursor = new Cursor(tokens, mode, rowsAhead);
+  const cursor = new Cursor(tokens, mode, rowsAhead, lexer);
   const tree: Statement = tokens.length === 1 ? { kind: 'empty' } : whole(cursor, statement);
+  if (lexer.isUnclosed) throw cursor.error();
   const lifted = new Set(cursor.lifted);
   const pinned = mode === 'lift' ? [...scanned.literals.keys()].filter((index) => !lifted.has(index)) : [];
   const { parameterCount, assignsUserVariables } = cursor;
@@ -84,6 +88,17 @@ export function parseExpression(sql: string): Expression {
 /** Reads back what `printQuery` wrote. */
 export function parseQuery(sql: string, connectionCollation: string): Query {
   return whole(new Cursor(scanWhole(Buffer.from(sql), { ...STANDARD_DIALECT, connectionCollation }), 'plain'), query);
+}
+
+/** Reads back what the catalog keeps of a routine. Its body starts on line 2. */
+export function parseStoredProgram(
+  { text, type, isAggregate }: { text: RoutineText; type: RoutineType; isAggregate: boolean },
+  dialect: Dialect,
+): Program {
+  const lexer = new Lexer(Buffer.from(`(${text.parameters})\n${text.body}`, 'latin1'), 0, dialect);
+  lexer.step(Number.POSITIVE_INFINITY);
+  const cursor = new Cursor(lexer.tokens, 'plain', undefined, lexer);
+  return whole(cursor, () => storedProgram(cursor, programKindOf(type, isAggregate)));
 }
 
 function whole<Tree>(cursor: Cursor, rule: (cursor: Cursor) => Tree): Tree {

@@ -44,6 +44,7 @@ const MYSQL_ONLY_VERSIONS = { first: 5_07_00, last: 9_99_99 };
 const XPAND_OPTION = /^\s*(?:SLICES|DISTRIBUTE|REPLICAS|AUTO_UNIQUE)\b/i;
 const MAX_SAFE_DIGITS = 15;
 const MAX_INTRODUCER_BYTES = 16;
+const RESUMED_STEP_BYTES = 64 * 1024;
 const LONG_SYMBOLS = new Set(['<=>', '<=', '>=', '<>', '!=', '<<', '>>', ':=', '||', '&&']);
 
 export class Lexer {
@@ -52,6 +53,8 @@ export class Lexer {
   next: number | undefined;
   /** False if the statement has a `?` or an invalid token. */
   hasShape = true;
+  /** The statement was cut short by a semicolon inside an executable comment, which only a stored program may hold. */
+  isUnclosed = false;
 
   private at: number;
   private inExecutableComment = false;
@@ -85,6 +88,24 @@ export class Lexer {
     return false;
   }
 
+  /** Reads on from the semicolon that ended the tokens so far, which was inside a stored program. False if none did. */
+  resume(): boolean {
+    const end = this.tokens.start(this.tokens.length - 1);
+    if (this.peek(end) !== Byte.semicolon) return false;
+    this.at = end + 1;
+    this.next = undefined;
+    this.inExecutableComment = this.isUnclosed;
+    this.isUnclosed = false;
+    while (!this.step(RESUMED_STEP_BYTES)) this.checkProgramLength();
+    this.checkProgramLength();
+    return true;
+  }
+
+  private checkProgramLength(): void {
+    const most = limits.tokensOutsideRows;
+    if (this.tokens.length > most) throw errors.expressionTooLarge(`a stored program may have at most ${most} tokens`);
+  }
+
   private checkLength(): void {
     const most = limits.tokensPerStatement;
     if (this.tokens.length > most) throw errors.expressionTooLarge(`a statement may have at most ${most} tokens`);
@@ -92,9 +113,11 @@ export class Lexer {
 
   private finish(): void {
     this.checkLength();
-    if (this.inExecutableComment) this.invalid(this.at);
+    this.isUnclosed = this.inExecutableComment && this.peek(this.at) === Byte.semicolon;
+    if (this.isUnclosed) this.hasShape = false;
+    else if (this.inExecutableComment) this.invalid(this.at);
     this.tokens.add(Token.end, this.at, this.at);
-    while (this.peek(this.at) === Byte.semicolon) {
+    while (!this.isUnclosed && this.peek(this.at) === Byte.semicolon) {
       const start = this.skip(SPACE, this.at + 1);
       this.at = start;
       this.skipComments();
@@ -149,11 +172,18 @@ export class Lexer {
         if (!this.blockComment()) return;
       } else if (byte === Byte.star && this.inExecutableComment && this.peek(at + 1) === Byte.slash) {
         this.inExecutableComment = false;
-        this.at += 2;
+        this.passBracket(at + 2);
       } else {
         return;
       }
     }
+  }
+
+  private passBracket(end: number): void {
+    const { brackets } = this.tokens;
+    // What follows a semicolon is read twice if the statement turns out to go on.
+    if ((brackets.at(-1)?.[0] ?? -1) < this.at) brackets.push([this.at, end]);
+    this.at = end;
   }
 
   private startsDashComment(at: number): boolean {
@@ -173,13 +203,13 @@ export class Lexer {
       const mysqlOnly = !forMariaDb && version >= MYSQL_ONLY_VERSIONS.first && version <= MYSQL_ONLY_VERSIONS.last;
       if (version <= SERVER_VERSION && !mysqlOnly) {
         this.inExecutableComment = true;
-        this.at = body;
+        this.passBracket(body);
         return true;
       }
     }
     if (this.peek(this.at + 2) === Byte.dollar && XPAND_OPTION.test(this.sql.toString('latin1', bang + 1, bang + 64))) {
       this.inExecutableComment = true;
-      this.at = bang + 1;
+      this.passBracket(bang + 1);
       return true;
     }
     // An executable comment that is skipped may hold ordinary ones.
@@ -228,6 +258,10 @@ export class Lexer {
 
   /** What touches the dot of a qualified name is a name, even `select` or `1e5`. */
   private dot(): void {
+    if (this.peek(this.at + 1) === Byte.dot) {
+      this.emit(Token.symbol, this.at + 2);
+      return;
+    }
     const previous = this.tokens.length - 1;
     const qualifies =
       previous >= 0 && this.tokens.kind(previous) === Token.name && this.tokens.end(previous) === this.at;
@@ -319,7 +353,9 @@ export class Lexer {
     const { sql, at: start } = this;
     if (this.digitString(start)) return;
     const wholeEnd = this.skip(DIGIT, start);
-    const fractionEnd = this.peek(wholeEnd) === Byte.dot ? this.skip(DIGIT, wholeEnd + 1) : wholeEnd;
+    // Two dots stand between the bounds of a FOR loop.
+    const hasPoint = this.peek(wholeEnd) === Byte.dot && this.peek(wholeEnd + 1) !== Byte.dot;
+    const fractionEnd = hasPoint ? this.skip(DIGIT, wholeEnd + 1) : wholeEnd;
     const end = this.exponentEnd(fractionEnd);
     if (end > fractionEnd) {
       this.emitLiteral(Token.number, end, doubleLiteral(sql.toString('latin1', start, end)));

@@ -1,10 +1,11 @@
 /** The operands of expressions: literals, names, variables, CASE and parentheses. */
 import { errors } from '../../shared/errors/index.js';
 import type { Case, ColumnReference, Expression, SystemVariable, VariableScope } from './ast.js';
-import { functionCall, NILADIC_FUNCTIONS } from './calls.js';
+import { functionCall, NILADIC_FUNCTIONS, storedCall } from './calls.js';
 import type { Cursor } from './cursor.js';
 import { call, expression } from './expressions.js';
 import { FALSE_LITERAL, NULL_LITERAL, TRUE_LITERAL, temporalLiteral } from './literals.js';
+import { acceptLocal } from './locals.js';
 import { matchAgainst } from './match.js';
 import { atSubquery, subquery } from './queries.js';
 import { sequenceRead } from './sequences.js';
@@ -82,9 +83,8 @@ function named(cursor: Cursor): Expression {
     if (cursor.acceptPhrase('NEXT', 'VALUE', 'FOR')) return sequenceRead(cursor, 'nextval');
     if (cursor.acceptPhrase('PREVIOUS', 'VALUE', 'FOR')) return sequenceRead(cursor, 'lastval');
   }
-  const column = columnReference(cursor);
-  if (cursor.is('(')) throw errors.notSupported('stored functions');
-  return column;
+  if (next === '.' && cursor.peek(3) === '(') return storedCall(cursor);
+  return acceptLocal(cursor) ?? columnReference(cursor);
 }
 
 export function columnReference(cursor: Cursor): ColumnReference {

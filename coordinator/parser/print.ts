@@ -46,6 +46,10 @@ export function printExpression(node: Expression): string {
       return '?';
     case 'column':
       return printColumn(node);
+    case 'local':
+      return quoteIdentifier(node.name);
+    case 'storedCall':
+      return `${printTableName(node)}(${printList(node.args)})`;
     case 'userVariable':
       return `@${quoteIdentifier(node.name)}`;
     case 'assignVariable':

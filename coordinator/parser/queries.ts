@@ -26,6 +26,7 @@ import {
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
 import { words } from './keywords.js';
+import { target } from './locals.js';
 import { tableReferences } from './tables.js';
 import { Token } from './tokens.js';
 import { windowClause } from './windows.js';
@@ -210,10 +211,7 @@ function intoClause(cursor: Cursor): void {
   const { outermost } = cursor;
   if (!outermost || outermost.into || !cursor.accept('INTO')) return;
   if (cursor.is('OUTFILE') || cursor.is('DUMPFILE')) throw errors.notSupported(`SELECT … INTO ${cursor.word}`);
-  outermost.into = cursor.list(() => {
-    if (cursor.kind !== Token.userVariable) throw errors.undeclaredVariable(cursor.identifier());
-    return cursor.userVariableName();
-  });
+  outermost.into = cursor.list(target);
 }
 
 function lockClause(cursor: Cursor): LockClause | undefined {

@@ -17,8 +17,6 @@ const LITERAL_MARKS = Object.values(Token).map((kind) => `'${kind}'`);
 
 export class ScannedStatement {
   readonly tokens: TokenList;
-  /** Where the next statement starts. Undefined if only semicolons and comments follow. */
-  readonly next: number | undefined;
   /** Every number and string, in order. */
   readonly literals: readonly Literal[];
   /**
@@ -30,13 +28,20 @@ export class ScannedStatement {
   private readonly literalTokens: number[] = [];
 
   constructor(
-    lexer: Lexer,
+    readonly lexer: Lexer,
     readonly rowsAhead?: RowsAhead,
   ) {
     this.tokens = lexer.tokens;
-    this.next = lexer.next;
     this.literals = lexer.tokens.literals;
     this.shape = lexer.hasShape && this.isPlanned() ? this.buildShape() : undefined;
+  }
+
+  /**
+   * Where the next statement starts. Undefined if only semicolons and comments follow. A stored program has semicolons
+   * of its own, so this is settled only once the statement has been parsed.
+   */
+  get next(): number | undefined {
+    return this.lexer.next;
   }
 
   /** Tells apart statements of one shape that differ in the given literals. */

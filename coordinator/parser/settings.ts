@@ -5,7 +5,8 @@ import { DEFAULT_KEYWORD } from './changes.js';
 import type { Cursor } from './cursor.js';
 import { acceptCharsetKeyword } from './data-types.js';
 import { expression } from './expressions.js';
-import { textLiteral } from './literals.js';
+import { NULL_LITERAL, textLiteral } from './literals.js';
+import { atLocalAssignment, local } from './locals.js';
 import { scopeKeyword, systemVariable } from './primaries.js';
 import { statement } from './statements.js';
 import { Token } from './tokens.js';
@@ -19,22 +20,31 @@ const UNSUPPORTED = new Map([
 
 export function set(cursor: Cursor): Statement {
   cursor.expect('SET');
-  if (cursor.accept('STATEMENT')) {
+  const startsWithLocal = atLocalAssignment(cursor);
+  if (!startsWithLocal && cursor.accept('STATEMENT')) {
     const settings = cursor.withLifting('none', () => cursor.list(() => namedSetting(cursor, undefined)));
     cursor.expect('FOR');
     return { kind: 'setStatement', settings, statement: statement(cursor) };
   }
-  let scope = scopeKeyword(cursor);
-  if (cursor.accept('TRANSACTION')) return transactionSettings(cursor, scope);
+  let scope = startsWithLocal ? undefined : scopeKeyword(cursor);
+  if (!startsWithLocal && cursor.accept('TRANSACTION')) return transactionSettings(cursor, scope);
 
   let scoped = scope !== undefined;
   const settings = cursor.list(() => {
+    if (!scoped && atLocalAssignment(cursor)) return localSetting(cursor);
     const keyword = scoped ? scope : scopeKeyword(cursor);
     scoped = false;
     scope = keyword ?? scope;
     return (keyword ? undefined : specialSetting(cursor)) ?? namedSetting(cursor, scope ?? 'session');
   });
   return { kind: 'set', settings };
+}
+
+function localSetting(cursor: Cursor): Setting {
+  const target = local(cursor);
+  cursor.expectAny('=', ':=');
+  const isDefault = cursor.peek() !== '(' && cursor.accept('DEFAULT');
+  return { kind: 'local', target, value: isDefault ? NULL_LITERAL : expression(cursor) };
 }
 
 /** Any setting but a system variable under its bare name. */

@@ -8,6 +8,7 @@ import { expression } from './expressions.js';
 import { words } from './keywords.js';
 import { scopeKeyword } from './primaries.js';
 import { selectOf } from './queries.js';
+import { routineName } from './routines.js';
 import { Token } from './tokens.js';
 
 const OTHER_SUBJECTS = words(`
@@ -15,7 +16,7 @@ const OTHER_SUBJECTS = words(`
   INDEX_STATISTICS LOCALES MASTER OPEN PLUGINS PRIVILEGES PROFILE PROFILES RELAYLOG REPLICA
   SLAVE TABLE_STATISTICS USER_STATISTICS USER_VARIABLES WSREP_MEMBERSHIP WSREP_STATUS
 `);
-const OTHER_DEFINITIONS = words('EVENT FUNCTION PACKAGE PROCEDURE SERVER TRIGGER');
+const OTHER_DEFINITIONS = words('EVENT PACKAGE SERVER TRIGGER');
 
 export function show(cursor: Cursor): Show | Select {
   cursor.expect('SHOW');
@@ -36,10 +37,11 @@ export function show(cursor: Cursor): Show | Select {
 
   if (cursor.accept('EVENTS'))
     return { kind, subject: 'events', database: fromDatabase(cursor), filter: filter(cursor) };
-  if (cursor.acceptPair('PACKAGE', 'BODY') || cursor.acceptAny('FUNCTION', 'PROCEDURE', 'PACKAGE')) {
+  const type = cursor.acceptAny('FUNCTION', 'PROCEDURE');
+  if (type || cursor.acceptPair('PACKAGE', 'BODY') || cursor.accept('PACKAGE')) {
     if (cursor.is('CODE')) throw errors.notSupported('SHOW … CODE');
     cursor.expect('STATUS');
-    return { kind, subject: 'routines', filter: filter(cursor) };
+    return { kind, subject: 'routines', type, filter: filter(cursor) };
   }
 
   const scope = scopeKeyword(cursor);
@@ -93,6 +95,8 @@ export function describeTable(cursor: Cursor): Show {
 function showCreate(cursor: Cursor): Show {
   if (OTHER_DEFINITIONS.has(cursor.word)) throw errors.notSupported(`SHOW CREATE ${cursor.word}`);
   if (cursor.accept('SEQUENCE')) return { kind: 'show', subject: 'createSequence', table: cursor.tableName() };
+  const type = cursor.acceptAny('FUNCTION', 'PROCEDURE');
+  if (type) return { kind: 'show', subject: 'createRoutine', routine: routineName(cursor, type) };
   const object = cursor.acceptAny('TABLE', 'VIEW');
   if (object) return { kind: 'show', subject: 'createTable', table: cursor.tableName(), onlyView: object === 'VIEW' };
   cursor.expectAny('DATABASE', 'SCHEMA');

@@ -4,11 +4,13 @@ import { errors } from '../../shared/errors/index.js';
 import { accountStatement } from './accounts.js';
 import type { Explain, Maintenance, Statement } from './ast.js';
 import { deleteStatement, insert, update } from './changes.js';
+import { anonymousProgram } from './compound.js';
 import type { Cursor } from './cursor.js';
 import { definitionStatement } from './definitions.js';
 import { expression } from './expressions.js';
 import { words } from './keywords.js';
 import { loadData } from './load-data.js';
+import { atLocalAssignment } from './locals.js';
 import { selectStatement } from './queries.js';
 import { deallocate, execute, kill, lockTables, prepare, unlockTables } from './session-statements.js';
 import { set } from './settings.js';
@@ -21,11 +23,10 @@ const THOROUGHNESS = words('CHANGED EXTENDED FAST FOR MEDIUM QUICK UPGRADE');
 const UNSUPPORTED = new Map([
   ...[
     ...words(`
-      BACKUP BINLOG CACHE CALL CHANGE CHECKSUM GET HANDLER HELP INSTALL PURGE RESET RESIGNAL SHUTDOWN SIGNAL STOP
+      BACKUP BINLOG CACHE CHANGE CHECKSUM HANDLER HELP INSTALL PURGE RESET SHUTDOWN STOP
       UNINSTALL
     `),
   ].map((word) => [word, word] as const),
-  ...[...words('CASE FOR IF LOOP REPEAT WHILE')].map((word) => [word, 'compound statements'] as const),
 ]);
 
 const EXPLAINABLE = new Map<string, (cursor: Cursor) => Explain['statement']>([
@@ -75,8 +76,11 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
 ]);
 
 export function statement(cursor: Cursor): Statement {
-  const aboutAccounts = accountStatement(cursor);
-  if (aboutAccounts) return aboutAccounts;
+  const other =
+    cursor.is('SET') && atLocalAssignment(cursor, 1)
+      ? set(cursor)
+      : (accountStatement(cursor) ?? anonymousProgram(cursor));
+  if (other) return other;
   cursor.refuse(UNSUPPORTED);
   const read = cursor.is('DROP') && cursor.peek() === 'PREPARE' ? deallocate : STATEMENTS.get(cursor.word);
   if (!read) throw cursor.error();

@@ -45,9 +45,11 @@ function allocateFields(count: number): Int32Array {
   return new Int32Array(bytes.buffer, bytes.byteOffset, count);
 }
 
-/** Tokens are numbers in one flat array, because a bulk INSERT has millions of them. The last is always `end`. */
+/** Tokens are numbers in one flat array, because a bulk INSERT has millions of them. The last is always `end`, as is each semicolon of a stored program. */
 export class TokenList {
   readonly literals: Literal[] = [];
+  /** Where the brackets of executable comments start and end, in order. */
+  readonly brackets: [start: number, end: number][] = [];
   length = 0;
   private fields = allocateFields(INITIAL_TOKENS * FIELDS);
 
@@ -94,6 +96,18 @@ export class TokenList {
 
   end(token: number): number {
     return this.fields[token * FIELDS + 2]!;
+  }
+
+  /** The bytes between two positions, as a character each, without the brackets of executable comments. */
+  text(start: number, end: number): string {
+    let text = '';
+    let from = start;
+    for (const [opening, closing] of this.brackets) {
+      if (opening < from || closing > end) continue;
+      text += this.sql.toString('latin1', from, opening);
+      from = closing;
+    }
+    return text + this.sql.toString('latin1', from, end);
   }
 
   /** What the grammar matches on: a word in upper case, or a symbol. Empty for any other token. */

@@ -5,7 +5,6 @@ import type { Cursor } from './cursor.js';
 
 export function begin(cursor: Cursor): TransactionStatement {
   cursor.expect('BEGIN');
-  if (cursor.acceptPhrase('NOT', 'ATOMIC')) throw errors.notSupported('compound statements');
   cursor.accept('WORK');
   return { kind: 'begin', readOnly: undefined, consistentSnapshot: false };
 }

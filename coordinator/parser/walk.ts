@@ -1,5 +1,5 @@
 import { unreachable } from '../../shared/runtime/assert.js';
-import type { Expression, Query, TableExpression, TableName } from './ast.js';
+import type { Expression, Query, StoredCall, TableExpression, TableName } from './ast.js';
 import { windowKeys } from './windows.js';
 
 /** The direct children of a node, in the order in which they were written. A query inside it is not entered. */
@@ -7,6 +7,7 @@ export function subexpressions(node: Expression): readonly Expression[] {
   switch (node.kind) {
     case 'literal':
     case 'parameter':
+    case 'local':
     case 'column':
     case 'userVariable':
     case 'systemVariable':
@@ -16,6 +17,7 @@ export function subexpressions(node: Expression): readonly Expression[] {
     case 'exists':
       return [];
     case 'call':
+    case 'storedCall':
       return node.args;
     case 'aggregate':
       return [...node.args, ...(node.orderBy ?? []).map((item) => item.expression)];
@@ -67,9 +69,30 @@ export function clausesOf({ items, where, groupBy, having, windows = [], orderBy
 /** Every name that the query reads rows from, at any depth. Some may be those of common tables. */
 export function tablesNamedIn(query: Query): TableName[] {
   const names: TableName[] = [];
-  const inExpression = (expression: Expression) => queriesIn(expression).forEach(inQuery);
+  visitQuery(query, (table) => names.push(table));
+  return names;
+}
+
+/** For the nodes that `substituted` shows. */
+export function isStoredCall(node: object): node is StoredCall {
+  return 'kind' in node && node.kind === 'storedCall';
+}
+
+/** Every call of a stored function in the query, at any depth. */
+export function storedCallsIn(query: Query): StoredCall[] {
+  const calls: StoredCall[] = [];
+  visitQuery(query, undefined, (call) => calls.push(call));
+  return calls;
+}
+
+function visitQuery(query: Query, onTable?: (table: TableName) => void, onCall?: (call: StoredCall) => void): void {
+  const inExpression = (expression: Expression): void => {
+    if (expression.kind === 'storedCall') onCall?.(expression);
+    subexpressions(expression).forEach(inExpression);
+    if ('query' in expression) inQuery(expression.query);
+  };
   const inFrom = (from: TableExpression): void => {
-    if (from.kind === 'table') names.push(from.table);
+    if (from.kind === 'table') onTable?.(from.table);
     else if (from.kind === 'derived') inQuery(from.query);
     else if (from.kind === 'jsonTable') inExpression(from.document);
     else if (from.kind === 'values') from.rows.flat().forEach(inExpression);
@@ -85,7 +108,6 @@ export function tablesNamedIn(query: Query): TableName[] {
     clausesOf(each).forEach(inExpression);
   }
   inQuery(query);
-  return names;
 }
 
 /**

@@ -55,6 +55,10 @@ export interface ResultSink {
   rows(rows: readonly Row[]): Promise<void> | undefined;
   /** Reads the session's status, so call it after the commit. `more` says that another result follows. */
   end(completion: Completion, more: boolean): void;
+  /** Set if the client cannot take the several results of a stored program. */
+  readonly takesOneResult?: boolean | undefined;
+  /** Sends the values of OUT parameters, as a result of their own. Absent if the client takes none. */
+  readonly outParameters?: ((columns: readonly ResultColumn[], row: Row) => Promise<void>) | undefined;
   /** Absent if the client takes no progress reports. Call it only before the statement's result. */
   readonly progress?: ((progress: Progress) => void) | undefined;
   /** Absent if the client sends no files. `timeoutMs` is for each part. */
@@ -66,6 +70,8 @@ export type BulkParameter = TypedValue | 'default' | 'ignore';
 
 export interface PreparedStatement {
   readonly parameterCount: number;
+  /** It is a CALL or a compound statement, which may give any number of results. */
+  readonly isProgram: boolean;
   /** As far as they are known before the parameters are. Empty if it returns no rows. */
   readonly columns: readonly ResultColumn[];
   execute(parameters: readonly TypedValue[], sink: ResultSink): Promise<void>;

@@ -9,6 +9,7 @@ import { maintain } from '../ddl/maintenance.js';
 import type { DdlStatement, Expression, Maintenance, Show, Statement } from '../parser/index.js';
 import { tablesNamedIn } from '../parser/index.js';
 import { planSelect } from '../planner/index.js';
+import { runProgram } from '../routines/index.js';
 import { planMaintenance, planShow, type ReportQuery, recoverBranches } from '../show/index.js';
 import { runAccountCommand } from './account-commands.js';
 import type { Completion } from './api.js';
@@ -99,6 +100,8 @@ export async function runCommand(command: Command, execution: Execution): Promis
     case 'show':
       await runShow(command, execution);
       break;
+    case 'program':
+      return runProgram(command, execution);
     case 'empty':
       break;
     default:

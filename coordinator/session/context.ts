@@ -3,11 +3,12 @@
 import type { Diagnostics } from '../../shared/errors/index.js';
 import type { BindSettings, SessionContext } from '../../shared/expression/index.js';
 import type { Integer } from '../../shared/values/numbers.js';
-import type { Row, TypedValue } from '../../shared/values/types.js';
+import type { Row, TypedValue, Value } from '../../shared/values/types.js';
 import type { Authority } from '../accounts/index.js';
 import type { Catalog, VectorMetric } from '../catalog/index.js';
 import type { Dialect } from '../parser/index.js';
 import type { PlanContext } from '../planner/index.js';
+import type { CallSite, Datum, Frame } from '../routines/index.js';
 import type { Cluster, Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultColumn } from './api.js';
 import type { Condition } from './diagnostics.js';
@@ -90,6 +91,8 @@ export interface StatementContext extends SessionContext {
   diagnostics: Diagnostics;
   /** `parameters` with their types. */
   readonly arguments: readonly TypedValue[];
+  /** Of the program that the statement stands in. Its variables are the statement's `parameters`. */
+  readonly frame: Frame | undefined;
   /** `insert_id`: the value that the next AUTO_INCREMENT row is to get, or 0. */
   readonly forcedInsertId: Integer;
   /** The value given to `LAST_INSERT_ID(id)` in this statement. */
@@ -104,6 +107,8 @@ export interface StatementContext extends SessionContext {
   /** Sets FOUND_ROWS(), where that is not the count of rows sent. */
   noteFoundRows(count: number): void;
   reportProgress(progress: Progress): void;
+  /** An argument is undefined for an OUT parameter. Calls must not overlap. */
+  callFunction(site: CallSite, args: readonly (Datum | undefined)[]): Promise<Value>;
   /** For a plan that is used once. */
   planContext(): PlanContext;
   /** In order of name, as SHOW VARIABLES and SHOW STATUS print them. */

@@ -7,6 +7,7 @@ import { dateTimeFromEpoch, MICROS_PER_SECOND } from '../../shared/values/tempor
 import type { TypedValue, Value } from '../../shared/values/types.js';
 import { type Authority, plainName } from '../accounts/index.js';
 import type { Catalog } from '../catalog/index.js';
+import { type CallSite, checkHosts, type Datum, type Frame, runFunction } from '../routines/index.js';
 import { SequenceUse } from '../sequences/index.js';
 import type { Cluster, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultSink } from './api.js';
@@ -14,7 +15,7 @@ import type { NamedText, Progress, Settings, StatementContext } from './context.
 import { type Condition, DiagnosticsArea } from './diagnostics.js';
 import { Output } from './output.js';
 import type { Processes } from './peers/processes.js';
-import { Planning } from './planning.js';
+import { type Assumptions, Planning } from './planning.js';
 import type { SessionState } from './state.js';
 import type { StatementTemplate } from './template.js';
 import { findVariable } from './variables/definitions.js';
@@ -29,6 +30,10 @@ export interface Request {
   readonly template: StatementTemplate;
   readonly cancellation: Cancellation;
   readonly sink: ResultSink;
+  /** For a statement of a stored program: its frame, and the values of its variables as the statement began. */
+  readonly locals?: { readonly frame: Frame; readonly values: readonly Value[] } | undefined;
+  /** For EXECUTE: gives the value of an OUT parameter to the variable that stood for a `?`. */
+  readonly assignArgument?: ((index: number, value: TypedValue) => void) | undefined;
 }
 
 /**
@@ -47,6 +52,8 @@ export class Execution implements StatementContext {
   notedFoundRows: number | undefined;
   /** Set for a change to temporary tables. */
   recordNames: StatementOptions['recordNames'];
+  /** A function has done something that running the statement again would not undo. */
+  isIrrevocable = false;
   private ownTransactions: SessionTransactions | undefined;
   private formerUserVariables: Map<string, TypedValue | undefined> | undefined;
   private readonly startedAtMs = Date.now();
@@ -62,7 +69,7 @@ export class Execution implements StatementContext {
     this.area = new DiagnosticsArea(state.settings);
     this.diagnostics = this.area;
     this.arguments = request.arguments;
-    this.parameters = request.arguments.map(valueOfArgument);
+    this.parameters = request.locals?.values ?? request.arguments.map(valueOfArgument);
   }
 
   get cluster(): Cluster {
@@ -80,6 +87,30 @@ export class Execution implements StatementContext {
   /** From here on, the statement leaves the session's transaction as it is, and makes its own. */
   stepAside(): void {
     this.ownTransactions = this.cluster.openSession();
+  }
+
+  get frame(): Frame | undefined {
+    return this.request.locals?.frame;
+  }
+
+  callFunction(site: CallSite, args: readonly (Datum | undefined)[]): Promise<Value> {
+    return runFunction(site, args, this);
+  }
+
+  /** Lets the statement use the tables of its plan. Returns a promise only inside a function, which waits in place. */
+  admit({ tableUses, temporaryUses }: Assumptions, isQuery = true): Promise<void> | undefined {
+    const { control, tables, frame } = this.state;
+    if (isQuery) control.admitUses(tableUses);
+    if (!frame?.host) return void tables.admit(tableUses);
+    checkHosts(
+      frame.host,
+      [...tableUses, ...temporaryUses].filter(({ writes }) => writes),
+    );
+    return tables.use(tableUses, this.settings.tableWaitMs, this.cancellation);
+  }
+
+  get canRunAgain(): boolean {
+    return !this.output.streaming && !this.isIrrevocable;
   }
 
   get processes(): Processes {
@@ -107,7 +138,7 @@ export class Execution implements StatementContext {
   }
 
   get options(): StatementOptions {
-    return this.optionsFor(() => !this.output.streaming, false);
+    return this.optionsFor(() => this.canRunAgain, false);
   }
 
   optionsFor(canRetry: () => boolean, optimistic: boolean): StatementOptions {
@@ -125,7 +156,9 @@ export class Execution implements StatementContext {
     return this.state.settings;
   }
 
+  /** The clock stands still inside a function. */
   get startedAt(): string {
+    this.startedAtText ??= this.frame?.host?.execution.startedAt;
     if (this.startedAtText === undefined) {
       const fixedSeconds = this.state.values.get('timestamp') as number;
       const micros = fixedSeconds ? Math.round(fixedSeconds * MICROS_PER_SECOND) : this.startedAtMs * 1000;
@@ -147,7 +180,7 @@ export class Execution implements StatementContext {
   }
 
   get currentUser(): string {
-    return plainName(this.login.account);
+    return plainName(this.state.identity.definer ?? this.login.account);
   }
 
   get currentRole(): string | undefined {
@@ -226,6 +259,12 @@ export class Execution implements StatementContext {
     this.state.userVariables.set(new Map([[name, value]]));
   }
 
+  /** Until the function that it returns is called, `restart` also undoes what other statements do to user variables. */
+  recordUserVariables(): () => void {
+    this.formerUserVariables ??= new Map();
+    return this.state.userVariables.record(this.formerUserVariables);
+  }
+
   restart(): void {
     this.area = new DiagnosticsArea(this.settings);
     this.diagnostics = this.area;
@@ -253,7 +292,7 @@ export class Execution implements StatementContext {
   }
 
   planContext(): Planning {
-    return new Planning(this, this.request.template.assignsUserVariables);
+    return new Planning(this, this.request.template.assignsUserVariables, 'expression');
   }
 }
 

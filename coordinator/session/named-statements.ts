@@ -7,6 +7,7 @@ import { LONGBLOB, LONGTEXT } from '../../shared/values/type-facts.js';
 import type { TypedValue } from '../../shared/values/types.js';
 import type { Execute, ExecuteArgument, Expression } from '../parser/index.js';
 import { charsetOfNames } from '../parser/literals.js';
+import { assignTarget, isTarget } from '../routines/targets.js';
 import type { Completion } from './api.js';
 import { DEFAULT_INDICATOR, IGNORE_INDICATOR } from './arguments.js';
 import { evaluateAlone } from './evaluate.js';
@@ -55,7 +56,13 @@ export class NamedStatements {
     const values: TypedValue[] = [];
     for (const argument of using) values.push(await argumentOf(argument, execution));
     const { template, database, source: text } = preparation;
-    return { ...execution.request, template, database, source: text, arguments: values };
+    const assignArgument = (index: number, value: TypedValue) => {
+      const argument = using[index]!;
+      if (typeof argument === 'string' || !isTarget(argument)) throw errors.wrongArguments('EXECUTE');
+      assignTarget(argument, value, execution);
+    };
+    const { cancellation, sink } = execution.request;
+    return { source: text, arguments: values, database, template, cancellation, sink, assignArgument };
   }
 
   close(): void {

@@ -1,7 +1,7 @@
 /** What a plan assumes, and whether that still holds. */
 
 import { errors } from '../../shared/errors/index.js';
-import type { VariableScope } from '../../shared/expression/index.js';
+import { COERCIBILITY, type Expr, parameter, type VariableScope } from '../../shared/expression/index.js';
 import { identical } from '../../shared/values/compare.js';
 import { sameType } from '../../shared/values/type-facts.js';
 import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
@@ -14,9 +14,11 @@ import {
   tableDemand,
 } from '../accounts/index.js';
 import { type Catalog, isSystemDatabase, qualify, type TableDef, type ViewDef } from '../catalog/index.js';
-import type { TableName } from '../parser/index.js';
+import type { Local, StoredCall, TableName } from '../parser/index.js';
+import type { Operand } from '../planner/expression/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
 import { findSequenceTable } from '../planner/sequence-table.js';
+import { bindFunction, type Frame, keyOf, routineToRun, type Shape, sameShape } from '../routines/index.js';
 import { findSystemTable } from '../show/index.js';
 import { fits, isIndicator, widen } from './arguments.js';
 import type { Settings, StatementContext } from './context.js';
@@ -29,6 +31,7 @@ import { findVariable } from './variables/definitions.js';
 export class Assumptions {
   readonly parameterTypes: [index: number, type: SqlType][] = [];
   readonly parameterValues: [index: number, value: Value][] = [];
+  readonly localShapes: { readonly slot: number; readonly shape: Shape }[] = [];
   readonly userVariableTypes: [name: string, type: SqlType | undefined][] = [];
   /** The plan reads a global variable that another coordinator may have set. */
   readsGlobals = false;
@@ -39,6 +42,7 @@ export class Assumptions {
   readonly demands: Demand[] = [];
   /** The stored tables that other sessions can lock. */
   readonly tableUses: TableUse[] = [];
+  readonly temporaryUses: TableUse[] = [];
   /** Those that are known to meet `demands`. */
   readonly approved = new WeakSet<Authority>();
 
@@ -57,13 +61,23 @@ export class Assumptions {
       if (!fits(argumentAt(context, index).type, type)) return false;
     }
     for (const [index, value] of this.parameterValues) {
-      if (!identical(argumentAt(context, index).value, value)) return false;
+      if (!identical(valueAt(context, index), value)) return false;
     }
     for (const [name, type] of this.userVariableTypes) {
       const present = context.userVariable(name)?.type;
       if (present && type ? !sameType(present, type) : present !== type) return false;
     }
-    return this.permits(context.authority);
+    return (!context.frame || this.shapesHold(context.frame)) && this.permits(context.authority);
+  }
+
+  /** For an expression that depends on nothing but the types of a program's variables. */
+  holdDirectly(frame: Frame): boolean {
+    return this.planKey === frame.state.settings.planKey && this.shapesHold(frame);
+  }
+
+  private shapesHold({ shapes }: Frame): boolean {
+    for (const { slot, shape } of this.localShapes) if (!sameShape(shapes[slot], shape)) return false;
+    return true;
   }
 
   private permits(authority: Authority): boolean {
@@ -91,7 +105,8 @@ export class Planning implements PlanContext {
   constructor(
     private readonly context: StatementContext,
     readonly assignsUserVariables: boolean,
-    private readonly isExplained = false,
+    /** What is being planned. An expression stands by itself, as in SET. */
+    private readonly subject: 'statement' | 'explanation' | 'expression',
   ) {
     this.settings = context.settings;
     this.sizes = new PlanSizes(context.cluster);
@@ -110,9 +125,12 @@ export class Planning implements PlanContext {
       ((catalog.findTable(database, name) ?? catalog.findView(database, name))
         ? undefined
         : findSequenceTable(database, name));
+    const writes =
+      access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
+    if (own && !('kind' in own)) this.assumptions.temporaryUses.push({ database, name, writes });
     if (own) return own;
     this.require(tableDemand({ database, name }, access));
-    if (access.view && this.isExplained) this.require(explainDemand(access.view));
+    if (access.view && this.subject === 'explanation') this.require(explainDemand(access.view));
     if (isSystemDatabase(database)) {
       this.assumptions.viewer = this.authority;
       const { cluster, processes } = this.context;
@@ -128,8 +146,6 @@ export class Planning implements PlanContext {
       if (system.isPrivate) this.assumptions.owner = this.context;
       return system;
     }
-    const writes =
-      access.exclusive === true || (access.privileges?.some((privilege) => privilege !== 'SELECT') ?? false);
     tableUses.push({ database, name, writes, alias: access.alias });
     if (writes) tableUses.push(...usesOfCascades({ database, name }, catalog));
     const found = catalog.findView(database, name) ?? catalog.table(database, name);
@@ -152,9 +168,28 @@ export class Planning implements PlanContext {
   }
 
   pin(index: number): Value {
-    const { value } = argumentAt(this.context, index);
+    const value = valueAt(this.context, index);
     this.assumptions.parameterValues.push([index, value]);
     return value;
+  }
+
+  /** Unlike a parameter, a variable keeps its exact type, and its text holds on to its collation as a column's does. */
+  local({ slot }: Pick<Local, 'slot'>): Operand {
+    const frame = this.context.frame!;
+    const shape = frame.shapeOf(slot);
+    this.assumptions.localShapes.push({ slot, shape });
+    if (shape.kind === 'row') return shape.fields.map((field) => this.local(field));
+    const isPlaceholder = frame.code.program.variables[slot]?.placeholder !== undefined;
+    return { ...parameter(slot, shape, true), coercibility: COERCIBILITY[isPlaceholder ? 'coercible' : 'implicit'] };
+  }
+
+  storedCall(syntax: StoredCall, args: readonly Operand[]): Expr {
+    const { catalog, tableUses, temporaryUses } = this.assumptions;
+    const key = keyOf({ type: 'FUNCTION', database: syntax.database, name: syntax.name }, this.database);
+    this.require((user) => actingAs(user, syntax).requireOnRoutine(key, 'EXECUTE'));
+    const routine = routineToRun(key, catalog, actingAs(this.authority, syntax));
+    const tables = () => [...tableUses, ...temporaryUses];
+    return bindFunction(routine, syntax, args, { planning: this, tables, allowsOut: this.subject === 'expression' });
   }
 
   userVariableType(name: string): SqlType | undefined {
@@ -170,6 +205,10 @@ export class Planning implements PlanContext {
     if ((scope ?? variable.scope) === 'global' && variable.readOnly !== true) this.assumptions.readsGlobals = true;
     return variable.domain.type;
   }
+}
+
+function valueAt(context: StatementContext, index: number): Value {
+  return context.frame ? (context.parameters[index] as Value) : argumentAt(context, index).value;
 }
 
 function argumentAt(context: StatementContext, index: number): TypedValue {

@@ -12,15 +12,20 @@ import {
   type Insert,
   type Query,
   type Statement,
+  type StoredCall,
+  storedCallsIn,
   type TableName,
+  type Target,
   tablesNamedIn,
   type Update,
 } from '../parser/index.js';
 import { type PlanContext, planSelect, type QueryPlan } from '../planner/index.js';
+import { callsNeedTransaction } from '../routines/index.js';
 import type { Transaction } from '../transaction/api.js';
 import type { Completion } from './api.js';
 import type { StatementContext } from './context.js';
-import { selectInto } from './select-into.js';
+import type { Execution } from './execution.js';
+import { selectInto, takesRow } from './select-into.js';
 
 export type Plannable = Query | Insert | Update | Delete | Explain;
 
@@ -28,7 +33,7 @@ export type ReadPlan =
   | {
       readonly kind: 'select';
       readonly query: QueryPlan;
-      readonly into?: readonly string[] | undefined;
+      readonly into?: readonly Target[] | undefined;
       readonly countsRows?: boolean | undefined;
     }
   | { readonly kind: 'explain'; readonly query: QueryPlan; readonly format: Explain['format'] };
@@ -43,24 +48,37 @@ export function isPlannable(statement: Statement): statement is Plannable {
   return statement.kind === 'select' || statement.kind === 'explain' || isWrite(statement);
 }
 
+/** With `functions` it depends on the stored functions that it calls, which `needsOfCalls` looks into. */
+type Needs = 'nothing' | 'catalog' | 'functions' | 'transaction';
+
 /** What a statement needs of the cluster. It can be told before the statement is planned. */
-export function needsOf(statement: Plannable, database: string | undefined): 'nothing' | 'catalog' | 'transaction' {
+export function needsOf(statement: Plannable, database: string | undefined): Needs {
   if (statement.kind === 'explain') return needsOf(statement.statement, database);
   if (statement.kind !== 'select') return 'transaction';
   return needsOfQuery(statement, database);
 }
 
-const namedTables = new WeakMap<Query, readonly TableName[]>();
+const mentions = new WeakMap<Query, { readonly tables: readonly TableName[]; readonly calls: readonly StoredCall[] }>();
 
-export function needsOfQuery(query: Query, database: string | undefined): 'nothing' | 'catalog' | 'transaction' {
+function mentionsOf(query: Query) {
+  if (!mentions.has(query)) mentions.set(query, { tables: tablesNamedIn(query), calls: storedCallsIn(query) });
+  return mentions.get(query)!;
+}
+
+export function needsOfQuery(query: Query, database: string | undefined): Needs {
   const isStored = (table: TableName) => !isInformationSchema(table.database ?? database ?? '');
   if (query.from?.kind === 'table' && isStored(query.from.table)) return 'transaction';
-  let tables = namedTables.get(query);
-  if (!tables) {
-    tables = tablesNamedIn(query);
-    namedTables.set(query, tables);
-  }
-  return tables.some(isStored) ? 'transaction' : tables.length > 0 ? 'catalog' : 'nothing';
+  const { tables, calls } = mentionsOf(query);
+  if (tables.some(isStored)) return 'transaction';
+  return calls.length > 0 ? 'functions' : tables.length > 0 ? 'catalog' : 'nothing';
+}
+
+/** Brings the catalog up to date, unless a running program already has. Nothing more is then needed but a transaction. */
+export async function needsOfCalls(query: Query, execution: Execution): Promise<'nothing' | 'transaction'> {
+  if (!execution.state.frame) await execution.cluster.refreshCatalog();
+  return callsNeedTransaction(mentionsOf(query).calls, execution.database, execution.catalog)
+    ? 'transaction'
+    : 'nothing';
 }
 
 export async function planStatement(
@@ -71,7 +89,7 @@ export async function planStatement(
   if (statement.kind === 'select') {
     const { into, countsRows } = statement;
     const query = planSelect(into ? { ...statement, countsRows: false } : statement, planning);
-    if (into && into.length !== query.columns.length) throw errors.unequalSelects();
+    if (into && !takesRow(into, context) && into.length !== query.columns.length) throw errors.unequalSelects();
     return { kind: 'select', query, into, countsRows };
   }
   if (statement.kind !== 'explain') return planWrite(statement, planning, context.login);
@@ -103,7 +121,7 @@ export async function runRead(
     return { affectedRows: count, insertId: 0, info: '' };
   }
   output.begin(query.columns);
-  const maxRows = query.limited ? undefined : settings.selectLimit;
+  const maxRows = query.limited || context.frame ? undefined : settings.selectLimit;
   if (plan.countsRows) context.noteFoundRows(await runQuery(query, execution, rowsWithin(query, maxRows, context)));
   else await runQuery(query, execution, (rows) => output.add(rows), maxRows);
   return undefined;

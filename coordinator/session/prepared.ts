@@ -13,6 +13,7 @@ import { StatementRun } from './statement-run.js';
 export class Prepared implements PreparedStatement {
   readonly columns: readonly ResultColumn[];
   readonly parameterCount: number;
+  readonly isProgram: boolean;
 
   private constructor(
     private readonly session: ClientSession,
@@ -20,6 +21,7 @@ export class Prepared implements PreparedStatement {
   ) {
     this.columns = preparation.columns;
     this.parameterCount = preparation.parameterCount;
+    this.isProgram = preparation.template.statement.kind === 'program';
   }
 
   static async from(sql: Buffer, session: ClientSession): Promise<Prepared> {

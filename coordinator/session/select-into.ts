@@ -1,13 +1,19 @@
 import { errors } from '../../shared/errors/index.js';
-import { column, compile, forUserVariable } from '../../shared/expression/index.js';
 import type { Row } from '../../shared/values/types.js';
 import { type Execution, runQuery } from '../executor/index.js';
+import type { Target } from '../parser/index.js';
 import type { QueryPlan } from '../planner/index.js';
+import { assignTarget, typedRow, wholeRowTarget } from '../routines/targets.js';
 import type { StatementContext } from './context.js';
+
+/** Whether all the columns go into one row variable. */
+export function takesRow(targets: readonly Target[], { frame }: StatementContext): boolean {
+  return wholeRowTarget(targets, frame) !== undefined;
+}
 
 /** SELECT … INTO variables. Returns how many rows there were. As in MariaDB, the first is stored even if there is a second. */
 export async function selectInto(
-  names: readonly string[],
+  targets: readonly Target[],
   query: QueryPlan,
   execution: Execution,
   context: StatementContext,
@@ -16,10 +22,9 @@ export async function selectInto(
   const store = (row: Row) => {
     if (isStored) throw errors.severalRowsInto();
     isStored = true;
-    for (const [slot, name] of names.entries()) {
-      const value = forUserVariable(column(slot, query.columns[slot]!.type, true), context.settings);
-      context.setUserVariable(name.toLowerCase(), { type: value.type, value: compile(value)(row, context) });
-    }
+    const values = typedRow(row, query.columns);
+    if (takesRow(targets, context)) assignTarget(targets[0]!, values, context);
+    else for (const [i, target] of targets.entries()) assignTarget(target, values[i]!, context);
   };
   const count = await runQuery(query, execution, (rows) => void rows.forEach(store), 2);
   if (count === 0) context.warn(errors.noRowInto());

@@ -85,8 +85,8 @@ export class ClientSession implements Session {
       const { settings, database } = state;
       const scanning = scan(sql, offset, settings);
       const scanned = scanning instanceof Promise ? await scanning : scanning;
-      const { next, literals } = scanned;
       const template = this.server.statements.parse(scanned, settings, sql.length);
+      const { next, literals } = scanned;
       if (next !== undefined && !multiStatements) throw scanned.trailingError();
       const source = offset === 0 && next === undefined ? sql : sql.subarray(offset, next);
       const request = { source, template, arguments: literals, database, cancellation: this.nextCancellation(), sink };

@@ -4,6 +4,7 @@ import type { Logger } from '../../shared/runtime/logger.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import type { AccountDirectory } from '../accounts/index.js';
 import { catalogOf, type DatabaseDef } from '../catalog/index.js';
+import type { Frame } from '../routines/index.js';
 import type { Cluster } from '../transaction/api.js';
 import type { Login, SessionStatus } from './api.js';
 import type { NamedText, Settings } from './context.js';
@@ -53,6 +54,8 @@ export class SessionState implements SessionStatus {
   readonly temporaryTables: TemporaryTables;
   values: VariableValues;
   database: string | undefined;
+  /** Of the innermost stored program that is running. */
+  frame: Frame | undefined;
   /** Of the latest statement that used a table or raised a condition. */
   diagnostics = NO_DIAGNOSTICS;
   /** Of the latest statement, whatever it was. */

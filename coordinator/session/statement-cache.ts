@@ -40,10 +40,13 @@ export class StatementCache {
     const found = entries.find((entry) => entry.planKey === planKey && entry.pinKey === scanned.pinKey(entry.pinned));
     if (found) return found.template;
 
+    const { length } = scanned.tokens;
     const { statement, assignsUserVariables, pinned } = parse(scanned, 'lift');
     const template = new StatementTemplate(statement, assignsUserVariables);
     const pinKey = scanned.pinKey(pinned);
-    if (pinKey.length <= MAX_PINNED_CHARS && commandBytes <= MAX_COMMAND_BYTES) {
+    // The shape of a stored program ends at its first semicolon.
+    const isWhole = scanned.tokens.length === length;
+    if (isWhole && pinKey.length <= MAX_PINNED_CHARS && commandBytes <= MAX_COMMAND_BYTES) {
       this.keep(shape, [{ planKey, pinned, pinKey, template }, ...entries.slice(0, STATEMENTS_PER_SHAPE - 1)]);
     }
     return template;

@@ -2,13 +2,14 @@ import { errors, SqlError } from '../../shared/errors/index.js';
 import { assert } from '../../shared/runtime/assert.js';
 import { MAX_TIMER_MS, systemRuntime } from '../../shared/runtime/runtime.js';
 import { type Bulk, runWrite, type WritePlan } from '../dml/index.js';
-import type { Execute } from '../parser/index.js';
+import type { Execute, Query } from '../parser/index.js';
+import type { Frame } from '../routines/index.js';
 import type { Isolation, Transaction } from '../transaction/api.js';
 import type { Completion } from './api.js';
 import { runCommand } from './commands.js';
 import { DiagnosticsArea, NO_DIAGNOSTICS } from './diagnostics.js';
 import { Execution, type Request } from './execution.js';
-import { isPlannable, isWrite, needsOf, type Plannable, runRead } from './plans.js';
+import { isPlannable, isWrite, needsOf, needsOfCalls, type Plannable, runRead } from './plans.js';
 import type { SessionState } from './state.js';
 import type { Planned } from './template.js';
 import { statementChanges } from './variables/set.js';
@@ -50,6 +51,30 @@ export class StatementRun {
     if (behind) await behind;
   }
 
+  /** As a statement of a stored program, which answers the client only if it has rows for it. */
+  async runInProgram(frame: Frame): Promise<Completion> {
+    const { state } = this;
+    if (this.request.template.statement.kind === 'ddl') {
+      for (let { host } = frame; host; host = host.outer) host.execution.isIrrevocable = true;
+    }
+    let completion: Completion;
+    try {
+      completion = (await this.runRequest()) ?? DONE;
+    } catch (error) {
+      const { output } = this.execution;
+      if (output.streaming && this.request.sink === frame.origin.sink) frame.brokenResult = output;
+      throw error;
+    } finally {
+      const { area } = this.execution;
+      if (area.count > 0) frame.raised = area;
+      if (!state.inTransaction) state.tables.endTransaction();
+    }
+    this.recordSuccess(completion);
+    const { output } = this.execution;
+    if (output.isResultSet) await output.end(completion, true);
+    return completion;
+  }
+
   private runRequest(): Promise<Completion | undefined> {
     return this.request.template.overrides.length > 0 ? this.runOverridden() : this.runTimed();
   }
@@ -80,7 +105,9 @@ export class StatementRun {
 
   private runTimed(): Promise<Completion | undefined> {
     const { statementTimeMs } = this.state.settings;
-    if (statementTimeMs === 0) return this.dispatch();
+    // A stored program is timed as a whole.
+    if (statementTimeMs === 0 || (this.state.frame && this.request.template.overrides.length === 0))
+      return this.dispatch();
     const expire = () => this.request.cancellation.cancel(errors.statementTimeout());
     const stopTimer = systemRuntime.after(Math.min(statementTimeMs, MAX_TIMER_MS), expire);
     return this.dispatch().finally(stopTimer);
@@ -92,7 +119,14 @@ export class StatementRun {
     if (!isPlannable(statement)) return runCommand(statement, this.execution);
     const needs = needsOf(statement, this.request.database);
     if (needs !== 'nothing') this.state.diagnostics = NO_DIAGNOSTICS;
+    if (needs === 'functions') return this.runWithFunctions(statement);
     return needs === 'transaction' ? this.runInTransaction(statement) : this.runLocally(needs === 'catalog');
+  }
+
+  private async runWithFunctions(statement: Plannable): Promise<Completion | undefined> {
+    const query = (statement.kind === 'explain' ? statement.statement : statement) as Query;
+    const needs = await needsOfCalls(query, this.execution);
+    return needs === 'transaction' ? this.runInTransaction(statement) : this.runLocally(false);
   }
 
   private async runLocally(needsCatalog: boolean): Promise<Completion | undefined> {
@@ -106,7 +140,7 @@ export class StatementRun {
 
   private async runInTransaction(statement: Plannable): Promise<Completion | undefined> {
     const { control, settings, tables } = this.state;
-    const options = this.execution.optionsFor(() => !this.execution.output.streaming, isWrite(statement));
+    const options = this.execution.optionsFor(() => this.execution.canRunAgain, isWrite(statement));
     control.admit(
       settings,
       isWrite(statement) || (statement.kind === 'select' && statement.lock?.mode === 'exclusive'),
@@ -128,8 +162,8 @@ export class StatementRun {
     const { template } = this.request;
     const planned = template.planFor(execution);
     const { plan, assumptions } = planned instanceof Promise ? await planned : planned;
-    if (plan.kind === 'select') this.state.control.admitUses(assumptions.tableUses);
-    this.state.tables.admit(assumptions.tableUses);
+    const waiting = execution.admit(assumptions, plan.kind === 'select');
+    if (waiting) await waiting;
     if (plan.kind === 'select' || plan.kind === 'explain') {
       return await runRead(plan, execution, transaction);
     }

@@ -41,7 +41,11 @@ export class StatementTemplate {
   private async replan(context: StatementContext, counted = false): Promise<Planned> {
     assert(isPlannable(this.statement), 'only queries and writes are planned');
     const pacer = new Pacer();
-    const planning = new Planning(context, this.assignsUserVariables, this.statement.kind === 'explain');
+    const planning = new Planning(
+      context,
+      this.assignsUserVariables,
+      this.statement.kind === 'explain' ? 'explanation' : 'statement',
+    );
     const { assumptions } = planning;
     const planned = { plan: await planStatement(this.statement, planning, context), assumptions };
     // What took long to plan will take as long to compile.

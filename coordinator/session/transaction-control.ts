@@ -20,7 +20,8 @@ export class TransactionControl {
 
   readonly branch: XaBranch;
 
-  constructor(readonly transactions: SessionTransactions) {
+  /** While a stored function runs, `transactions` are those inside its statement. */
+  constructor(public transactions: SessionTransactions) {
     this.branch = new XaBranch(transactions);
   }
 

@@ -24,6 +24,7 @@ function withOwnScale(typed: TypedValue): TypedValue {
 export class UserVariables {
   private readonly values = new Map<string, TypedValue>();
   private bytes = 0;
+  private journal: Map<string, TypedValue | undefined> | undefined;
 
   get(name: string): TypedValue | undefined {
     return this.values.get(name);
@@ -37,10 +38,20 @@ export class UserVariables {
     return bytes;
   }
 
+  /** Notes the former value of each variable that is set, until the function that it returns is called. The outermost journal counts. */
+  record(journal: Map<string, TypedValue | undefined>): () => void {
+    const outer = this.journal;
+    this.journal ??= journal;
+    return () => {
+      this.journal = outer;
+    };
+  }
+
   /** Makes all the changes, or none. */
   set(changes: UserValues): void {
     this.bytes = this.checkRoom(changes);
     for (const [name, value] of changes) {
+      if (this.journal && !this.journal.has(name)) this.journal.set(name, this.get(name));
       if (value) this.values.set(name, withOwnScale(value));
       else this.values.delete(name);
     }

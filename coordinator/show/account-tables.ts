@@ -4,11 +4,12 @@ import { Decimal } from '../../shared/values/decimal.js';
 import { dateTimeFromEpoch } from '../../shared/values/temporal.js';
 import { decimalType, lobText, temporalType, varchar } from '../../shared/values/type-facts.js';
 import { type Account, isRole } from '../accounts/account.js';
-import type { Authority } from '../accounts/index.js';
 import { GRANTABLE, PRIVILEGES, type Privilege, type Privileges } from '../accounts/privileges.js';
-import { ACCOUNTS_DATABASE } from '../catalog/index.js';
+import { ACCOUNTS_DATABASE, catalogOf } from '../catalog/index.js';
 import type { VirtualTable } from '../planner/index.js';
+import type { Viewer } from './information-schema.js';
 import { bigint, COUNT, type Field, field, report, text } from './report.js';
+import { procTable } from './routine-facts.js';
 
 interface Held {
   readonly account: Account;
@@ -95,7 +96,7 @@ function document(account: Account): string {
 }
 
 /** In order of name. Whoever gets to read one sees all its rows. */
-export function accountTables({ accounts }: Authority): VirtualTable[] {
+export function accountTables({ authority: { accounts }, cluster }: Viewer): VirtualTable[] {
   const each = <Part extends object>(parts: (account: Account) => readonly Part[]) =>
     accounts.all().flatMap((account) => parts(account).map((part) => ({ account, ...part })));
   const table = <Item>(name: string, items: () => Item[], fields: Field<NoInfer<Item>>[]): VirtualTable => ({
@@ -111,6 +112,7 @@ export function accountTables({ accounts }: Authority): VirtualTable[] {
       ...DATABASE_COLUMNS.map(privilegeField),
     ]),
     table('global_priv', globals, [HOST, USER, field('Priv', DOCUMENT, ({ account }) => document(account))]),
+    procTable(() => catalogOf(cluster.catalog)),
     table('roles_mapping', () => each(({ roles }) => roles), [
       HOST,
       USER,
@@ -133,8 +135,8 @@ export function accountTables({ accounts }: Authority): VirtualTable[] {
   ];
 }
 
-export function findAccountTable(authority: Authority, name: string): VirtualTable {
-  const table = accountTables(authority).find((candidate) => candidate.name === name);
+export function findAccountTable(viewer: Viewer, name: string): VirtualTable {
+  const table = accountTables(viewer).find((candidate) => candidate.name === name);
   if (!table) throw errors.noSuchTable(ACCOUNTS_DATABASE.name, name);
   return table;
 }

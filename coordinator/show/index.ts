@@ -17,6 +17,7 @@ import { varchar } from '../../shared/values/type-facts.js';
 import { type DatabaseDef, isSystemDatabase, qualify, type TableDef } from '../catalog/index.js';
 import { type Expression, type Select, type Show, selectOf, type TableName, textLiteral } from '../parser/index.js';
 import type { VirtualTable } from '../planner/index.js';
+import { keyOf } from '../routines/index.js';
 import { isSequence } from '../sequences/counter.js';
 import { findSequence } from '../sequences/index.js';
 import type { StatementContext } from '../session/context.js';
@@ -30,6 +31,7 @@ import { findSystemTable, statusOf, tablesIn } from './information-schema.js';
 import { maintenanceReport } from './maintenance.js';
 import { processReport } from './process-facts.js';
 import { type Field, field, NAME, report, text } from './report.js';
+import { createRoutineReport, routineStatusFields, visibleRoutines } from './routine-facts.js';
 import { createSequenceText } from './sequence-facts.js';
 import {
   CONDITION_FIELDS,
@@ -79,7 +81,8 @@ function selectAll({ database, name }: VirtualTable): Select {
 
 function condition({ filter, subject }: Show, table: VirtualTable): Expression | undefined {
   if (filter?.kind !== 'like') return filter?.condition;
-  const operand = { kind: 'column', database: undefined, table: undefined, name: table.columns[0]!.name } as const;
+  const { name } = table.columns[subject === 'routines' ? 1 : 0]!;
+  const operand = { kind: 'column', database: undefined, table: undefined, name } as const;
   const collation = CASE_SENSITIVE.has(subject) ? 'utf8mb4_bin' : 'utf8mb4_general_ci';
   const pattern = { kind: 'collate', operand: textLiteral(filter.pattern, collation), collation } as const;
   return { kind: 'like', negated: false, operand, pattern, escape: undefined };
@@ -141,7 +144,11 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
       databaseNamed(show.database, context);
       return emptyListing(show.subject);
     case 'routines':
-      return emptyListing(show.subject);
+      return report('ROUTINES', routineStatusFields(authority, settings.timeZone), () =>
+        visibleRoutines(catalog, authority).filter(({ type }) => type === show.type),
+      );
+    case 'createRoutine':
+      return createRoutineReport(keyOf(show.routine, context.database), catalog, authority);
     case 'absent':
       return absentFeatureReport(show.feature);
     case 'processes':

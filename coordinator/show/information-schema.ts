@@ -36,6 +36,7 @@ import { PART_FIELDS, partItems } from './index-facts.js';
 import { privilegeTables } from './privilege-facts.js';
 import { PROCESS_FIELDS, visibleProcesses } from './process-facts.js';
 import { type Field, NAME, optionalField, report } from './report.js';
+import { PARAMETER_FIELDS, parameterItems, routineFields, visibleRoutines } from './routine-facts.js';
 import { SEQUENCE_FIELDS } from './sequence-facts.js';
 import {
   APPLICABILITY_FIELDS,
@@ -97,6 +98,12 @@ function systemTables(viewer: Viewer): VirtualTable[] {
       (await allTables(admits)).flatMap((table) => columnItems(table, 'SYSTEM', authority)),
     ),
     report('PROCESSLIST', PROCESS_FIELDS, () => visibleProcesses(viewer)),
+    report('ROUTINES', routineFields(authority, 'SYSTEM'), async (_, admits) =>
+      visibleRoutines(await latest(), authority, (name) => admits('ROUTINE_SCHEMA', name)),
+    ),
+    report('PARAMETERS', PARAMETER_FIELDS, async (_, admits) =>
+      visibleRoutines(await latest(), authority, (name) => admits('SPECIFIC_SCHEMA', name)).flatMap(parameterItems),
+    ),
     report('SCHEMATA', DATABASE_FIELDS, allDatabases),
     ofStoredTables('SEQUENCES', SEQUENCE_FIELDS, (table) => (isSequence(table) ? [table] : [])),
     report('STATISTICS', PART_FIELDS, async (needsRemote, admits) => {
@@ -134,7 +141,7 @@ export async function statusOf(scope: VariableScope, viewer: Viewer): Promise<Na
 
 /** In information_schema, the name may be in any case. */
 export function findSystemTable(viewer: Viewer, { database, name }: QualifiedName): VirtualTable {
-  if (!isInformationSchema(database)) return findAccountTable(viewer.authority, name);
+  if (!isInformationSchema(database)) return findAccountTable(viewer, name);
   const table = systemTables(viewer).find((candidate) => candidate.name === name.toUpperCase());
   if (!table) throw errors.unknownTableIn(name, INFORMATION_SCHEMA.name);
   return table;
@@ -151,7 +158,7 @@ export function tablesIn(
   if (isInformationSchema(database)) return systemTables(viewer).filter(wanted);
   const catalog = catalogOf(cluster.catalog);
   const tables: readonly (TableDef | VirtualTable)[] = isSystemDatabase(database)
-    ? accountTables(authority)
+    ? accountTables(viewer)
     : catalog.tables(database);
   const views = catalog.views(database).filter(wanted);
   return [...tables.filter(wanted), ...views.map((view) => listedView(view, () => viewer.planContext()))]

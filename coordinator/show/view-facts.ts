@@ -4,7 +4,14 @@ import { isNumeric, isString, scaleOf } from '../../shared/values/type-facts.js'
 import type { SqlType } from '../../shared/values/types.js';
 import type { Authority } from '../accounts/index.js';
 import { queryOf, type TableDef, type ViewDef } from '../catalog/index.js';
-import { printQuery, printTableName, quoteIdentifier, substituted, tablesNamedIn } from '../parser/index.js';
+import {
+  printQuery,
+  printTableName,
+  quoteIdentifier,
+  storedCallsIn,
+  substituted,
+  tablesNamedIn,
+} from '../parser/index.js';
 import { bindView } from '../planner/bind/view.js';
 import { outermost, type PlanContext, type VirtualTable } from '../planner/index.js';
 import type { StatementContext } from '../session/context.js';
@@ -65,7 +72,8 @@ export function createViewReport(view: ViewDef, { database, authority }: Stateme
   if (!seesDefinition(view, authority)) throw authority.tableDenied('SHOW VIEW', view);
   const query = queryOf(view);
   const isLocal =
-    view.database === database && tablesNamedIn(query).every((table) => (table.database ?? database) === database);
+    view.database === database &&
+    [...tablesNamedIn(query), ...storedCallsIn(query)].every((table) => (table.database ?? database) === database);
   const body = isLocal
     ? printQuery(substituted(query, (node) => ('database' in node ? { ...node, database: undefined } : undefined)))
     : view.sql;

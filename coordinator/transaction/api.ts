@@ -151,6 +151,8 @@ export interface SessionTransactions {
    * when `body` starts. `body` may run more than once, so it must plan inside and leave no trace outside.
    */
   run<Result>(options: StatementOptions, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
+  /** For a stored function: runs statements as parts of the one that is running. Undefined if none is. */
+  inside(): Promise<SessionTransactions | undefined>;
   /** As `run`, for DDL: commits any open transaction first, and always commits itself. */
   runAlone<Result>(options: StatementOptions, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
 }

@@ -23,6 +23,8 @@ export class Participant {
   /** The latest statement that made a call. */
   lastStatement = 0;
   private opening: Promise<unknown> | undefined;
+  private callsUnderWay = 0;
+  private onIdle: (() => void) | undefined;
 
   constructor(
     readonly partition: number,
@@ -42,12 +44,16 @@ export class Participant {
    */
   call<Response>(send: () => Promise<Response>): Promise<Response> {
     if (this.opening && !this.opened) return this.opening.then(() => this.call(send));
-    const sent = send().then(
+    const sending = send();
+    this.callsUnderWay++;
+    const sent = sending.then(
       (response) => {
+        this.noteAnswer();
         this.opened = true;
         return response;
       },
       (error: unknown) => {
+        this.noteAnswer();
         if (!isUnanswered(error) && !isRefusal(error, 'transactionLost')) throw error;
         this.lost = true;
         throw new ParticipantLost(this);
@@ -55,6 +61,18 @@ export class Participant {
     );
     this.opening ??= sent;
     return sent;
+  }
+
+  /** Resolves when no call is under way. One caller may wait at a time. */
+  async idle(): Promise<void> {
+    if (this.callsUnderWay === 0) return;
+    await new Promise<void>((resolve) => {
+      this.onIdle = resolve;
+    });
+  }
+
+  private noteAnswer(): void {
+    if (--this.callsUnderWay === 0) this.onIdle?.();
   }
 }
 

@@ -6,6 +6,7 @@ import { sleep } from '../../shared/runtime/runtime.js';
 import type { SessionTransactions, StatementOptions } from './api.js';
 import { finishBranch } from './branches.js';
 import { DistributedTransaction } from './distributed-transaction.js';
+import { InnerTransactions, isConflict } from './inner.js';
 import type { Link } from './link.js';
 import { asClientError, ParticipantLost } from './participant.js';
 import { Savepoints } from './savepoints.js';
@@ -20,6 +21,7 @@ export class TransactionsOfSession implements SessionTransactions {
   rolledBackBy: unknown;
   private readonly savepoints = new Savepoints();
   private open: DistributedTransaction | undefined;
+  private latest: Statement | undefined;
   /** The id of the XA branch that this session prepared, and has not finished. */
   private preparedBranch = 0;
 
@@ -106,6 +108,10 @@ export class TransactionsOfSession implements SessionTransactions {
     return this.runWithRetries(options, body);
   }
 
+  inside(): Promise<SessionTransactions | undefined> {
+    return InnerTransactions.of(this.latest);
+  }
+
   async runAlone<Result>(options: StatementOptions, body: Body<Result>): Promise<Result> {
     await this.commit();
     return this.runWithRetries({ ...options, isolation: 'REPEATABLE-READ' }, body);
@@ -153,6 +159,7 @@ export class TransactionsOfSession implements SessionTransactions {
       const transaction = this.open ?? new DistributedTransaction(link, options.isolation, true);
       const stamp = options.optimistic ? undefined : await link.stamp();
       const statement = new Statement(link, transaction, options, stamp, spareIds);
+      this.latest = statement;
       try {
         const result = await body(statement);
         const unstamped = statement.stamped();
@@ -183,13 +190,11 @@ export class TransactionsOfSession implements SessionTransactions {
     const isOutdated = error instanceof OutdatedCatalog || isRefusal(error, 'staleTable');
     const isChanged = isRefusal(error, 'tableChanged');
     const isLost = error instanceof ParticipantLost;
-    const isConflict =
-      errors.deadlock.is(error) || errors.recordChanged.is(error) || isRefusal(error, 'snapshotTooOld');
 
     if (transaction.isAutocommit) {
       await transaction.rollback();
-      if (mayRetry && (isOutdated || isChanged || isLost || isConflict)) return;
-    } else if (isConflict || (isLost && !mayRetry)) {
+      if (mayRetry && (isOutdated || isChanged || isLost || isConflict(error))) return;
+    } else if (isConflict(error) || (isLost && !mayRetry)) {
       await this.rollBackFor(error);
     } else {
       await this.undoAfter(statement.number - 1);

@@ -49,19 +49,21 @@ export class Statement implements Transaction {
   /** Whether its snapshot is the statement's own, so that another attempt would get a newer one. */
   hasOwnSnapshot = true;
   earlyIds: EarlyIds | undefined;
+  ended = false;
   private ts = 0;
   private stamping: Promise<void> | undefined;
   private readonly catalog: unknown;
   /** Stops the locking calls that are still under way when the statement fails. Made by the first of them. */
   private calls: { readonly cancellation: Cancellation; detach(): void } | undefined;
-  private ended = false;
+  /** It runs in a stored function, and so is never the last of its transaction. */
+  private isInner = false;
 
   /** Without a `stamp`, one is fetched when it is first needed. */
   constructor(
     private readonly link: Link,
-    private readonly transaction: DistributedTransaction,
+    readonly transaction: DistributedTransaction,
     private readonly options: StatementOptions,
-    stamp: Stamp | undefined,
+    stamp: Pick<Stamp, 'ts'> | undefined,
     /** Left by an attempt that was outdated. Taking them over keeps unrelated DDL from making gaps in ids. */
     private spareIds?: EarlyIds,
   ) {
@@ -96,6 +98,13 @@ export class Statement implements Transaction {
       this.accept(stamp);
     });
     return this.stamping;
+  }
+
+  /** A statement inside this one, with its timestamp, which it must have. */
+  inner(options: StatementOptions): Statement {
+    const inner = new Statement(this.link, this.transaction, options, { ts: this.ts });
+    inner.isInner = true;
+    return inner;
   }
 
   end(): void {
@@ -134,7 +143,7 @@ export class Statement implements Transaction {
     if (mutations.some(({ hash }) => this.partitionOf(hash) !== partition)) return this.writeAcross(table, mutations);
     const { participants, isAutocommit } = this.transaction;
     const isAlone = participants.size === (participants.has(partition) ? 1 : 0);
-    return this.writeOn(partition, table, mutations, last && isAutocommit && isAlone);
+    return this.writeOn(partition, table, mutations, last && isAutocommit && isAlone && !this.isInner);
   }
 
   private async writeAcross(table: TableRef, mutations: readonly Mutation[]): Promise<number> {
@@ -224,7 +233,7 @@ export class Statement implements Transaction {
     await Promise.all(this.partitions.map(setOn));
   }
 
-  private accept({ ts }: Stamp): void {
+  private accept({ ts }: Pick<Stamp, 'ts'>): void {
     this.ts = ts;
     this.transaction.identify(ts);
   }
@@ -350,7 +359,9 @@ export class Statement implements Transaction {
     if (this.ended) return Promise.reject(ENDED);
     const { transaction } = this;
     const participant = transaction.participant(partition);
-    participant.lastStatement = this.number;
+    // After an inner statement this is above its own number, so that each partition sees numbers only rise.
+    const { statement } = transaction;
+    participant.lastStatement = statement;
     if (transaction.isolation === 'SERIALIZABLE' && !transaction.isAutocommit && partition !== META_PARTITION) {
       // Its reads all lock, so this only decides which rows count as changed under `innodb_snapshot_isolation`.
       transaction.snapshotTs ||= this.ts;
@@ -362,7 +373,7 @@ export class Statement implements Transaction {
       cancellation: this.cancellation(),
     };
     return participant.call(() => {
-      const header = participant.header(this.number, conflictTs, waitMs, transaction.weight);
+      const header = participant.header(statement, conflictTs, waitMs, transaction.weight);
       return this.link.router.callLeader(partition, method, request(header), options);
     });
   }

@@ -73,6 +73,7 @@ export const Status = {
   lastRowSent: 1 << 7,
   noBackslashEscapes: 1 << 9,
   readOnlyTransaction: 1 << 13,
+  outParameters: 1 << 12,
   sessionStateChanged: 1 << 14,
 } as const;
 

@@ -1,6 +1,7 @@
 /** Writes replies in the dialect that one client agreed to. */
 import type { SqlError } from '../../shared/errors/index.js';
 import { NULL_TYPE } from '../../shared/values/type-facts.js';
+import type { Row } from '../../shared/values/types.js';
 import type { Completion, Progress, ResultColumn, ResultSink, Session } from '../session/api.js';
 import type { Channel } from './channel.js';
 import type { PacketWriter } from './packet-writer.js';
@@ -36,6 +37,7 @@ export class Responder {
   private readonly tracker: SessionTracker | undefined;
   private readonly requestFile: ResultSink['requestFile'];
   private readonly progress: ResultSink['progress'];
+  private readonly outParameters: ResultSink['outParameters'];
 
   constructor(
     private readonly channel: Channel,
@@ -46,6 +48,9 @@ export class Responder {
     this.classicEof = !(capabilities.basic & Capability.deprecateEof);
     this.tracker = capabilities.basic & Capability.sessionTrack ? new SessionTracker() : undefined;
     if (capabilities.extended & ExtendedCapability.progress) this.progress = (report) => this.writeProgress(report);
+    if (capabilities.basic & Capability.preparedMultiResults) {
+      this.outParameters = (columns, row) => this.writeOutParameters(columns, row);
+    }
     if (capabilities.basic & Capability.localFiles) {
       this.requestFile = (name, timeoutMs) => new Upload(channel, name, session.status.maxPacketBytes, timeoutMs);
     }
@@ -123,6 +128,8 @@ export class Responder {
       },
       requestFile: this.requestFile,
       progress: this.progress,
+      takesOneResult: !(this.capabilities.basic & (Capability.multiResults | Capability.multiStatements)),
+      outParameters: this.outParameters,
       rows: (rows) => this.rows(rows, encodeRow!),
       end: (completion, more) => {
         const flags = more ? Status.moreResults : 0;
@@ -132,6 +139,15 @@ export class Responder {
         if (more) this.channel.flushSoon();
       },
     };
+  }
+
+  private async writeOutParameters(columns: readonly ResultColumn[], row: Row): Promise<void> {
+    const format = this.format(columns);
+    const flags = Status.outParameters | Status.moreResults;
+    this.columns(format, undefined);
+    if (this.classicEof) this.writeClassicEof(flags);
+    await this.rows([row], format.rowEncoder('binary'));
+    this.eof(flags);
   }
 
   private async streamRows<Item>(items: readonly Item[], start: number, encode: ItemEncoder<Item>): Promise<void> {

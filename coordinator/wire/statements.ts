@@ -72,6 +72,7 @@ export class Statements {
     const wantsCursor = reader.byte() & READ_ONLY_CURSOR;
     reader.skip(4); // The number of iterations, always 1.
     const parameters = this.readParameters(reader, statement);
+    if (statement.prepared.isProgram) return statement.prepared.execute(parameters, this.responder.sink('binary'));
     if (wantsCursor) return this.openCursor(statement, parameters);
     return statement.prepared.execute(parameters, this.responder.sink('binary', statement.metadata));
   }

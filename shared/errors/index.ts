@@ -8,6 +8,7 @@ import { fulltextErrors } from './fulltext.js';
 import { generalErrors } from './general.js';
 import { jsonErrors } from './json.js';
 import { queryErrors } from './query.js';
+import { routineErrors } from './routine.js';
 import { schemaErrors } from './schema.js';
 import { sequenceErrors } from './sequence.js';
 import { sessionErrors } from './session.js';
@@ -32,6 +33,7 @@ export const errors = {
   ...fulltextErrors,
   ...queryErrors,
   ...viewErrors,
+  ...routineErrors,
   ...windowErrors,
   ...writeErrors,
   ...schemaErrors,

@@ -1,5 +1,8 @@
 /** A failure or warning that a client sees, with MariaDB's number and SQLSTATE. */
 export class SqlError extends Error {
+  /** Set if SIGNAL raised it, to what that said of it. Its number may then be any, and tells the server nothing. */
+  declare readonly items?: ReadonlyMap<string, string>;
+
   constructor(
     readonly code: number,
     readonly sqlState: string,
@@ -16,7 +19,7 @@ export class SqlError extends Error {
 export interface ErrorMaker<Args extends unknown[]> {
   (...args: Args): SqlError;
   readonly code: number;
-  /** Whether `error` carries this number. */
+  /** Whether the server raised `error` with this number. */
   is(error: unknown): error is SqlError;
 }
 
@@ -28,7 +31,7 @@ export function defineError<Args extends unknown[]>(
 ): ErrorMaker<Args> {
   return Object.assign((...args: Args) => new SqlError(code, sqlState, describe(...args)), {
     code,
-    is: (error: unknown): error is SqlError => error instanceof SqlError && error.code === code,
+    is: (error: unknown): error is SqlError => error instanceof SqlError && error.code === code && !error.items,
   });
 }
 

@@ -11,6 +11,11 @@ import { isAsynchronous, isFixedByParameters } from './traits.js';
 
 export type AsyncEvaluator = (row: Row, context: SessionContext) => Promise<Value>;
 
+/** An asynchronous call that is not in the registry, and brings its own way to run. */
+export interface WaitingCall extends Call {
+  readonly wait: NonNullable<FunctionDefinition['wait']>;
+}
+
 function implement(call: Call, args: readonly Evaluator[]): Evaluator {
   const implementation = findImplementation(call.name);
   assert(implementation, 'a call that is compiled has a synchronous implementation');
@@ -48,7 +53,8 @@ export function compileCondition(condition: Expr): (row: Row, context: EvalConte
   return (row, context) => isTrue(evaluate(row, context));
 }
 
-function waitOf(call: Call): FunctionDefinition['wait'] {
+function waitOf(call: Call | WaitingCall): FunctionDefinition['wait'] {
+  if ('wait' in call) return call.wait;
   if (call.name !== 'subquery') return findFunction(call.name)?.wait;
   return async (args, context) => subqueriesOf(context).subqueryValue(call, args);
 }

@@ -1,14 +1,14 @@
 /** Turns a SELECT into the plan that does what it says, step by step. Making that fast is left to the rules. */
 
 import { errors } from '../../../shared/errors/index.js';
-import { constant, type Expr, forClient, isVolatile, parameter } from '../../../shared/expression/index.js';
+import { type Expr, forClient, isVolatile } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
 import type { TableDef } from '../../catalog/index.js';
 import type { Expression, Limit, LockClause, OrderItem, Select } from '../../parser/index.js';
 import { subexpressions, windowKeys } from '../../parser/index.js';
 import type { Locking } from '../../transaction/api.js';
 import type { PlanContext } from '../context.js';
-import { type BindContext, bindCondition } from '../expression/index.js';
+import { type BindContext, bindCondition, bindExpression, constantScope } from '../expression/index.js';
 import type { PlanNode, QueryPlan, RowLimit } from '../plan.js';
 import { involvesDistance } from '../search/distance.js';
 import { withWindowKey } from '../search/repeated-key.js';
@@ -184,10 +184,7 @@ export function ungroupedSource(select: Select, context: PlanContext): Source | 
 }
 
 export function bindLimit(limit: Limit | undefined, context: BindContext): RowLimit | undefined {
-  const bind = (operand: Limit['count']) =>
-    operand.kind === 'literal'
-      ? constant(operand.value, operand.type)
-      : parameter(operand.index, context.parameterType(operand.index));
+  const bind = (operand: Limit['count']) => bindExpression(operand, constantScope(context, 'LIMIT'));
   return limit && { count: bind(limit.count), offset: limit.offset && bind(limit.offset) };
 }
 

@@ -5,7 +5,7 @@ import { type Expr, isVolatile } from '../../../shared/expression/index.js';
 import { withoutPadding } from '../../../shared/expression/typing/padding.js';
 import { plainName } from '../../accounts/index.js';
 import { queryOf, type ViewDef } from '../../catalog/index.js';
-import { type Query, substituted, textLiteral } from '../../parser/index.js';
+import { isStoredCall, type Query, substituted, textLiteral } from '../../parser/index.js';
 import { filtered } from '../plan.js';
 import { sourceOfQuery } from './derived.js';
 import type { FromOptions } from './from.js';
@@ -22,6 +22,7 @@ const HIDDEN_ERRORS = [
   errors.unknownFunction,
   errors.noSuchKey,
   errors.tableAccessDenied,
+  errors.routineAccessDenied,
 ];
 
 export function viewSource(
@@ -71,14 +72,17 @@ export function bindView(view: ViewDef, mentioning: Nesting, options: FromOption
   return algorithm === 'TEMPTABLE' ? { ...bound, mergeable: false } : bound;
 }
 
-/** Where a view runs as its definer, that is who CURRENT_USER() is. */
+/** Where a view runs as its definer, that is who CURRENT_USER() is, and who needs the privilege to run functions. */
 function queryToRun(view: ViewDef): Query {
   const query = queryOf(view);
-  if (view.security !== 'DEFINER' || !view.sql.includes('current_user')) return query;
+  if (view.security !== 'DEFINER' || !/current_user|`\(/.test(view.sql)) return query;
   const definer = textLiteral(plainName(view.definer), 'utf8mb3_general_ci');
   const isCurrentUser = (node: object) =>
     'kind' in node && node.kind === 'call' && 'name' in node && node.name === 'current_user';
-  return substituted(query, (node) => (isCurrentUser(node) ? definer : undefined));
+  return substituted(query, (node) => {
+    if (isStoredCall(node)) return { ...node, definer: view.definer };
+    return isCurrentUser(node) ? definer : undefined;
+  });
 }
 
 export function isUpdatable({ mergeable, from, outputs }: BoundQuery): boolean {

@@ -14,7 +14,11 @@ import type { Scope } from './scope.js';
 
 function limitValue(written: Limit['offset'], scope: Scope): number | undefined {
   if (!written) return undefined;
-  const value = Number(written.kind === 'literal' ? written.value : scope.context.pin(written.index));
+  const value = Number(
+    written.kind === 'literal'
+      ? written.value
+      : scope.context.pin(written.kind === 'local' ? written.slot : written.index),
+  );
   if (!Number.isInteger(value) || value < 0) throw errors.wrongArguments('LIMIT');
   return value;
 }

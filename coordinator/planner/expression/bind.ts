@@ -8,7 +8,6 @@ import {
   convert,
   createBinding,
   type Expr,
-  isFunctionName,
   negation,
   parameter,
   readSystemVariable,
@@ -20,7 +19,7 @@ import { unreachable } from '../../../shared/runtime/assert.js';
 import { LONGTEXT, varchar } from '../../../shared/values/type-facts.js';
 import type { SqlType } from '../../../shared/values/types.js';
 import { type QualifiedName, qualify } from '../../catalog/index.js';
-import type { Call, Case, Expression } from '../../parser/ast.js';
+import type { Call, Case, Expression, StoredCall } from '../../parser/ast.js';
 import { bindCast, bindCollate, bindConvertUsing } from './cast.js';
 import { isKnownButMissing } from './missing-functions.js';
 import { compareRows, type Operand, rowIn } from './rows.js';
@@ -37,6 +36,11 @@ const assignedTypes = new WeakMap<BindContext, Map<string, SqlType>>();
 
 export function bindExpression(syntax: Expression, scope: Scope): Expr {
   return new Binder(scope).bind(syntax);
+}
+
+/** As `bindExpression`, but it may be a row. */
+export function bindOperand(syntax: Expression, scope: Scope): Operand {
+  return new Binder(scope).operand(syntax);
 }
 
 /** For WHERE and HAVING: the result is a number, true unless it is zero or NULL. */
@@ -80,6 +84,7 @@ class Binder {
         if (!scope.window) throw errors.misplacedWindowFunction();
         return scope.window(syntax);
       case 'subquery':
+      case 'local':
         return single(this.operand(syntax));
       case 'exists':
         return this.subqueries.exists(syntax.query);
@@ -102,6 +107,8 @@ class Binder {
         return readSystemVariable(syntax.name, syntax.scope, context.systemVariableType(syntax.name, syntax.scope));
       case 'call':
         return this.function(syntax);
+      case 'storedCall':
+        return this.storedCall(syntax);
       case 'case':
         return this.case(syntax);
       case 'unary':
@@ -147,7 +154,8 @@ class Binder {
     return this.scope.subqueries;
   }
 
-  private operand(syntax: Expression): Operand {
+  operand(syntax: Expression): Operand {
+    if (syntax.kind === 'local') return this.context.local!(syntax);
     if (syntax.kind === 'subquery') {
       const row = this.subqueries.row(syntax.query);
       return row.length === 1 ? row[0]! : row;
@@ -158,10 +166,24 @@ class Binder {
   private function({ name, args, unit, sequence }: Call): Expr {
     if (sequence) return this.sequenceCall(name, qualify(sequence, this.context.database), args);
     if (name === 'vec_distance') return this.distanceByIndex(args);
-    if (isFunctionName(name)) return this.call(name, args, unit);
-    if (isKnownButMissing(name)) throw errors.notSupported(`function ${name.toUpperCase()}`);
-    const { database } = this.context;
-    throw errors.unknownFunction(database === undefined ? name : `${database}.${name}`);
+    return this.call(name, args, unit);
+  }
+
+  private storedCall(syntax: StoredCall): Expr {
+    const { context } = this;
+    const { database = context.database, name } = syntax;
+    try {
+      if (!context.storedCall || database === undefined) {
+        throw errors.unknownFunction(database === undefined ? name : `${database}.${name}`);
+      }
+      return context.storedCall(
+        syntax,
+        syntax.args.map((arg) => this.operand(arg)),
+      );
+    } catch (error) {
+      const isMissing = errors.unknownFunction.is(error) && isKnownButMissing(name.toLowerCase());
+      throw isMissing ? errors.notSupported(`function ${name.toUpperCase()}`) : error;
+    }
   }
 
   /** VEC_DISTANCE measures as the index on either argument does. */

@@ -4,7 +4,17 @@ import { errors } from '../../../shared/errors/index.js';
 import type { BindSettings, Expr, VariableScope } from '../../../shared/expression/index.js';
 import type { SqlType, Value } from '../../../shared/values/types.js';
 import type { VectorMetric } from '../../catalog/index.js';
-import type { Aggregate, ColumnReference, Match, Quantified, Query, WindowCall } from '../../parser/ast.js';
+import type {
+  Aggregate,
+  ColumnReference,
+  Local,
+  Match,
+  Quantified,
+  Query,
+  StoredCall,
+  WindowCall,
+} from '../../parser/ast.js';
+import type { Operand } from './rows.js';
 
 /** One for each statement that is bound. Whatever it is asked becomes a condition for reusing the plan. */
 export interface BindContext {
@@ -19,6 +29,10 @@ export interface BindContext {
   readonly assignsUserVariables: boolean;
   /** Throws if there is no such variable in that scope. */
   systemVariableType(name: string, scope: VariableScope): SqlType;
+  /** A variable of the program that the statement stands in. */
+  local?(reference: Local): Operand;
+  /** Throws if there is no such function, or no privilege to run it. */
+  storedCall?(syntax: StoredCall, args: readonly Operand[]): Expr;
 }
 
 export interface SubqueryBinder {

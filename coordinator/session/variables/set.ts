@@ -68,6 +68,8 @@ async function gather(item: SetItem, effects: Effects, execution: Execution): Pr
     effects.user.set(item.name.toLowerCase(), value);
     effects.userBytes += rowBytes([value.value]);
     if (effects.userBytes > limits.userVariableBytes) throw noRoomForUserVariables();
+  } else if (item.kind === 'local') {
+    throw errors.notSupported('SET STATEMENT … FOR an assignment to a local variable');
   } else if (item.kind === 'system') {
     const variable = settableVariable(item);
     const isCharacteristic = variable.slot === ISOLATION || variable.slot === READ_ONLY;

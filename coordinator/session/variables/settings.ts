@@ -1,3 +1,4 @@
+import type { Dialect } from '../../parser/index.js';
 import type { Isolation } from '../../transaction/api.js';
 import type { Settings } from '../context.js';
 import type { VariableName } from './definitions.js';
@@ -12,17 +13,12 @@ export function deriveSettings(read: (name: VariableName) => Setting): Settings 
   const selectLimit = read('sql_select_limit');
   return {
     planKey: PLANNING_VARIABLES.map(read).join(' '),
-    sqlMode,
+    ...dialectOf(sqlMode, text('character_set_client'), text('collation_connection')),
     collation: text('collation_connection'),
-    connectionCollation: text('collation_connection'),
-    clientCharset: text('character_set_client'),
     divPrecisionIncrement: number('div_precision_increment'),
     maxPacketBytes: number('max_allowed_packet'),
     groupConcatMaxBytes: number('group_concat_max_len'),
     defaultWeekFormat: number('default_week_format'),
-    ansiQuotes: sqlMode.has('ANSI_QUOTES'),
-    noBackslashEscapes: sqlMode.has('NO_BACKSLASH_ESCAPES'),
-    pipesAsConcat: sqlMode.has('PIPES_AS_CONCAT'),
 
     strict: sqlMode.has('STRICT_TRANS_TABLES') || sqlMode.has('STRICT_ALL_TABLES'),
     noZeroDate: sqlMode.has('NO_ZERO_DATE'),
@@ -54,6 +50,17 @@ export function deriveSettings(read: (name: VariableName) => Setting): Settings 
     efSearch: number('mhnsw_ef_search'),
     defaultM: number('mhnsw_default_m'),
     defaultDistance: text('mhnsw_default_distance') as Settings['defaultDistance'],
+  };
+}
+
+export function dialectOf(sqlMode: ReadonlySet<string>, clientCharset: string, connectionCollation: string): Dialect {
+  return {
+    sqlMode,
+    clientCharset,
+    connectionCollation,
+    ansiQuotes: sqlMode.has('ANSI_QUOTES'),
+    noBackslashEscapes: sqlMode.has('NO_BACKSLASH_ESCAPES'),
+    pipesAsConcat: sqlMode.has('PIPES_AS_CONCAT'),
   };
 }
 

@@ -1,0 +1,190 @@
+/** The names that a stored program has declared, up to the parser's place in it. It is the same for every grammar. */
+import { errors, type SqlError } from '../../shared/errors/index.js';
+import { limits } from '../../shared/limits.js';
+import { Byte } from './characters.js';
+import type {
+  ConditionValue,
+  CursorDeclaration,
+  Label,
+  Local,
+  Program,
+  ProgramParameter,
+  RoutineName,
+  Step,
+  TypeReference,
+  Variable,
+} from './program-ast.js';
+import type { TokenList } from './tokens.js';
+
+export type ProgramKind = 'anonymous' | 'procedure' | 'function' | 'aggregate';
+
+interface DeclaredVariable extends Variable {
+  readonly fields?: Map<string, number> | undefined;
+  /** Undefined where only the running program knows it. */
+  readonly type?: TypeReference | undefined;
+}
+
+/** What one block declares, by name in lower case. */
+class Names {
+  readonly variables = new Map<string, number>();
+  readonly conditions = new Map<string, ConditionValue>();
+  readonly cursors = new Map<string, CursorDeclaration>();
+}
+
+export class ProgramScope {
+  readonly calls: RoutineName[] = [];
+  needsTransaction = false;
+  hasReturn = false;
+  fetchesGroupRows = false;
+  private unfitForFunctions: Program['unfitForFunctions'];
+  private readonly variables: DeclaredVariable[] = [];
+  /** The innermost comes first, in both. */
+  private readonly blocks = [new Names()];
+  private labels: Label[] = [];
+  private cursorCount = 0;
+  private line = 1;
+  private countedTo: number;
+
+  constructor(
+    readonly kind: ProgramKind,
+    private readonly tokens: TokenList,
+  ) {
+    this.countedTo = tokens.start(0);
+  }
+
+  get isFunction(): boolean {
+    return this.kind === 'function' || this.kind === 'aggregate';
+  }
+
+  finish(parameters: readonly ProgramParameter[], body: Step): Program {
+    const { variables, calls, needsTransaction, hasReturn, unfitForFunctions } = this;
+    return { parameters, body, variables, calls, needsTransaction, hasReturn, unfitForFunctions };
+  }
+
+  /** Tokens must be asked about in order. */
+  lineOf(token: number): number {
+    const { sql } = this.tokens;
+    for (const end = this.tokens.start(token); this.countedTo < end; this.countedTo++) {
+      if (sql[this.countedTo] === Byte.newline) this.line++;
+    }
+    return this.line;
+  }
+
+  /** Notes something that neither a function nor a procedure that it calls may do. */
+  barFromFunctions(refusal: () => SqlError): void {
+    if (this.isFunction) throw refusal();
+    this.unfitForFunctions ??= refusal;
+  }
+
+  /** What `read` declares is forgotten after it. */
+  inBlock<Result>(read: () => Result): Result {
+    this.blocks.unshift(new Names());
+    const result = read();
+    this.blocks.shift();
+    return result;
+  }
+
+  labelled<Result>(label: Label, read: () => Result): Result {
+    if (label.name !== undefined && this.findLabel(label.name)) throw errors.duplicateLabel(label.name);
+    this.labels.unshift(label);
+    const result = read();
+    this.labels.shift();
+    return result;
+  }
+
+  /** For the body of a handler, which cannot jump out of itself. */
+  withoutLabels<Result>(read: () => Result): Result {
+    const { labels } = this;
+    this.labels = [];
+    const result = read();
+    this.labels = labels;
+    return result;
+  }
+
+  findLabel(name: string): Label | undefined {
+    return this.labels.find((label) => label.name?.toLowerCase() === name.toLowerCase());
+  }
+
+  /** Without a `type` it is a scalar, or with `isRow` a row, whose type is settled when the program runs. */
+  declareVariable(name: string, type: TypeReference | undefined, isRow = this.isRowType(type)): Local {
+    const { variables } = this.blocks[0]!;
+    if (variables.has(name.toLowerCase())) {
+      throw this.blocks.length === 1 ? errors.duplicateParameter(name) : errors.duplicateVariable(name);
+    }
+    const fields = isRow ? new Map<string, number>() : undefined;
+    const local = this.allot({ name, type, fields });
+    variables.set(name.toLowerCase(), local.slot);
+    for (const field of type?.kind === 'row' ? type.fields : []) {
+      if (fields!.has(field.name.toLowerCase())) throw errors.duplicateColumn(field.name);
+      fields!.set(field.name.toLowerCase(), this.allot({ ...field, row: name }).slot);
+    }
+    return local;
+  }
+
+  /** A slot that no name leads to. */
+  allot(variable: DeclaredVariable): Local {
+    if (this.variables.length === limits.variablesPerProgram) {
+      throw errors.expressionTooLarge(`a stored program may have at most ${limits.variablesPerProgram} variables`);
+    }
+    return { kind: 'local', name: variable.name, slot: this.variables.push(variable) - 1 };
+  }
+
+  findVariable(name: string): Local | undefined {
+    const slot = this.find('variables', name);
+    return slot === undefined ? undefined : { kind: 'local', name, slot };
+  }
+
+  typeOf({ slot }: Local): TypeReference | undefined {
+    return this.variables[slot]!.type;
+  }
+
+  isRow({ slot }: Local): boolean {
+    return this.variables[slot]!.fields !== undefined;
+  }
+
+  /** Whether a row that takes its type from elsewhere has such a field shows only when the program runs. */
+  field(row: Local, name: string): Local {
+    const { fields, type } = this.variables[row.slot]!;
+    if (!fields) throw errors.notRowVariable(row.name);
+    const key = name.toLowerCase();
+    if (!fields.has(key)) {
+      if (type?.kind === 'row') throw errors.unknownField(row.name, name);
+      fields.set(key, this.allot({ name, row: row.name }).slot);
+    }
+    return { kind: 'local', name: `${row.name}.${name}`, slot: fields.get(key)! };
+  }
+
+  declareCondition(name: string, value: ConditionValue): void {
+    const { conditions } = this.blocks[0]!;
+    if (conditions.has(name.toLowerCase())) throw errors.duplicateCondition(name);
+    conditions.set(name.toLowerCase(), value);
+  }
+
+  condition(name: string): ConditionValue {
+    const value = this.find('conditions', name);
+    if (!value) throw errors.unknownCondition(name);
+    return value;
+  }
+
+  declareCursor(definition: Omit<CursorDeclaration, 'index'>): CursorDeclaration {
+    const { cursors } = this.blocks[0]!;
+    if (cursors.has(definition.name.toLowerCase())) throw errors.duplicateCursor(definition.name);
+    const cursor = { ...definition, index: this.cursorCount++ };
+    cursors.set(definition.name.toLowerCase(), cursor);
+    return cursor;
+  }
+
+  findCursor(name: string): CursorDeclaration | undefined {
+    return this.find('cursors', name);
+  }
+
+  private isRowType(type: TypeReference | undefined): boolean {
+    if (type?.kind === 'variable') return this.isRow(type.variable);
+    return type?.kind === 'row' || type?.kind === 'table' || type?.kind === 'cursor';
+  }
+
+  private find<Kind extends keyof Names>(kind: Kind, name: string) {
+    const key = name.toLowerCase();
+    return this.blocks.find((block) => block[kind].has(key))?.[kind].get(key) as ReturnType<Names[Kind]['get']>;
+  }
+}

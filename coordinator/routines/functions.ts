@@ -1,0 +1,135 @@
+/**
+ * Stored functions in expressions.
+ *
+ * A call is an asynchronous expression, so it stays on the coordinator and is evaluated once for each row that needs
+ * it, in order. Its statements run inside the statement that called it: they share its snapshot, and are undone and
+ * run again with it.
+ */
+import { errors } from '../../shared/errors/index.js';
+import { call, type Expr, type WaitingCall } from '../../shared/expression/index.js';
+import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
+import { type Catalog, type QualifiedName, qualify, type RoutineDef } from '../catalog/index.js';
+import { sameTable } from '../catalog/records.js';
+import { storeContext } from '../dml/columns.js';
+import { printTableName, type StoredCall } from '../parser/index.js';
+import type { Operand } from '../planner/expression/index.js';
+import { type PlanContext, planSelect } from '../planner/index.js';
+import type { StatementContext } from '../session/context.js';
+import { NO_DIAGNOSTICS } from '../session/diagnostics.js';
+import type { Execution } from '../session/execution.js';
+import { type Datum, Frame, type Host } from './frame.js';
+import { codeOf, needsTransaction, programOf } from './library.js';
+import { type Receiver, receiversOf } from './parameters.js';
+import { activationsOf, copyOut, runRoutine } from './procedures.js';
+import { everythingIn, fieldType, rowTypeOfColumns } from './types.js';
+
+/** One mention of a function in a plan. */
+export interface CallSite {
+  readonly routine: RoutineDef;
+  readonly receivers: readonly Receiver[];
+  /** Those of the whole plan. */
+  readonly tables: Host['tables'];
+}
+
+/** Whether a statement that makes these calls needs a transaction for their sake. */
+export function callsNeedTransaction(calls: readonly StoredCall[], database: string | undefined, catalog: Catalog) {
+  return calls.some((each) => {
+    const routine =
+      (each.database ?? database) && catalog.findRoutine({ type: 'FUNCTION', ...qualify(each, database) });
+    return routine && needsTransaction(routine, catalog);
+  });
+}
+
+/** A function may have OUT arguments only in an expression that stands by itself, as in SET. */
+export function bindFunction(
+  routine: RoutineDef,
+  syntax: StoredCall,
+  operands: readonly Operand[],
+  { planning, tables, allowsOut }: { planning: PlanContext; tables: CallSite['tables']; allowsOut: boolean },
+): WaitingCall {
+  if (routine.isAggregate) throw errors.notSupported('stored aggregate functions');
+  const program = programOf(routine);
+  const firstOut = program.parameters.findIndex(({ mode }) => mode !== 'IN');
+  if (firstOut >= 0 && !allowsOut) throw errors.outArgumentInQuery(firstOut + 1, routine.name);
+  const site: CallSite = { routine, receivers: receiversOf(routine, program, syntax.args), tables };
+
+  const args = operands.flat().map((part) => {
+    if (Array.isArray(part)) throw errors.operandColumns(1);
+    return part;
+  });
+  const argumentsOf = (values: readonly Value[]) => {
+    let next = 0;
+    const typed = ({ type }: Expr): TypedValue => ({ type, value: values[next++] as Value });
+    return operands.map((operand, i) => {
+      const given = Array.isArray(operand) ? (operand as Expr[]).map(typed) : typed(operand);
+      return program.parameters[i]!.mode === 'OUT' ? undefined : given;
+    });
+  };
+  return {
+    ...call(printTableName(routine), args, returnType(routine, planning), { nullable: true, trait: 'asynchronous' }),
+    wait: (values, context) => (context as StatementContext).callFunction(site, argumentsOf(values)),
+  };
+}
+
+function returnType({ returns, database }: RoutineDef, planning: PlanContext): SqlType {
+  if (returns!.kind !== 'column') return returns!;
+  const { columns } = planSelect(everythingIn(qualify(returns.table, database)), planning);
+  return fieldType(rowTypeOfColumns(columns), returns);
+}
+
+export async function runFunction(
+  { routine, receivers, tables }: CallSite,
+  args: readonly (Datum | undefined)[],
+  execution: Execution,
+): Promise<Value> {
+  const { state } = execution;
+  const code = codeOf(routine);
+  if (activationsOf(code, state.frame) > 0) throw errors.recursiveFunction();
+  const host: Host = { execution, tables, outer: state.frame?.host };
+  const frame = new Frame(code, state, { ...execution.request, database: routine.database }, host);
+  const storing = storeContext(execution, state.settings.strict);
+  await hosted(execution, needsTransaction(routine, execution.catalog), () =>
+    runRoutine(routine, frame, args, storing),
+  );
+  if (!frame.result) throw errors.endedWithoutReturn(routine.name);
+  copyOut(receivers, frame, execution, storing);
+  return frame.result.value;
+}
+
+/**
+ * Runs a program in the middle of a statement. What the session remembers of the statement before is put back
+ * afterwards, and the conditions that the program leaves become the statement's.
+ */
+export async function hosted<Result>(
+  execution: Execution,
+  usesTables: boolean,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { state } = execution;
+  const { control, diagnostics, rowCount, foundRows, lastInsertId } = state;
+  const { transactions } = control;
+  if (usesTables) control.transactions = (await execution.transactions.inside()) ?? transactions;
+  const stopRecording = execution.recordUserVariables();
+  state.diagnostics = NO_DIAGNOSTICS;
+  try {
+    const result = await work();
+    for (const { condition, level } of state.diagnostics.conditions) execution.area.warn(condition, level);
+    state.diagnostics = diagnostics;
+    return result;
+  } finally {
+    stopRecording();
+    control.transactions = transactions;
+    state.rowCount = rowCount;
+    state.foundRows = foundRows;
+    state.lastInsertId = lastInsertId;
+  }
+}
+
+/** Throws if a statement of a function is about to change a table that a statement around it is using. */
+export function checkHosts(innermost: Host, written: readonly QualifiedName[]): void {
+  for (let host: Host | undefined = innermost; host; host = host.outer) {
+    const tables = host.tables();
+    const shared = written.find((table) => tables.some((use) => sameTable(use, table)));
+    if (shared) throw errors.tableInUseByCaller(shared.name);
+  }
+}
