@@ -1,4 +1,5 @@
 /** CREATE TABLE … SELECT: the columns that a query implies, and its rows. */
+
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { isTemporal, lobBinary, lobText, temporalType } from '../../shared/values/type-facts.js';
@@ -59,7 +60,7 @@ function forExpression(type: SqlType): SqlType {
 
 function storable(type: SqlType): SqlType {
   if (type.kind === 'null') return { kind: 'binary', form: 'fixed', length: 0 };
-  if (type.kind === 'text') return { ...type, json: undefined };
+  if (type.kind === 'text') return { kind: 'text', form: type.form, length: type.length, collation: type.collation };
   if (isTemporal(type)) return temporalType(type.kind, type.fraction);
   if (type.kind === 'integer') return { ...type, truth: undefined };
   return type.kind === 'binary' ? { kind: 'binary', form: type.form, length: type.length } : type;

@@ -57,7 +57,7 @@ export function columnDefinition(column: ResultColumn, style: ResultStyle): Buff
 
   const collation = sentCollation(type, style);
   scratch.byte(FIXED_FIELDS_BYTES).unsigned(collation ? announcedId(collation) : BINARY_COLLATION_ID, 2);
-  scratch.unsigned(Math.min(displayLength(type, collation?.charset), MAX_LENGTH), 4);
+  scratch.unsigned(Math.min(announcedLength(column, collation), MAX_LENGTH), 4);
   scratch.byte(fieldType(column)).unsigned(typeFlags(column) | keyFlags(column), 2);
   const definition = scratch.byte(decimals(column)).zeros(2).detach();
   scratch.clear(false);
@@ -80,6 +80,12 @@ function isLargeObject(type: SqlType): boolean {
   return (type.kind === 'text' || type.kind === 'binary') && type.form !== 'fixed' && type.form !== 'varying';
 }
 
+/** Each byte of a TEXT may be a character. A computed one is sized in characters, so they are first turned into bytes. */
+function announcedLength({ type, origin }: ResultColumn, sentIn: Collation | undefined): number {
+  const isComputedText = !origin && type.kind === 'text' && (type.announcedAsBlob || isLargeObject(type));
+  return displayLength(type, sentIn?.charset) * (isComputedText ? getCollation(type.collation).charset.maxBytes : 1);
+}
+
 function fieldType({ type, origin }: ResultColumn): number {
   switch (type.kind) {
     case 'integer':
@@ -88,7 +94,7 @@ function fieldType({ type, origin }: ResultColumn): number {
       return FieldType.newDecimal;
     case 'text':
     case 'binary':
-      return origin && isLargeObject(type) ? FieldType.blob : STRING_TYPES[type.form];
+      return type.announcedAsBlob || (origin && isLargeObject(type)) ? FieldType.blob : STRING_TYPES[type.form];
     case 'uuid':
       return FieldType.string;
     case 'enum':
@@ -142,5 +148,5 @@ function keyFlags({ origin, nullable }: ResultColumn): number {
 
 function decimals({ type, origin }: ResultColumn): number {
   const isComputedString = !origin && (type.kind === 'text' || (type.kind === 'binary' && !type.hexNumber));
-  return isComputedString ? NOT_FIXED_SCALE : displayDecimals(type);
+  return isComputedString && !type.withoutDecimals ? NOT_FIXED_SCALE : displayDecimals(type);
 }

@@ -5,8 +5,9 @@
  *
  * From that come its arity, its conversions, its collation and nullability, and a closure made for its arity.
  */
-import { displayChars, isString } from '../values/type-facts.js';
-import type { Row, SqlType, Value } from '../values/types.js';
+import { getCollation } from '../collation/index.js';
+import { displayChars, isString, LOB_BYTES, withoutDecimals } from '../values/type-facts.js';
+import type { BinaryType, Row, SqlType, TextType, Value } from '../values/types.js';
 import { COERCIBILITY } from './build.js';
 import type { CallSite, FunctionDefinition, Resolution } from './definition.js';
 import type { Call, EvalContext, Evaluator, Trait } from './expr.js';
@@ -138,9 +139,21 @@ export function scalar<const Takes extends ParameterList>(declaration: ScalarDec
   };
 }
 
+type Length = number | ((site: TypingSite) => number);
+
 /** A string in the collation of the call, of up to so many characters. */
-export function stringOf(length: number | ((site: TypingSite) => number)): ResultType {
+export function stringOf(length: Length): (site: TypingSite) => TextType | BinaryType {
   return (site) => stringType(site.derivation.collation, typeof length === 'number' ? length : length(site));
+}
+
+/** As `stringOf`, for the functions whose strings MariaDB announces with no decimals. */
+export function wholeStringOf(length: Length): ResultType {
+  return (site) => withoutDecimals(stringOf(length)(site));
+}
+
+/** The declared length of a result whose size is known only when it is built: just too much for a MEDIUMTEXT. */
+export function unknownLength({ derivation }: Pick<TypingSite, 'derivation'>): number {
+  return Math.ceil((LOB_BYTES.medium + 1) / getCollation(derivation.collation).charset.maxBytes);
 }
 
 /** The most characters in an argument, or 0 if it was left out. */

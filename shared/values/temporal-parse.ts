@@ -232,7 +232,10 @@ export function numberToDateTime(number: Decimal, anyDay = false): ParsedDateTim
 export function numberToTime(number: Decimal): ParsedTime | undefined {
   const { whole, fractionDigits } = splitNumber(number);
   const tail = { fractionDigits, rest: '' };
-  if (whole >= 1e14) return timeOf(number.sign < 0, [whole], tail);
+  if (whole >= 1e14) {
+    const [, ...minuteAndSecond] = clockFields(Number(number.abs().truncate(0).unscaled % 10_000n));
+    return timeOf(number.sign < 0, [whole, ...minuteAndSecond], tail);
+  }
   if (whole < 1e7 || number.sign < 0) return timeOf(number.sign < 0, clockFields(whole), tail);
   const dateTime = numberToDateTime(number);
   return dateTime && timeOf(false, dateTime.hasTime ? clockFields(whole % 1_000_000) : [], tail, true);

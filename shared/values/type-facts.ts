@@ -36,6 +36,7 @@ export const BYTES_PER_DIMENSION = 4;
 
 /** `NOT_FIXED_SCALE` as a column definition carries it. */
 const NOT_FIXED_DECIMALS = 31;
+const MAX_VARYING_BYTES = 65_532;
 const LOB_PREFIXES = { tiny: 'tiny', regular: '', medium: 'medium', long: 'long' } as const;
 const INTEGERS = {
   1: { name: 'tinyint', signedWidth: 4, unsignedWidth: 3 },
@@ -97,7 +98,8 @@ export function lobBinary(form: LobForm): BinaryType {
 }
 
 function resultForm(bytes: number): 'varying' | LobForm {
-  return bytes <= LOB_BYTES.regular ? 'varying' : bytes <= LOB_BYTES.medium ? 'medium' : 'long';
+  if (bytes <= MAX_VARYING_BYTES) return 'varying';
+  return bytes <= LOB_BYTES.regular ? 'regular' : bytes <= LOB_BYTES.medium ? 'medium' : 'long';
 }
 
 /** The type of a computed string of up to `length` characters: VARCHAR, or a TEXT once that is too small. */
@@ -150,6 +152,10 @@ export function variantOf(type: SqlType): IntegerType['variant'] {
 
 export function isJson(type: SqlType): boolean {
   return type.kind === 'text' && type.json === true;
+}
+
+export function withoutDecimals<Type extends TextType | BinaryType>(type: Type): Type {
+  return { ...type, withoutDecimals: true };
 }
 
 export function withoutJson(type: SqlType): SqlType {

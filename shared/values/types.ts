@@ -53,7 +53,14 @@ export interface FloatType {
 /** CHAR or BINARY; VARCHAR or VARBINARY; and the four sizes of TEXT or BLOB. */
 export type StringForm = 'fixed' | 'varying' | 'tiny' | 'regular' | 'medium' | 'long';
 
-export interface TextType {
+interface StringType {
+  /** Clients are told that a computed string has 0 decimals, and not the usual "any number". */
+  readonly withoutDecimals?: true;
+  /** Clients are told that it is a plain TEXT or BLOB, whatever its form. */
+  readonly announcedAsBlob?: true;
+}
+
+export interface TextType extends StringType {
   readonly kind: 'text';
   readonly form: StringForm;
   /** The most characters. */
@@ -64,7 +71,7 @@ export interface TextType {
   readonly json?: true;
 }
 
-export interface BinaryType {
+export interface BinaryType extends StringType {
   readonly kind: 'binary';
   readonly form: StringForm;
   /** The most bytes. */

@@ -31,6 +31,7 @@ import {
   isString,
   temporalType,
   UUID,
+  withoutDecimals,
 } from '../../../shared/values/type-facts.js';
 import type { SqlType } from '../../../shared/values/types.js';
 import type { CastTarget } from '../../parser/ast.js';
@@ -122,8 +123,8 @@ export function bindCast(operand: Expr, target: CastTarget, settings: BindSettin
   const collation = targetCollation(target, settings);
   const whole = recast(collation === BINARY ? toPackedBytes(operand) : operand, collation);
   const { length } = target;
-  if (length === undefined) return whole;
-  const type = stringType(collation, length);
+  const type = withoutDecimals(stringType(collation, length ?? displayChars(whole.type)));
+  if (length === undefined) return { ...whole, type };
   const details = { coercibility: whole.coercibility };
   if (collation !== BINARY) return call('cast', [whole], type, details);
   return call('cast_to_bytes', [whole], type, { ...details, option: settings.maxPacketBytes });

@@ -2,8 +2,8 @@
 
 import { constants } from 'node:buffer';
 import { MAX_SCALE } from '../../values/decimal.js';
-import { decimalType, integerType, lobText, scaleOf, varchar } from '../../values/type-facts.js';
-import type { SqlType } from '../../values/types.js';
+import { decimalType, integerType, scaleOf, varchar, withoutDecimals } from '../../values/type-facts.js';
+import type { BinaryType, SqlType, TextType } from '../../values/types.js';
 import { constant } from '../build.js';
 import type { BindSettings } from '../context.js';
 import type { Binding } from '../definition.js';
@@ -26,6 +26,7 @@ import type { AggregateCall, AggregateName, Concatenation } from './call.js';
 
 /** The digits that a sum may gain. */
 const SUM_DIGITS = 22;
+const MAX_VARYING_CHARS = 512;
 const COUNT = integerType(8, false, 21);
 
 function sumType(operand: Expr): SqlType {
@@ -81,6 +82,11 @@ export function aggregateCall(
   }
 }
 
+function concatenatedType(collation: string, length: number): TextType | BinaryType {
+  const type = withoutDecimals(stringType(collation, length));
+  return length > MAX_VARYING_CHARS ? { ...type, announcedAsBlob: true } : type;
+}
+
 export function groupConcatCall(
   parts: readonly Expr[],
   sortKeys: readonly Expr[],
@@ -95,7 +101,7 @@ export function groupConcatCall(
     name,
     args: [...parts.map((part) => conform(part, winner, name, settings)), ...sortKeys.map(roundedToType)],
     distinct,
-    type: stringType(winner.collation, maxBytes),
+    type: concatenatedType(winner.collation, maxBytes),
     nullable: true,
     coercibility: winner.coercibility,
     option: maxBytes,
@@ -117,5 +123,6 @@ export function jsonAggregateCall(
   const parts = [...key, toJsonText(written.at(-1)!, settings)].map((part) => toCollation(part, JSON_COLLATION));
   const punctuation = isObject ? ({ separator: ', ', brackets: '{}' } as const) : ({ brackets: '[]' } as const);
   const joined = groupConcatCall(parts, sortKeys, distinct, { ...concatenation, ...punctuation }, settings);
-  return { ...joined, type: { ...lobText('medium', JSON_COLLATION), json: true } };
+  const type = concatenatedType(JSON_COLLATION, joined.option! + (isObject ? 0 : '[]'.length)) as TextType;
+  return { ...joined, type: { ...type, json: true } };
 }

@@ -1,6 +1,6 @@
 /** Operators and functions that see an integer as 64 bits. */
 import { type Integer, normalizeInteger } from '../../values/numbers.js';
-import { BIGINT, integerType } from '../../values/type-facts.js';
+import { BIGINT, integerType, isTemporal } from '../../values/type-facts.js';
 import { call } from '../build.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import type { Expr } from '../expr.js';
@@ -19,10 +19,11 @@ export function toBits(operand: Expr): Expr {
     : call('bits_of', [toDecimal(operand)], BITS);
 }
 
-/** As `toBits`, but text is cut at its point and a double rounds to even, as they do wherever an integer is wanted. */
+/** As `toBits`, but text and times are cut at the point and a double rounds to even, as wherever an integer is wanted. */
 export function toWord(operand: Expr): Expr {
-  if (!isReal(numericTypeOf(operand.type))) return toBits(operand);
-  return convert(operand, isReal(operand.type) ? BIGINT : BITS);
+  const { type } = operand;
+  if (isReal(type) || isTemporal(type)) return convert(operand, BIGINT);
+  return isReal(numericTypeOf(type)) ? convert(operand, BITS) : toBits(operand);
 }
 
 export const bits: Parameter<Integer> = { accept: toBits };

@@ -121,7 +121,7 @@ const fromUnixTime: FunctionDefinition = {
   },
 };
 
-/** A moment outside the range of a TIMESTAMP is left as it is. */
+/** A moment outside the range of a TIMESTAMP, which starts a second after the epoch, is left as it is. */
 const convertZone = scalar({
   takes: [arg.calendarDateTime, arg.characters, arg.characters],
   returns: ({ args, binding }) => temporalType('datetime', fractionOf(args[0]!, binding)),
@@ -130,7 +130,7 @@ const convertZone = scalar({
     if (!isTimeZone(from) || !isTimeZone(to)) return null;
     const local = makeDateTime(parts);
     const utc = toUtc(local, from);
-    return isTimestampRange(utc) ? fromUtc(utc, to) : local;
+    return isTimestampRange(utc) && epochSeconds(utc) > 0 ? fromUtc(utc, to) : local;
   },
 });
 

@@ -1,11 +1,13 @@
 /** DATE_FORMAT and TIME_FORMAT, whose `%` codes STR_TO_DATE also reads. Names of days and months are in English. */
+
 import { errors } from '../../errors/index.js';
 import { limits } from '../../limits.js';
 import { dayNumber, weekday } from '../../values/calendar.js';
 import { type DateTimeParts, timeParts } from '../../values/temporal.js';
 import type { CallSite, Family } from '../definition.js';
 import { arg, type Parameter } from '../parameters.js';
-import { lengthOf, scalar, stringOf } from '../scalar.js';
+import { scalar, wholeStringOf } from '../scalar.js';
+import { maxBytesOf } from '../typing/collation.js';
 
 import { ISO_WEEKS, SPANS_YEARS, weekOf } from './weeks.js';
 
@@ -17,8 +19,8 @@ export const SHORT_NAME_CHARS = 3;
 /** The mode of WEEK() that each code numbers its weeks by. */
 export const WEEK_MODES = { U: 0, u: 1, V: SPANS_YEARS, v: ISO_WEEKS, X: SPANS_YEARS, x: ISO_WEEKS };
 
-/** No code gives more characters for each one of its own than this. */
-const MAX_GROWTH = 6;
+/** The room that is left for each byte of a format that is not known until the statement runs. */
+const MAX_GROWTH = 10;
 
 /** The format of one of these functions. Unlike other strings, its length has a limit of its own. */
 export const datePattern: Parameter<string> = {
@@ -117,15 +119,26 @@ function format(parts: DateTimeParts, pattern: string, codes: ReadonlyMap<string
   return text + pattern.slice(copied);
 }
 
-/** A moment whose every part is as long as it can be. */
-const WIDEST: DateTimeParts = { year: 2021, month: 9, day: 22, hour: 22, minute: 0, second: 0, microsecond: 0 };
+/** The room that MariaDB leaves for each code, which is enough for any language. Other characters take one. */
+const CODE_CHARS = new Map(
+  Object.entries({ MW: 64, ab: 32, r: 11, T: 8, Hk: 7, f: 6, DYxX: 4, j: 3, UuVvymdhIilpSsce: 2 }).flatMap(
+    ([letters, chars]) => [...letters].map((letter) => [letter, chars] as const),
+  ),
+);
+
+function writtenPattern({ args: [, pattern] }: CallSite): string | undefined {
+  const text = pattern!.kind === 'constant' ? pattern!.value : undefined;
+  return typeof text === 'string' && text.length <= limits.dateFormatChars ? text : undefined;
+}
 
 function formattedLength(site: CallSite): number {
-  const pattern = site.args[1]!;
-  if (pattern.kind !== 'constant' || typeof pattern.value !== 'string' || pattern.value.length > limits.dateFormatChars)
-    return lengthOf(site, 1) * MAX_GROWTH;
-  const widest = (_: string, letter: string) => String((CLOCK_CODES[letter] ?? DATE_CODES[letter])?.(WIDEST) ?? letter);
-  return pattern.value.replace(/%(.)/gs, widest).length;
+  const widest = (_: string, letter: string) => ' '.repeat(CODE_CHARS.get(letter) ?? 1);
+  return writtenPattern(site)?.replace(/%(.)/gs, widest).length ?? maxBytesOf(site.args[1]!.type) * MAX_GROWTH;
+}
+
+/** Only `%H` and `%k` leave room for the sign and the third digit of `-838`. */
+function formattedTimeLength(site: CallSite): number {
+  return formattedLength(site) + (/%[Hk]/.test(writtenPattern(site) ?? '%H') ? 0 : '-8'.length);
 }
 
 const NAMED_FORMATS = new Map([
@@ -138,7 +151,7 @@ const NAMED_FORMATS = new Map([
 
 const dateFormat = scalar({
   takes: [arg.dateTime, datePattern],
-  returns: stringOf(formattedLength),
+  returns: wholeStringOf(formattedLength),
   run: (parts, pattern) => format(parts, pattern, DATE_TIME_CODES),
 });
 
@@ -153,7 +166,7 @@ export const dateFormatFunctions: Family = {
   },
   time_format: scalar({
     takes: [arg.time, datePattern],
-    returns: stringOf((site) => formattedLength(site) + '-8'.length),
+    returns: wholeStringOf(formattedTimeLength),
     run(time, pattern) {
       const { negative, hour, minute, second, microsecond } = timeParts(time);
       const text = format({ year: 0, month: 0, day: 0, hour, minute, second, microsecond }, pattern, TIME_CODES);
@@ -162,7 +175,7 @@ export const dateFormatFunctions: Family = {
   }),
   get_format: scalar({
     takes: [arg.characters, arg.characters],
-    returns: stringOf(17),
+    returns: wholeStringOf(17),
     run(kind, region) {
       const formats = NAMED_FORMATS.get(region.toUpperCase());
       return formats?.[kind === 'DATE' || kind === 'TIME' ? kind : 'DATETIME'] ?? null;

@@ -12,14 +12,14 @@ import {
 } from '../../values/temporal.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import { arg, optional, orNull, type Parameter } from '../parameters.js';
-import { scalar, stringOf } from '../scalar.js';
+import { scalar, wholeStringOf } from '../scalar.js';
 import { integerOfWidth, toDateTime } from '../typing/conversion.js';
 import { DAY_NAMES, MONTH_NAMES } from './date-format.js';
 import { type Field, fieldsOf, requiredUnit } from './interval.js';
 import { type Moment, timeOrDateTime, timeWithDays } from './moment.js';
 import { ISO_WEEKS, SPANS_YEARS, weekOf } from './weeks.js';
 
-const NAME = stringOf('Wednesday'.length);
+const NAME = wholeStringOf('Wednesday'.length);
 
 export function dayNumberOf({ year, month, day }: DateTimeParts): number {
   return dayNumber(year, month, day);

@@ -6,13 +6,21 @@ import { getCollation } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { Decimal, MAX_SCALE } from '../../values/decimal.js';
 import { clamp, formatFixed, type Integer, roundDouble } from '../../values/numbers.js';
-import { binaryOfLength, collationOf, INT_UNSIGNED, isNumeric, variantOf } from '../../values/type-facts.js';
+import {
+  binaryOfLength,
+  collationOf,
+  INT_UNSIGNED,
+  isNumeric,
+  scaleOf,
+  variantOf,
+  withoutDecimals,
+} from '../../values/type-facts.js';
 import { constant } from '../build.js';
 import { type Family, type FunctionDefinition, shorthand } from '../definition.js';
-import { arg, many, optional, orNull, type Parameter } from '../parameters.js';
-import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
+import { arg, many, optional, orNull, type Parameter, type TypingSite } from '../parameters.js';
+import { literalCount, scalar, stringOf, wholeStringOf } from '../scalar.js';
 import { BINARY, maxBytesOf, toPackedBytes } from '../typing/collation.js';
-import { integerOfWidth, isReal, toNumber } from '../typing/conversion.js';
+import { integerDigitsOf, integerOfWidth, isReal, toNumber } from '../typing/conversion.js';
 import { BITS, bits, unsignedBits } from './bits.js';
 import { packetLimit, sizeGuard } from './results.js';
 
@@ -27,7 +35,7 @@ const bitsOrBytes: Parameter<Integer | Buffer> = {
 
 const hex = scalar({
   takes: [bitsOrBytes],
-  returns: stringOf(({ args: [operand] }) => (isNumeric(operand!.type) ? 16 : 2 * maxBytesOf(operand!.type))),
+  returns: wholeStringOf(({ args: [operand] }) => (isNumeric(operand!.type) ? 16 : 2 * maxBytesOf(operand!.type))),
   option: packetLimit,
   prepare(call) {
     const guard = sizeGuard(call);
@@ -57,7 +65,7 @@ const toBase64 = scalar({
 
 const fromBase64 = scalar({
   takes: [arg.characters],
-  returns: (site) => binaryOfLength(Math.ceil((lengthOf(site, 0) * 3) / 4)),
+  returns: ({ args }) => binaryOfLength(3 * Math.ceil(maxBytesOf(args[0]!.type) / 4)),
   prepare: () => (context, written) => {
     const text = replaceCharacters(written, (codePoint) =>
       codePoint === 0x20 || (codePoint >= 0x09 && codePoint <= 0x0d) ? '' : undefined,
@@ -118,11 +126,21 @@ const NUMBER_MARKS = new Map<string, readonly [string, string]>([
   ['zh_cn', [',', '.']],
 ]);
 
+const MAX_DOUBLE_DIGITS = 309;
+
+/** A sign, the digits with their marks, and one more if rounding may carry. */
+function formattedLength(site: TypingSite): number {
+  const number = toNumber(site.args[0]!);
+  const asked = literalCount(site, 1);
+  const scale = clamp(asked ?? MAX_SCALE, 0, MAX_SCALE);
+  const carry = (asked ?? 0) < scaleOf(number.type) ? 1 : 0;
+  const whole = (isReal(number.type) ? MAX_DOUBLE_DIGITS : integerDigitsOf(number)) + carry;
+  return '-'.length + whole + Math.floor(whole / 3) + (scale > 0 ? '.'.length + scale : 0);
+}
+
 const format = scalar({
   takes: [anyNumber, arg.count, optional(arg.characters)],
-  returns: stringOf(
-    (site) => Math.ceil((lengthOf(site, 0) * 4) / 3) + clamp(literalCount(site, 1) ?? MAX_SCALE, 0, MAX_SCALE) + 2,
-  ),
+  returns: stringOf(formattedLength),
   prepare(call) {
     const isDouble = isReal(call.args[0]!.type);
     return (_context, value, digits, locale = 'en_US') => {
@@ -198,7 +216,7 @@ export const encodingFunctions: Family = {
   hex,
   unhex: scalar({
     takes: [arg.characters],
-    returns: (site) => binaryOfLength(Math.ceil(lengthOf(site, 0) / 2)),
+    returns: ({ args }) => withoutDecimals(binaryOfLength(Math.ceil(maxBytesOf(args[0]!.type) / 2))),
     run: (text) => (/[^0-9a-f]/i.test(text) ? null : Buffer.from(text.length % 2 === 0 ? text : `0${text}`, 'hex')),
   }),
   to_base64: toBase64,
@@ -233,7 +251,7 @@ export const encodingFunctions: Family = {
   inet_aton: scalar({ takes: [arg.characters], returns: BITS, nullable: true, run: parseAddress }),
   inet_ntoa: scalar({
     takes: [arg.count],
-    returns: stringOf(31),
+    returns: wholeStringOf(31),
     run: (address) =>
       address < 0 || address >= 2 ** 32 ? null : [24, 16, 8, 0].map((shift) => (address >>> shift) & 0xff).join('.'),
   }),

@@ -1,10 +1,10 @@
 /** IPv4 and IPv6 addresses, as text and as 4 or 16 bytes. */
 import { isIPv6 } from 'node:net';
-import { BOOLEAN, varbinary } from '../../values/type-facts.js';
+import { BOOLEAN, varbinary, withoutDecimals } from '../../values/type-facts.js';
 import { constant } from '../build.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import { arg, orNull, type Parameter } from '../parameters.js';
-import { scalar, stringOf } from '../scalar.js';
+import { scalar, wholeStringOf } from '../scalar.js';
 
 const IPV4 = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})$/;
 const IPV4_BYTES = 4;
@@ -63,10 +63,10 @@ function test<Operand>(parameter: Parameter<Operand>, holds: (operand: Operand) 
 export const networkFunctions: Family = {
   inet6_aton: scalar({
     takes: [arg.characters],
-    returns: varbinary(IPV6_BYTES),
+    returns: withoutDecimals(varbinary(IPV6_BYTES)),
     run: (text) => parseIpv4(text) ?? parseIpv6(text) ?? null,
   }),
-  inet6_ntoa: scalar({ takes: [packed], returns: stringOf(39), run: formatAddress }),
+  inet6_ntoa: scalar({ takes: [packed], returns: wholeStringOf(39), run: formatAddress }),
   is_ipv4: test(arg.characters, parseIpv4),
   is_ipv6: test(arg.characters, parseIpv6),
   is_ipv4_compat: test(packed, (address) => hasPrefix(address, COMPATIBLE_PREFIX) && address.readUInt32BE(12) > 1),

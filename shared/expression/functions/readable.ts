@@ -13,11 +13,11 @@ const PICOSECONDS: Units = { ps: 1, ns: 1e3, us: 1e6, ms: 1e9, s: 1e12, min: 60e
 const LARGEST_PLAIN = 100_000;
 
 /** The smallest unit has no decimals, and is padded to `width`. */
-function inLargestUnit(units: Units, width: number): FunctionDefinition {
+function inLargestUnit(units: Units, width: number, mostChars: number): FunctionDefinition {
   const all = Object.entries(units);
   return scalar({
     takes: [arg.double],
-    returns: stringOf(12),
+    returns: stringOf(mostChars),
     run(amount) {
       const [name, size] = all.findLast(([, each]) => Math.abs(amount) >= each) ?? all[0]!;
       if (size === 1) return `${String(Math.trunc(amount)).padStart(width)} ${name}`;
@@ -55,8 +55,8 @@ function naturalSortKey(text: string): string {
 }
 
 export const readableFunctions: Family = {
-  format_bytes: inLargestUnit(BYTES, 4),
-  format_pico_time: inLargestUnit(PICOSECONDS, 3),
+  format_bytes: inLargestUnit(BYTES, 4, 14),
+  format_pico_time: inLargestUnit(PICOSECONDS, 3, 12),
   natural_sort_key: scalar({
     takes: [arg.string],
     returns: stringOf((site) => Math.ceil(1.5 * lengthOf(site, 0))),

@@ -2,11 +2,11 @@
 import { charCount } from '../../collation/characters.js';
 import { type Match, Regex, Search } from '../../regex/index.js';
 import { TextBuilder } from '../../runtime/text-builder.js';
-import { BOOLEAN, collationOf, INT, LOB_BYTES } from '../../values/type-facts.js';
+import { BOOLEAN, collationOf, INT } from '../../values/type-facts.js';
 import type { Family } from '../definition.js';
 import type { Call } from '../expr.js';
 import { arg } from '../parameters.js';
-import { lengthOf, scalar, stringOf } from '../scalar.js';
+import { lengthOf, scalar, stringOf, unknownLength } from '../scalar.js';
 import { packetLimit, sizeGuard } from './results.js';
 
 /** A piece of a replacement: text, or the number of a group. */
@@ -85,7 +85,7 @@ export const regexFunctions: Family = {
   }),
   regexp_replace: scalar({
     takes: [arg.string, arg.string, arg.string],
-    returns: stringOf(LOB_BYTES.medium + 1),
+    returns: stringOf(unknownLength),
     option: packetLimit,
     prepare(call) {
       const searchOf = searcher(call);

@@ -3,11 +3,11 @@
 import { charCount, replaceCharacters, takeChars } from '../../collation/characters.js';
 import { TextBuilder } from '../../runtime/text-builder.js';
 import { clamp } from '../../values/numbers.js';
-import { displayChars, LOB_BYTES } from '../../values/type-facts.js';
+import { displayChars } from '../../values/type-facts.js';
 import type { Family, FunctionDefinition } from '../definition.js';
 import type { EvalContext } from '../expr.js';
 import { arg, many, optional, orNull, type TypingSite } from '../parameters.js';
-import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
+import { lengthOf, literalCount, scalar, stringOf, unknownLength } from '../scalar.js';
 import { BINARY, maxBytesOf } from '../typing/collation.js';
 import { largest } from '../typing/common-type.js';
 import { unsignedBits, word } from './bits.js';
@@ -15,8 +15,6 @@ import { packetLimit, type SizeGuard, sizeGuard } from './results.js';
 import { dropChars } from './strings.js';
 import { occurrences } from './text-tools.js';
 
-/** The declared length of a result whose size is known only when it is built. */
-const UNKNOWN_LENGTH = LOB_BYTES.medium + 1;
 const WORD_BITS = 64;
 
 function totalLength({ args, derivation }: TypingSite, from = 0): number {
@@ -28,8 +26,10 @@ function separatedLength(site: TypingSite, separatorLength: number): number {
   return totalLength(site, 1) + separatorLength * (site.args.length - 2);
 }
 
-function scaledLength(unit: number, count: number | undefined): number {
-  return count === undefined ? UNKNOWN_LENGTH : clamp(unit * count, 0, UNKNOWN_LENGTH);
+/** `unit` times the argument at `position`. */
+function scaledLength(site: TypingSite, unit: number, position: number): number {
+  const count = literalCount(site, position);
+  return count === undefined ? unknownLength(site) : clamp(unit * count, 0, unknownLength(site));
 }
 
 function join(parts: readonly string[], separator: string, guard: SizeGuard, context: EvalContext): string | null {
@@ -46,7 +46,7 @@ function repeat(text: string, count: number, guard: SizeGuard, context: EvalCont
 function pad(assemble: (text: string, padding: string) => string): FunctionDefinition {
   return scalar({
     takes: [arg.string, arg.count, optional(arg.string)],
-    returns: stringOf((site) => scaledLength(1, literalCount(site, 1))),
+    returns: stringOf((site) => scaledLength(site, 1, 1)),
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);
@@ -126,7 +126,7 @@ export const stringBuildingFunctions: Family = {
   }),
   repeat: scalar({
     takes: [arg.string, arg.count],
-    returns: stringOf((site) => scaledLength(lengthOf(site, 0), literalCount(site, 1))),
+    returns: stringOf((site) => scaledLength(site, lengthOf(site, 0), 1)),
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);
@@ -135,7 +135,7 @@ export const stringBuildingFunctions: Family = {
   }),
   space: scalar({
     takes: [arg.count],
-    returns: stringOf((site) => scaledLength(1, literalCount(site, 0))),
+    returns: stringOf((site) => scaledLength(site, 1, 0)),
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);
@@ -156,7 +156,7 @@ export const stringBuildingFunctions: Family = {
   }),
   insert: scalar({
     takes: [arg.string, arg.count, arg.count, arg.string],
-    returns: stringOf((site) => lengthOf(site, 0) + lengthOf(site, 3)),
+    returns: stringOf((site) => totalLength({ ...site, args: [site.args[0]!, site.args[3]!] })),
     option: packetLimit,
     prepare(call) {
       const guard = sizeGuard(call);

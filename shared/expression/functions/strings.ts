@@ -6,7 +6,7 @@ import type { CallSite, Family, FunctionDefinition } from '../definition.js';
 import type { Call } from '../expr.js';
 import { arg, optional } from '../parameters.js';
 import { lengthOf, literalCount, scalar, stringOf } from '../scalar.js';
-import { BINARY } from '../typing/collation.js';
+import { BINARY, maxBytesOf } from '../typing/collation.js';
 import { integerOfWidth } from '../typing/conversion.js';
 import { occurrences, reversed } from './text-tools.js';
 
@@ -18,9 +18,9 @@ export function dropChars(text: string, count: number): string {
   return text.slice(takeChars(text, count).length);
 }
 
-/** The length of a piece of the first argument, if the argument at `position` bounds it. */
-function pieceLength(site: CallSite, position: number): number {
-  return Math.max(0, Math.min(lengthOf(site, 0), literalCount(site, position) ?? Infinity));
+/** The length of a piece of the first argument, which the second may bound. */
+function pieceLength(site: CallSite): number {
+  return Math.max(0, Math.min(lengthOf(site, 0), literalCount(site, 1) ?? Infinity));
 }
 
 function charsetOfOperand(call: Call) {
@@ -55,9 +55,17 @@ function leadingCode(width: number, read: (bytes: Buffer) => number): FunctionDe
   });
 }
 
+/** MariaDB counts this down from the operand's bytes, not its characters. */
+function substringLength(site: CallSite): number {
+  const whole = maxBytesOf(site.args[0]!.type);
+  const start = literalCount(site, 1) ?? 1;
+  const rest = start > 0 ? whole - start + 1 : -start > whole ? 0 : -start;
+  return Math.max(0, Math.min(rest, literalCount(site, 2) ?? Infinity));
+}
+
 const substring = scalar({
   takes: [arg.string, arg.count, optional(arg.count)],
-  returns: stringOf((site) => pieceLength(site, 2)),
+  returns: stringOf(substringLength),
   run(text, position, length = Infinity) {
     const skipped = position < 0 ? charCount(text) + position : position - 1;
     return skipped < 0 || length <= 0 ? '' : takeChars(dropChars(text, skipped), length);
@@ -104,12 +112,15 @@ function caseChanges(change: (text: string) => string, charset: Charset): Map<nu
   return changes;
 }
 
+/** The collations for which MariaDB allows that a change of case doubles the length. */
+const WIDENS_WITH_CASE = /uca1400|unicode_520/;
+
 /** Bytes have no case. */
 function changeCase(change: (text: string) => string): FunctionDefinition {
   const changesByCharset = new Map<Charset, Map<number, string>>();
   return scalar({
     takes: [arg.string],
-    returns: likeFirst,
+    returns: stringOf((site) => lengthOf(site, 0) * (WIDENS_WITH_CASE.test(site.derivation.collation) ? 2 : 1)),
     prepare(call) {
       const charset = charsetOfOperand(call);
       if (charset.name === BINARY) return (_context, bytes) => bytes;
@@ -160,12 +171,12 @@ export const stringFunctions: Family = {
   ord: leadingCode(7, (bytes) => bytes.readUIntBE(0, bytes.length)),
   left: scalar({
     takes: [arg.string, arg.count],
-    returns: stringOf((site) => pieceLength(site, 1)),
+    returns: stringOf(pieceLength),
     run: (text, count) => takeChars(text, Math.max(0, count)),
   }),
   right: scalar({
     takes: [arg.string, arg.count],
-    returns: stringOf((site) => pieceLength(site, 1)),
+    returns: stringOf(pieceLength),
     run: (text, count) => dropChars(text, Math.max(0, charCount(text) - count)),
   }),
   substring,

@@ -10,6 +10,7 @@ import {
   isString,
   textOfLength,
   variantOf,
+  withoutDecimals,
 } from '../../values/type-facts.js';
 import type { BinaryType, SqlType, TextType } from '../../values/types.js';
 import { UUID_BYTES } from '../../values/uuid.js';
@@ -129,7 +130,8 @@ export function toOwnString(expr: Expr, settings: BindSettings): Expr {
 
 /** An ENUM or a SET that passes through a function comes out as its text, and no longer has a number. */
 export function withoutMembers(expr: Expr): Expr {
-  return hasMembers(expr.type) ? toCollation(expr, expr.type.collation) : expr;
+  const { type } = expr;
+  return hasMembers(type) ? convert(expr, withoutDecimals(textOfLength(displayChars(type), type.collation))) : expr;
 }
 
 /** Gives an operand the collation that won. Losing a character to it would change the answer, so that is an error. */

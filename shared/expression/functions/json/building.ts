@@ -1,4 +1,5 @@
 /** JSON functions that make, change or respell a document. */
+
 import { errors } from '../../../errors/index.js';
 import { intersection, normalText } from '../../../json/compare.js';
 import { isObject, type JsonNode, type Layout, leafText } from '../../../json/document.js';
@@ -10,8 +11,16 @@ import type { Value } from '../../../values/types.js';
 import { COERCIBILITY, constant } from '../../build.js';
 import type { Family, FunctionDefinition } from '../../definition.js';
 import type { Expr } from '../../expr.js';
+import { lengthOf, unknownLength } from '../../scalar.js';
 import { toCollation } from '../../typing/collation.js';
-import { type JsonArguments, jsonFunction, Refusal } from './declaration.js';
+import {
+  type JsonArguments,
+  type JsonDeclaration,
+  jsonFunction,
+  lengthOfAll,
+  Refusal,
+  timesFirst,
+} from './declaration.js';
 import { JSON_COLLATION } from './operands.js';
 import { partAt } from './reading.js';
 
@@ -61,7 +70,7 @@ const mergePreserve = jsonFunction({
   arity: [2, Infinity],
   takes: ['text'],
   returns: 'json',
-  growth: 2,
+  length: lengthOfAll,
   run(args) {
     const documents = args.positions(0).map((position) => args.document(position));
     return args.print(documents.reduce((merged, next) => mergePreserving(merged, next, args.budget)));
@@ -78,17 +87,23 @@ function patch(args: JsonArguments): Value {
   return patched === undefined ? null : args.print(patched);
 }
 
-function respelling(maxArguments: number, growth: number, layout: (args: JsonArguments) => Layout): FunctionDefinition {
+function respelling(
+  maxArguments: number,
+  length: JsonDeclaration['length'],
+  layout: (args: JsonArguments) => Layout,
+): FunctionDefinition {
   return jsonFunction({
     arity: [1, maxArguments],
     takes: ['text', 'count'],
     returns: 'json',
-    growth,
+    length,
     run: (args) => args.print(args.document(0), layout(args)),
   });
 }
 
-const detailed = respelling(2, 256, (args) => (args.has(1) ? clamp(args.count(1), 0, MAX_INDENT) : DEFAULT_INDENT));
+const detailed = respelling(2, unknownLength, (args) =>
+  args.has(1) ? clamp(args.count(1), 0, MAX_INDENT) : DEFAULT_INDENT,
+);
 
 /** A function of one string whose result is in `JSON_COLLATION`, whatever that of the string. */
 function ofString(definition: FunctionDefinition, accept: (operand: Expr) => Expr): FunctionDefinition {
@@ -138,6 +153,7 @@ export const jsonBuildingFunctions: Family = {
     arity: [0, Infinity],
     takes: ['value'],
     returns: 'json',
+    length: lengthOfAll,
     run: (args) => args.print(args.positions(0).map((position) => args.text(position))),
   }),
   json_object: jsonFunction({
@@ -145,7 +161,7 @@ export const jsonBuildingFunctions: Family = {
     takes: ['textOrNull', 'value'],
     repeats: 2,
     returns: 'json',
-    growth: 2,
+    length: lengthOfAll,
     run: (args) =>
       args.print(objectOf(args.positions(0, 2).map((at) => [args.has(at) ? args.text(at) : '', args.text(at + 1)]))),
   }),
@@ -156,33 +172,45 @@ export const jsonBuildingFunctions: Family = {
     editor.append(args.path(position), args.document(position + 1)),
   ),
   json_array_insert: editing(insertInArray),
-  json_remove: jsonFunction({ arity: [2, Infinity], takes: ['text'], returns: 'json', growth: 2, run: remove }),
+  json_remove: jsonFunction({
+    arity: [2, Infinity],
+    takes: ['text'],
+    returns: 'json',
+    length: timesFirst(2),
+    run: remove,
+  }),
   json_merge_preserve: mergePreserve,
   json_merge: { arity: [2, Infinity], bind: ({ args, binding }) => binding.call('json_merge_preserve', args) },
   json_merge_patch: jsonFunction({
     arity: [2, Infinity],
     takes: ['textOrNull'],
     returns: 'json',
-    growth: 2,
+    length: lengthOfAll,
     run: patch,
   }),
-  json_compact: respelling(1, 1, () => 'compact'),
-  json_loose: respelling(1, 2, () => 'loose'),
+  json_compact: respelling(1, timesFirst(1), () => 'compact'),
+  json_loose: respelling(1, timesFirst(2), () => 'loose'),
   json_detailed: detailed,
   json_pretty: detailed,
-  json_normalize: ofDocuments(1, 4, (args) => args.print(normalText(args.document(0)))),
+  json_normalize: jsonFunction({
+    arity: [1, 1],
+    takes: ['text'],
+    returns: 'json',
+    length: timesFirst(5),
+    run: (args) => args.print(normalText(args.document(0))),
+  }),
   json_quote: ofString(
     jsonFunction({
       arity: [1, 1],
       takes: ['text'],
       returns: 'text',
-      growth: 6,
+      length: (site) => 12 * lengthOf(site, 0) + '""'.length,
       run: (args) => args.print(quote(args.text(0))),
     }),
     (operand) => (isString(operand.type) ? operand : constant(null, operand.type)),
   ),
   json_unquote: ofString(
-    jsonFunction({ arity: [1, 1], takes: ['text'], returns: 'text', run: unquoted }),
+    jsonFunction({ arity: [1, 1], takes: ['text'], returns: 'text', length: timesFirst(1), run: unquoted }),
     (operand) => operand,
   ),
   json_array_intersect: ofDocuments(2, 1, (args) => {

@@ -7,10 +7,12 @@ import { Budget, type JsonNode, type Layout, parseDocument, printDocument } from
 import { documentError, pathError } from '../../../json/faults.js';
 import { type Path, parsePath } from '../../../json/path.js';
 import { JsonFault } from '../../../json/scanner.js';
-import { collationOf, displayChars, textOfLength } from '../../../values/type-facts.js';
+import { collationOf, displayChars, isJson, isNumeric, textOfLength } from '../../../values/type-facts.js';
 import type { SqlType, TextType, Value } from '../../../values/types.js';
 import type { CallSite, FunctionDefinition } from '../../definition.js';
 import type { Call, EvalContext, Expr } from '../../expr.js';
+import type { TypingSite } from '../../parameters.js';
+import { lengthOf } from '../../scalar.js';
 import { toInteger } from '../../typing/conversion.js';
 import { packetLimit, type SizeGuard, sizeGuard } from '../results.js';
 import { textCollation, toJsonText, toText } from './operands.js';
@@ -27,6 +29,8 @@ export interface JsonDeclaration {
   readonly returns: SqlType | 'json' | 'text';
   /** How many times longer than its arguments a string result may be. */
   readonly growth?: number;
+  /** The most characters in a string result, where that does not follow from `growth`. */
+  readonly length?: (site: TypingSite) => number;
   /** JSON_VALID only notes a mistake. */
   readonly ifInvalid?: Value;
   run(args: JsonArguments): Value;
@@ -141,9 +145,24 @@ function roleAt({ takes, repeats }: JsonDeclaration, position: number): Role {
   return takes[position < fixed ? position : fixed + ((position - fixed) % cycle)]!;
 }
 
-function resultText({ returns, growth = 1 }: JsonDeclaration, args: readonly Expr[], collation: string): TextType {
-  const chars = args.reduce((sum, { type }) => sum + displayChars(type) * growth + ', '.length, '[]'.length);
-  const type = textOfLength(chars, collation);
+/** For a result that is at most so many times as long as the first argument. */
+export function timesFirst(factor: number): (site: TypingSite) => number {
+  return (site) => factor * lengthOf(site, 0);
+}
+
+/** For a result that holds all the arguments, each with its quotes and a separator. */
+export function lengthOfAll({ args }: TypingSite): number {
+  const written = (type: SqlType) => displayChars(type) * (isNumeric(type) || isJson(type) ? 1 : 2);
+  return args.reduce((sum, { type }) => sum + Math.max(written(type), 'null'.length) + '"", '.length, '[]'.length);
+}
+
+function resultText(
+  { returns, growth = 1, length }: JsonDeclaration,
+  site: TypingSite,
+  args: readonly Expr[],
+): TextType {
+  const grown = args.reduce((sum, { type }) => sum + displayChars(type) * growth + ', '.length, '[]'.length);
+  const type = textOfLength(length?.(site) ?? grown, site.derivation.collation);
   return returns === 'json' ? { ...type, json: true } : type;
 }
 
@@ -161,9 +180,9 @@ export function jsonFunction(declaration: JsonDeclaration): FunctionDefinition {
       // A function that builds or merges documents has no one document to take its collation from.
       const isOfAll = takes.length === (repeats ?? 1) && arity[1] === Infinity;
       const sources = isOfAll ? site.args : site.args.slice(0, 1);
-      const { collation, coercibility } = textCollation(sources, site.name, settings);
-      const type = typeof returns === 'string' ? resultText(declaration, args, collation) : returns;
-      return { args, type, nullable: true, coercibility, option: packetLimit(site) };
+      const derivation = textCollation(sources, site.name, settings);
+      const type = typeof returns === 'string' ? resultText(declaration, { ...site, derivation }, args) : returns;
+      return { args, type, nullable: true, coercibility: derivation.coercibility, option: packetLimit(site) };
     },
     compile(call, args) {
       const { charset } = getCollation(collationOf(call.type) ?? 'utf8mb4_bin');

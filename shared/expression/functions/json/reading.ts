@@ -12,9 +12,10 @@ import { select, trailText, visitMatches } from '../../../json/select.js';
 import { BOOLEAN, collationOf, integerType, varchar } from '../../../values/type-facts.js';
 import type { Value } from '../../../values/types.js';
 import type { Family } from '../../definition.js';
+import { lengthOf } from '../../scalar.js';
 import { SYSTEM_COLLATION } from '../../typing/collation.js';
 import { likeMatcher } from '../matching.js';
-import { type JsonArguments, jsonFunction, Refusal } from './declaration.js';
+import { type JsonArguments, jsonFunction, Refusal, timesFirst } from './declaration.js';
 
 const COUNT = integerType(4, false, 10);
 const ROOT: Path = { steps: [], isWild: false };
@@ -132,9 +133,27 @@ export const jsonReadingFunctions: Family = {
       return 1;
     },
   }),
-  json_value: jsonFunction({ arity: [2, 2], takes: ['text'], returns: 'text', run: scalarValue }),
-  json_query: jsonFunction({ arity: [2, 2], takes: ['text'], returns: 'json', run: containerValue }),
-  json_extract: jsonFunction({ arity: [2, Infinity], takes: ['text'], returns: 'json', growth: 2, run: extract }),
+  json_value: jsonFunction({
+    arity: [2, 2],
+    takes: ['text'],
+    returns: 'text',
+    length: timesFirst(1),
+    run: scalarValue,
+  }),
+  json_query: jsonFunction({
+    arity: [2, 2],
+    takes: ['text'],
+    returns: 'json',
+    length: timesFirst(1),
+    run: containerValue,
+  }),
+  json_extract: jsonFunction({
+    arity: [2, Infinity],
+    takes: ['text'],
+    returns: 'json',
+    length: (site) => 2 * lengthOf(site, 0) * (site.args.length - 1),
+    run: extract,
+  }),
   json_exists: jsonFunction({
     arity: [2, 2],
     takes: ['text'],
@@ -180,6 +199,7 @@ export const jsonReadingFunctions: Family = {
     arity: [1, 2],
     takes: ['text'],
     returns: 'text',
+    length: timesFirst(1),
     run(args) {
       const part = partAt(args, 1);
       if (part === undefined || !isObject(part)) return null;
