@@ -19,15 +19,16 @@ export class Aggregates {
     private readonly expressions: Expressions,
   ) {}
 
-  call(scope: Scope, inWindow = false): Expression {
-    const { kind, parts } = this.bareCall(scope, inWindow);
+  call(scope: Scope, mayBeDistinct: boolean): Expression {
+    const { kind, parts } = this.bareCall(scope, mayBeDistinct ? 'distinct' : 'group');
     return typed(kind, sealed(...parts));
   }
 
   /** A sum of doubles depends on their order, so only columns are summed: their values add up exactly. */
-  private bareCall(scope: Scope, inWindow: boolean): Expression {
+  private bareCall(scope: Scope, use: 'distinct' | 'group' | 'window'): Expression {
     const { chance, expressions } = this;
-    const distinct = !inWindow && chance.oneIn(4) ? 'DISTINCT ' : '';
+    const inWindow = use === 'window';
+    const distinct = use === 'distinct' && chance.oneIn(4) ? 'DISTINCT ' : '';
     const value = expressions.any(scope, chance.integer(0, 1));
     const real = scope.terms.find(({ kind }) => kind === 'real');
     switch (chance.integer(0, inWindow ? 5 : 6)) {
@@ -40,9 +41,11 @@ export class Aggregates {
       case 3:
         return typed(value.kind, sql`${chance.pick(['MIN', 'MAX'])}(${canonical(value)})`);
       case 4: {
-        // As a frame slides, MariaDB loses count of the NULLs in it: see docs/compatibility.md.
-        const bits = inWindow ? sql`IFNULL(${expressions.of('int', scope, 0)}, 0)` : expressions.of('int', scope, 0);
-        return typed('int', sql`${chance.pick(['BIT_AND', 'BIT_OR', 'BIT_XOR'])}(${bits})`);
+        const name = chance.pick(['BIT_AND', 'BIT_OR', 'BIT_XOR']);
+        const bits = expressions.of('int', scope, 0);
+        // In a window, MariaDB loses count of NULLs, and its BIT_XOR has only 31 bits.
+        const mask = name === 'BIT_XOR' ? '& 2147483647' : '| 0';
+        return typed('int', sql`${name}(${inWindow ? sql`IFNULL(${bits}, 0) ${mask}` : bits})`);
       }
       case 5:
         return real ? typed('real', sql`SUM(${real})`) : typed('dec', sql`SUM(${expressions.condition(scope, 0)})`);
@@ -85,15 +88,16 @@ export class Aggregates {
         return over(typed(value.kind, call), sql`${total}${this.frame('ROWS')}`);
       }
       case 5:
-        return over(this.call(scope, true), sql`${total}${this.frame('ROWS')}`);
+        return over(this.bareCall(scope, 'window'), sql`${total}${this.frame('ROWS')}`);
       case 6: {
-        // Near the ends of BIGINT, MariaDB's frames wrap around.
+        // MariaDB's frames wrap around at the ends of BIGINT, and fail below an unsigned zero.
         const number = chance.pick(scope.terms.filter(({ kind }) => ['int', 'dec', 'real'].includes(kind)));
-        const order = sql`ORDER BY ${number} % 1000${this.direction()}`;
-        return over(this.call(scope, true), sql`${partition}${order}${this.frame('RANGE')}`);
+        const small = number.kind === 'int' ? sql`CAST(${number} % 1000 AS SIGNED)` : number;
+        const order = sql`ORDER BY ${sealed(small)}${this.direction()}`;
+        return over(this.bareCall(scope, 'window'), sql`${partition}${order}${this.frame('RANGE')}`);
       }
       default:
-        return over(this.call(scope, true), sql`${partition}${chance.oneIn(2) ? sql`ORDER BY ${key()}` : ''}`);
+        return over(this.bareCall(scope, 'window'), sql`${partition}${chance.oneIn(2) ? sql`ORDER BY ${key()}` : ''}`);
     }
   }
 

@@ -1,7 +1,7 @@
 import type { Chance } from '../history/chance.js';
-import { CHOICES, CONDITIONS, FORMS, INNER_CONDITIONS } from './forms.js';
+import { CHOICES, CONDITIONS, CRASHES_MARIADB, FORMS } from './forms.js';
 import { type Kind, VALUES } from './schema.js';
-import { type Part, sealed, sql, type Tree } from './tree.js';
+import { type Part, print, sealed, sql, type Tree } from './tree.js';
 
 export interface Expression extends Tree {
   readonly kind: Kind;
@@ -10,8 +10,6 @@ export interface Expression extends Tree {
 export interface Scope {
   /** The columns, or after grouping the keys and aggregates. */
   readonly terms: readonly Expression[];
-  /** Its rows are those of one table. */
-  readonly isPlain?: boolean;
   /** Make subqueries, where they are allowed. */
   readonly scalar?: (kind: Kind, scope: Scope) => Tree;
   readonly predicate?: (scope: Scope) => Tree;
@@ -37,6 +35,7 @@ const TYPED_LITERALS = { date: 'DATE', datetime: 'TIMESTAMP', time: 'TIME' };
 const COERCION_ODDS = 15;
 
 export const typed = (kind: Kind, ...parts: Part[]): Expression => ({ kind, parts });
+export const asCondition = (test: Tree): Expression => ({ ...typed('int', test), role: 'condition' });
 
 /** For where one of several equal values is chosen: makes values that compare as equal also look the same. */
 export function canonical(expression: Expression): Expression {
@@ -71,10 +70,9 @@ export class Expressions {
   }
 
   condition(scope: Scope, depth: number): Expression {
-    if (scope.predicate && this.chance.oneIn(5)) return typed('int', scope.predicate(scope));
-    if (scope.isPlain && this.chance.oneIn(6))
-      return typed('int', this.fill(this.chance.pick(INNER_CONDITIONS), scope, depth - 1));
-    return typed('int', this.fill(this.chance.pick(depth < 0 ? CONDITIONS.slice(0, 8) : CONDITIONS), scope, depth - 1));
+    const { chance } = this;
+    if (scope.predicate && chance.oneIn(5)) return asCondition(scope.predicate(scope));
+    return asCondition(this.fill(chance.pick(depth < 0 ? CONDITIONS.slice(0, 8) : CONDITIONS), scope, depth - 1));
   }
 
   literal(kind: Kind): Expression {
@@ -93,6 +91,7 @@ export class Expressions {
       const kind = chance.pick<Kind>(FAMILIES[name] ?? [name]);
       return this.of(chance.oneIn(COERCION_ODDS) ? chance.pick(KINDS) : kind, scope, depth);
     };
-    return { parts: form.split(/[{}]/).map((piece, i) => (i % 2 === 0 ? piece : hole(piece))) };
+    const tree = { parts: form.split(/[{}]/).map((piece, i) => (i % 2 === 0 ? piece : hole(piece))) };
+    return CRASHES_MARIADB.test(print(tree)) ? this.fill(form, scope, depth, same) : tree;
   }
 }

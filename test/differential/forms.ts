@@ -37,17 +37,13 @@ export const CONDITIONS = forms(`
   ({condition} {AND|OR} {condition})  ({condition} {AND|OR|XOR} {condition})  (NOT {condition})
   ({text} {LIKE|NOT LIKE} {'a%'|'%b%'|'_'|'%'|'A_c'|'e'|'1%'|'a\\%'})  ({text} LIKE {text})
   (CONVERT({text} USING utf8mb4) REGEXP {'^a'|'[0-9]+'|'b$'|'a.?c'})  JSON_VALID({text})  JSON_CONTAINS({json!}, {json!})  JSON_EXISTS({json!}, ${PATH})
-`);
-
-/**
- * Kept away from outer joins, where MariaDB wrongly takes them to reject a row of NULLs. It also does not check that
- * collations mix in a list of rows, so no text stands there. Both are in docs/compatibility.md.
- */
-export const INNER_CONDITIONS = forms(`
   (({same}, {int}) {=|<>|<|>=|<=>} ({same}, {int}))  (NVL2({any}, {same}, {same}) = {same})
   (FIELD({same}, {same}, {same}) {=|<|>} 1)  (INTERVAL({number}, 0, 2, 10) < 2)
-   (({int!}, {dec!}) {IN|NOT IN} (({int!}, {dec!}), ({int!}, {dec!})))
+  (({int!}, {dec!}) {IN|NOT IN} (({int!}, {dec!}), ({int!}, {dec!})))
 `);
+
+/** GREATEST or LEAST of two explicit collations, one of which a derived table's column may bring. */
+export const CRASHES_MARIADB = /^(GREATEST|LEAST)\((?=.*COLLATE).*(COLLATE|\.c\d).*(COLLATE|\.c\d)/;
 
 export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
   int: forms(`
@@ -73,9 +69,9 @@ export const FORMS: Readonly<Record<Kind, readonly string[]>> = {
   text: forms(`
     CONCAT({text}, {any})  CONCAT_WS({text}, {text}, {text})  {UPPER|LOWER|REVERSE|TRIM|LTRIM|RTRIM|QUOTE}({text})
     {LEFT|RIGHT|REPEAT}({text}, ${COUNT})  SUBSTRING({text}, {int})  SUBSTRING({text}, ${COUNT}, {int})
-    SUBSTRING_INDEX({text}, {text}, ${COUNT})  REPLACE({text}, {text}, IFNULL({text}, ''))  INSERT({text}, ${COUNT}, ${COUNT}, {text})
+    SUBSTRING_INDEX({text}, {text}, ${COUNT})  REPLACE({text}, {text}, {text})  INSERT({text}, ${COUNT}, ${COUNT}, {text})
     {LPAD|RPAD}({text}, ${COUNT}, {text})  TRIM({LEADING|TRAILING|BOTH} {text} FROM {text})  SPACE(${COUNT})
-    ELT({int} % 4, {text}, {text})  MAKE_SET({int}, {text}, {text})  {HEX|MD5|SHA1|TO_BASE64}({text})  {HEX|BIN|OCT}({int})
+    ELT({int}, {text}, {text})  MAKE_SET({int}, {text}, {text})  {HEX|MD5|SHA1|TO_BASE64}({text})  {HEX|BIN|OCT}({int})
     CONV({int}, 10, {2|16|36|-10})  FORMAT({number}, {0|2})  CAST({any} AS {CHAR|CHAR(3)})  {DAYNAME|MONTHNAME}({moment})
     (CONVERT({text} USING utf8mb4) COLLATE {utf8mb4_bin|utf8mb4_general_ci})  CONVERT({text} USING {latin1|utf8mb4})
     DATE_FORMAT({moment}, {'%Y-%m-%d'|'%e %b %y, %H:%i'|'%j %U %a'|'%T.%f'})  TIME_FORMAT({time}, '%H %i %s')

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { Chance } from '../history/chance.js';
 import { startCluster, startEmbedded } from '../support/servers.js';
-import { Comparison, type Verdict } from './comparison.js';
+import { Comparison, VERDICTS } from './comparison.js';
 import { Queries, TOPICS } from './queries.js';
 import { makeTable } from './schema.js';
 import { Side } from './side.js';
@@ -25,12 +25,13 @@ const program = new Command('differential')
   .addOption(new Option('--shape <shape>', 'the Rookery to start').choices(['embedded', 'cluster']).default('embedded'))
   .option('--url <url>', 'a running Rookery to use instead')
   .addOption(new Option('--topics <names...>', 'the kinds of statement (default: all)').choices(TOPICS))
-  .option('--show <count>', 'how many differences to cut down and print', whole, 10)
+  .option('--show <count>', 'how many of each to cut down and print', whole, 10)
+  .addOption(new Option('--print <verdicts...>', 'which verdicts to print').choices(VERDICTS).default(['different']))
   .parse();
 const options = program.opts();
 
-const counts: Record<Verdict, number> = { same: 0, 'same error': 0, open: 0, deliberate: 0, unstable: 0, different: 0 };
-const sharedErrors = new Map<number, number>();
+const counts = Object.fromEntries(VERDICTS.map((verdict) => [verdict, 0]));
+const causes = new Map(VERDICTS.map((verdict) => [verdict, new Map<string, number>()]));
 const seeds = new Chance(options.seed);
 let dealt = 0;
 
@@ -47,10 +48,10 @@ async function compare(rookery: Side, peer: Side): Promise<void> {
     const queries = new Queries(chance, tables);
     for (let i = 1; i <= count; i++) {
       const probe = queries.next(chance.pick(options.topics ?? TOPICS));
-      const { verdict, theirs } = await comparison.judge(probe);
-      if (verdict === 'same error') sharedErrors.set(theirs.error, (sharedErrors.get(theirs.error) ?? 0) + 1);
-      if (++counts[verdict] > options.show || verdict !== 'different') continue;
-      console.log(`-- Seed ${options.seed}, statement ${first + i}
+      const { verdict, cause } = await comparison.judge(probe);
+      if (cause) causes.get(verdict).set(cause, (causes.get(verdict).get(cause) ?? 0) + 1);
+      if (++counts[verdict] > options.show || !options.print.includes(verdict)) continue;
+      console.log(`-- Seed ${options.seed}, statement ${first + i}: ${verdict}
 ${await comparison.reproduce(probe)}
 `);
     }
@@ -76,5 +77,8 @@ await server?.stop();
 for (const lane of lanes) if (lane.status === 'rejected') program.error(lane.reason.message);
 const summary = Object.entries(counts).map(([verdict, count]) => `${count} ${verdict}`);
 console.log(`Seed ${options.seed}, ${options.queries} statements: ${summary.join(', ')}`);
-console.log(`Errors that both gave: ${[...sharedErrors].map(([error, count]) => `${error} (${count})`).join(', ')}`);
+for (const [verdict, found] of causes) {
+  if (found.size > 0)
+    console.log(`  ${verdict}: ${[...found].map(([cause, count]) => `${cause} (${count})`).join(', ')}`);
+}
 if (counts.different > 0) process.exitCode = 1;

@@ -7,10 +7,10 @@
  */
 import type { Chance } from '../history/chance.js';
 import { Aggregates } from './aggregates.js';
-import { canonical, type Expression, Expressions, type Scope, typed } from './expressions.js';
+import { asCondition, canonical, type Expression, Expressions, type Scope, typed } from './expressions.js';
 import { INEXACT } from './forms.js';
 import type { Column, Kind, Table } from './schema.js';
-import { commas, optional, type Part, print, sql, type Tree } from './tree.js';
+import { commas, inRole, optional, type Part, sql, type Tree } from './tree.js';
 
 export const TOPICS = ['scalar', 'filter', 'join', 'subquery', 'group', 'set', 'cte', 'window', 'write'] as const;
 export type Topic = (typeof TOPICS)[number];
@@ -18,8 +18,6 @@ export type Topic = (typeof TOPICS)[number];
 export interface Probe {
   readonly tree: Tree;
   readonly ordered?: boolean;
-  /** It has no condition and reads one table, so an error in any row must show. */
-  readonly evaluatesAll?: boolean;
   /** The table that it changes, to be compared afterwards. */
   readonly writes?: string;
 }
@@ -64,7 +62,7 @@ export class Queries {
     this.nestings = topic === 'subquery' ? 3 : topic === 'scalar' || topic === 'filter' ? 0 : chance.integer(0, 1);
     switch (topic) {
       case 'scalar':
-        return { tree: this.scalars(), evaluatesAll: true };
+        return { tree: this.scalars() };
       case 'filter':
         return this.ordered(this.plain(1, NO_SCOPE));
       case 'join':
@@ -86,8 +84,10 @@ export class Queries {
 
   private scalars(): Tree {
     const { chance, expressions } = this;
-    const from = { ...this.stored(chance.pick(this.tables)), isPlain: true };
-    const item = chance.oneIn(20) ? expressions.fill(chance.pick(INEXACT), from, 1) : expressions.any(from, 3);
+    const from = this.stored(chance.pick(this.tables));
+    const item = chance.oneIn(20)
+      ? typed('real', expressions.fill(chance.pick(INEXACT), from, 1))
+      : expressions.any(from, 3);
     return sql`SELECT ${from.ids[0]}, ${item} FROM ${from.tree}`;
   }
 
@@ -123,7 +123,8 @@ export class Queries {
 
   private select(head: string, items: readonly Expression[], clauses: Tree): Relation {
     const columns = items.map(({ kind }, i) => ({ name: `c${i}`, kind }));
-    return { columns, tree: sql`${head} ${commas(items.map((item, i) => sql`${item} AS c${i}`))}${clauses}` };
+    const list = commas(items.map((item, i) => sql`${item} AS c${i}`));
+    return { columns, tree: inRole('query', sql`${head} ${list}${clauses}`) };
   }
 
   private grouped(mayRollUp: boolean): Relation {
@@ -132,9 +133,13 @@ export class Queries {
     const rows: Scope = { terms: from.terms };
     const keys = chance.oneIn(5) ? [] : chance.shuffled(from.terms).slice(0, chance.integer(1, 2));
     const shown = keys.filter((key) => canonical(key) === key);
-    const groups: Scope = { terms: [...shown, ...this.several(3, () => this.aggregates.call(rows))] };
-    const items = [...groups.terms, ...(chance.oneIn(2) ? [expressions.any(groups, 1)] : [])];
-    const rollup = mayRollUp && chance.oneIn(4) ? optional(' WITH ROLLUP') : '';
+    const rollsUp = mayRollUp && chance.oneIn(4);
+    // Under ROLLUP, MariaDB forgets DISTINCT if a key is unique, and rolls up only the first mention of a key.
+    const mayBeDistinct = !rollsUp || !keys.some((key) => from.ids.includes(key));
+    const groups: Scope = { terms: [...shown, ...this.several(3, () => this.aggregates.call(rows, mayBeDistinct))] };
+    const extra = chance.oneIn(2) ? [expressions.any(groups, 1)] : [];
+    const items = [...groups.terms, ...extra.filter((item) => !rollsUp || !keys.includes(item))];
+    const rollup = rollsUp ? optional(' WITH ROLLUP') : '';
     const groupBy = keys.length > 0 ? sql` GROUP BY ${commas(keys)}${rollup}` : '';
     const having = chance.oneIn(3) ? optional(sql` HAVING ${expressions.condition(groups, 0)}`) : '';
     return this.select('SELECT', items, sql` FROM ${from.tree}${this.where(from)}${groupBy}${having}`);
@@ -167,7 +172,8 @@ export class Queries {
     const isRecursive = chance.oneIn(3);
     const { tree, columns } = isRecursive ? this.recursion() : this.relation();
     this.common = [{ name: 'w', columns }];
-    return sql`WITH ${isRecursive ? 'RECURSIVE ' : ''}w AS (${tree}) ${this.plain(chance.integer(1, 2), NO_SCOPE).tree}`;
+    const clause = inRole('common', sql`WITH ${isRecursive ? 'RECURSIVE ' : ''}w AS (${tree}) `);
+    return sql`${clause}${this.plain(chance.integer(1, 2), NO_SCOPE).tree}`;
   }
 
   private recursion(): Relation {
@@ -190,12 +196,11 @@ export class Queries {
   private from(count: number, outer: Scope): From {
     const { chance, expressions } = this;
     let { tree, terms, ids } = this.source();
-    const isPlain = count === 1 && ids.length > 0 && outer.terms.length === 0 && this.nestings <= 0;
     for (let joined = 1; joined < count; joined++) {
       const right = this.source();
       const both: Scope = { terms: [...terms, ...right.terms] };
       const key = chance.pick(right.terms);
-      const equality = sql`${key} = ${expressions.of(key.kind, { terms }, 0)}`;
+      const equality = asCondition(sql`${key} = ${expressions.of(key.kind, { terms }, 0)}`);
       const extra = chance.oneIn(3)
         ? optional(sql` ${chance.pick(['AND', 'AND', 'OR'])} ${expressions.condition(both, 0)}`)
         : '';
@@ -205,7 +210,7 @@ export class Queries {
       terms = both.terms;
       ids = [...ids, ...right.ids];
     }
-    return { tree, ids, isPlain, terms: [...terms, ...outer.terms], ...this.subqueries() };
+    return { tree, ids, terms: [...terms, ...outer.terms], ...this.subqueries() };
   }
 
   private source(): From {
@@ -224,7 +229,11 @@ export class Queries {
   private aliased(source: Part, columns: readonly Column[]): From {
     const alias = `a${this.aliases++}`;
     const terms = columns.map(({ name, kind }) => typed(kind, `${alias}.${name}`));
-    return { tree: sql`${source} AS ${alias}`, terms, ids: columns[0].name === 'id' ? [terms[0]] : [] };
+    return {
+      tree: inRole('source', sql`${source} AS ${alias}`),
+      terms,
+      ids: columns[0].name === 'id' ? [terms[0]] : [],
+    };
   }
 
   private subqueries(): Pick<Scope, 'scalar' | 'predicate'> {
@@ -264,8 +273,8 @@ export class Queries {
     const test = () => {
       const column = chance.pick(scope.terms);
       const value = () => expressions.literal(chance.oneIn(10) ? expressions.kind(scope) : column.kind);
-      if (chance.oneIn(5)) return sql`${column} IN (${value()}, ${value()})`;
-      return sql`${column} ${chance.pick(['=', '<', '<=', '>', '>=', '<>', '<=>'])} ${value()}`;
+      if (chance.oneIn(5)) return asCondition(sql`${column} IN (${value()}, ${value()})`);
+      return asCondition(sql`${column} ${chance.pick(['=', '<', '<=', '>', '>=', '<>', '<=>'])} ${value()}`);
     };
     return optional(
       sql` WHERE ${test()}${chance.oneIn(2) ? optional(sql` ${chance.pick(['AND', 'OR'])} ${test()}`) : ''}`,
@@ -298,8 +307,7 @@ export class Queries {
       () => sql`UPDATE ${join} SET ${name}.${column.name} = ${expressions.of(column.kind, both, 1)}${this.where(both)}`,
       () => sql`DELETE ${name} FROM ${join}${this.where(both)}`,
     ];
-    const tree = chance.pick(makers)();
-    return { tree, writes: name, evaluatesAll: !/\b(WHERE|JOIN|SELECT|UPDATE)\b/.test(print(tree)) };
+    return { tree: chance.pick(makers)(), writes: name };
   }
 
   private several<Item>(most: number, make: () => Item): Item[] {

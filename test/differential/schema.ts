@@ -15,6 +15,8 @@ export interface Table {
   readonly create: string;
   /** Row i has the id i + 1. */
   readonly rows: readonly string[];
+  /** One more row, with the id 0 and no NULL. */
+  readonly spareRow: string;
 }
 
 const list = (text: string) => text.split(' ');
@@ -121,6 +123,7 @@ export function makeTable(name: string, chance: Chance): Table {
     const cells = columns.map(({ nullable, values }) => (nullable && chance.oneIn(5) ? 'NULL' : chance.pick(values)));
     return `(${[i + 1, ...cells].join(', ')})`;
   });
+  const spareRow = `(${[0, ...columns.map(({ values }) => values[1])].join(', ')})`;
   const create = `CREATE TABLE ${name} (${definitions.join(', ')})`;
-  return { name, columns: [{ name: 'id', kind: 'int' }, ...columns], create, rows };
+  return { name, columns: [{ name: 'id', kind: 'int' }, ...columns], create, rows, spareRow };
 }

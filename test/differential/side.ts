@@ -10,6 +10,8 @@ export interface Answer {
   readonly error: number;
   /** The labels or the count of affected rows, and then the rows. An error has its message, which is not compared. */
   readonly lines: readonly string[];
+  /** The numbers of its warnings, without the notes. They are not fetched for a plain query. */
+  readonly warnings?: readonly number[];
 }
 
 /** The ids of the rows that each table is to keep. */
@@ -21,6 +23,8 @@ const DOUBLE = 5;
 const DOUBLE_DIGITS = 13;
 
 export class Side {
+  private tables: readonly Table[] = [];
+
   private constructor(
     private readonly connection: Connection,
     private readonly database: string,
@@ -46,6 +50,7 @@ export class Side {
   }
 
   async load(tables: readonly Table[]): Promise<void> {
+    this.tables = tables;
     for (const { name, create, rows } of tables) {
       await this.connection.query(create.replace('CREATE', 'CREATE OR REPLACE'));
       if (rows.length > 0) await this.connection.query(`INSERT INTO ${name} VALUES ${rows.join(', ')}`);
@@ -56,19 +61,46 @@ export class Side {
   async answer({ tree, ordered = false, writes }: Probe, kept?: KeptRows): Promise<Answer> {
     const text = print(tree);
     if (!writes && !kept) return this.run(text, ordered);
-    await this.connection.query('BEGIN');
-    for (const [name, ids] of kept ?? []) {
-      await this.connection.query(`DELETE FROM ${name} WHERE id NOT IN (${[0, ...ids].join(', ')})`);
-    }
-    const { error, lines } = await this.run(text, ordered);
-    const after = writes && !error ? (await this.run(`SELECT * FROM ${writes}`, false)).lines : [];
-    await this.connection.query('ROLLBACK');
-    return { error, lines: [...lines, ...after] };
+    return this.withRows(kept, async () => {
+      const { error, lines } = await this.run(text, ordered);
+      const warnings = await this.warnings();
+      const after = writes && !error ? (await this.run(`SELECT * FROM ${writes}`, false)).lines : [];
+      return { error, lines: [...lines, ...after], warnings };
+    });
+  }
+
+  /** Whether any of the statements gives the error. Each table gets its spare row, so that every operand is needed. */
+  raises(error: number, statements: readonly string[], mayWarn: boolean, kept?: KeptRows): Promise<boolean> {
+    return this.withRows(kept, async () => {
+      for (const { name, spareRow } of this.tables)
+        await this.connection.query(`INSERT INTO ${name} VALUES ${spareRow}`);
+      for (const text of statements) {
+        if ((await this.run(text, false)).error === error) return true;
+        if (mayWarn && (await this.warnings()).includes(error)) return true;
+      }
+      return false;
+    });
   }
 
   async close(): Promise<void> {
     await this.connection.query(`DROP DATABASE ${this.database}`);
     await this.connection.end();
+  }
+
+  /** Undoes what `use` changes. */
+  private async withRows<Result>(kept: KeptRows | undefined, use: () => Promise<Result>): Promise<Result> {
+    await this.connection.query('BEGIN');
+    for (const [name, ids] of kept ?? []) {
+      await this.connection.query(`DELETE FROM ${name} WHERE id NOT IN (${[0, ...ids].join(', ')})`);
+    }
+    const result = await use();
+    await this.connection.query('ROLLBACK');
+    return result;
+  }
+
+  private async warnings(): Promise<number[]> {
+    const [rows] = await this.connection.query('SHOW WARNINGS');
+    return rows.filter(([level]) => String(level) === 'Warning').map(([, code]) => Number(code));
   }
 
   private async run(text: string, ordered: boolean): Promise<Answer> {

@@ -10,7 +10,11 @@ export interface Tree {
   readonly optional?: boolean;
   /** Nothing inside it may take the place of something around it. */
   readonly isSealed?: boolean;
+  /** A `source` is a table with its alias, and `common` a WITH clause. */
+  readonly role?: 'statement' | 'common' | 'query' | 'source' | 'condition';
 }
+
+export const isTree = (part: Part): part is Tree => typeof part !== 'string';
 
 /** A template whose holes hold parts, or lists of them. */
 export function sql(texts: TemplateStringsArray, ...holes: (Part | number | readonly Part[])[]): Tree {
@@ -27,6 +31,10 @@ export function sealed(...parts: Part[]): Tree {
   return { parts, isSealed: true };
 }
 
+export function inRole(role: Tree['role'], part: Part): Tree {
+  return { parts: [part], role };
+}
+
 export function commas(items: readonly Part[]): Tree {
   return { parts: items.flatMap((item, i) => (i > 0 ? [', ', item] : [item])) };
 }
@@ -35,18 +43,38 @@ export function print(part: Part): string {
   return typeof part === 'string' ? part : part.parts.map(print).join('');
 }
 
-function descendants({ parts }: Tree, enters = (_tree: Tree) => true): Tree[] {
-  return parts.flatMap((part) =>
-    typeof part !== 'string' && enters(part) ? [part, ...descendants(part, enters)] : [],
+/** Prints from the leaves up. `restate` takes the text of a node and of its operands, and may give another. */
+export function reprint(
+  node: Tree,
+  restate: (text: string, node: Tree, operands: readonly string[]) => string,
+): string {
+  const pieces = node.parts.map((part) => (isTree(part) ? reprint(part, restate) : part));
+  return restate(
+    pieces.join(''),
+    node,
+    pieces.filter((_, i) => isTree(node.parts[i])),
   );
+}
+
+export function descendants({ parts }: Tree, enters = (_tree: Tree) => true): Tree[] {
+  return parts.flatMap((part) => (isTree(part) && enters(part) ? [part, ...descendants(part, enters)] : []));
+}
+
+/** Puts `next` wherever `old` stands. */
+function replace(tree: Tree, old: Tree, next: Tree): Tree {
+  if (tree === old) return next;
+  return { ...tree, parts: tree.parts.map((part) => (isTree(part) ? replace(part, old, next) : part)) };
+}
+
+export function withoutOptional(tree: Tree): Tree {
+  return {
+    ...tree,
+    parts: tree.optional ? [] : tree.parts.map((part) => (isTree(part) ? withoutOptional(part) : part)),
+  };
 }
 
 /** Trees that are one step simpler. An expression that occurs twice, as in GROUP BY, changes in both places. */
 export function* simplifications(root: Tree): Generator<Tree> {
-  const replace = (tree: Tree, old: Tree, next: Tree): Tree =>
-    tree === old
-      ? next
-      : { ...tree, parts: tree.parts.map((p) => (typeof p === 'string' ? p : replace(p, old, next))) };
   const nodes = new Set(descendants(root));
   for (const node of nodes) if (node.optional) yield replace(root, node, { parts: [] });
   for (const node of nodes) {
