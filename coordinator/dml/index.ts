@@ -82,17 +82,17 @@ function sourceNamed(table: TableName): TableSource {
   return { kind: 'table', table, alias: undefined, hints: [] };
 }
 
-/** MATCH counts, as its search is settled in the same way. So does a stored function, which may read any table. */
+/** MATCH counts, as its search is settled in the same way. So does a stored function that helps to choose the rows. */
 function hasSubqueries(statement: Update | Delete): boolean {
   const assigned = statement.kind === 'update' ? statement.assignments.map(({ value }) => value) : [];
-  const values = [statement.where, ...assigned, ...statement.orderBy.map(({ expression }) => expression)];
-  return values.some(
-    (value) => value && value.kind !== 'default' && (queriesIn(value).length > 0 || readsTables(value)),
-  );
+  const choosing = [statement.where ?? [], statement.orderBy.map(({ expression }) => expression)].flat();
+  const values = [...choosing, ...assigned.filter((value) => value.kind !== 'default')];
+  if (choosing.some((value) => holds(value, 'storedCall'))) return true;
+  return values.some((value) => queriesIn(value).length > 0 || holds(value, 'match'));
 }
 
-function readsTables(node: Expression): boolean {
-  return node.kind === 'match' || node.kind === 'storedCall' || subexpressions(node).some(readsTables);
+function holds(node: Expression, kind: Expression['kind']): boolean {
+  return node.kind === kind || subexpressions(node).some((part) => holds(part, kind));
 }
 
 /** The rows of RETURNING, or the results of each unit, go to the statement's output. */

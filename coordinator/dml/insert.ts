@@ -104,7 +104,7 @@ export class Insertion {
     cells: readonly Cell[],
     selected: Row | undefined,
   ): Promise<void> | undefined {
-    if (this.chunk.length >= CHUNK_ROWS || this.chunkBytes >= CHUNK_BYTES) {
+    if (this.chunk.length >= (plan.rowByRow ? 1 : CHUNK_ROWS) || this.chunkBytes >= CHUNK_BYTES) {
       return this.send().then(() => this.build(plan, unit, cells, selected));
     }
     const { write } = this;

@@ -55,7 +55,7 @@ export class Modification {
       const entering = write.enter(unit);
       const plan = entering instanceof Promise ? await entering : entering;
       if (write.context.settings.safeUpdates && !plan.isSafe) throw errors.unsafeUpdate();
-      if (unit > 0 && (!plan.lookup || this.probes.length >= CHUNK_ROWS)) await this.send();
+      if (unit > 0 && (!plan.lookup || plan.rowByRow || this.probes.length >= CHUNK_ROWS)) await this.send();
       if (plan.lookup) this.addProbe(unit, plan, plan.lookup);
       else await this.scan(unit, plan);
       const resting = write.pace();
@@ -138,6 +138,7 @@ export class Modification {
   private async update(rows: readonly Row[], unit: number, update: RowUpdate): Promise<void> {
     const { write } = this;
     for (const old of rows) {
+      if (this.plan.rowByRow && write.changes.size > 0) await write.flush(false);
       write.rowNumber++;
       const applying = update.apply(old, write);
       this.store(old, applying instanceof Promise ? await applying : applying, unit);

@@ -69,6 +69,7 @@ export async function planInsert(insert: Insert, named: Source, nesting: Nesting
     returning: planReturning(insert.returning, named, nesting),
     check: viewCheck(database, view),
     subqueries: nesting.findings.subqueries,
+    rowByRow: rows && context.callsUseTables,
   };
 }
 

@@ -118,6 +118,7 @@ function noting(scope: Scope, bound: Expr[]): Scope {
     subqueries: {
       row: (query) => subqueries.row(query).map(note),
       exists: (query) => note(subqueries.exists(query)),
+      settled: (expr) => note(subqueries.settled(expr)),
       quantified: (operands, syntax) => note(subqueries.quantified(operands, syntax)),
     },
   };

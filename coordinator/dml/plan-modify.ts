@@ -38,6 +38,7 @@ export function planModify(
         ? planReturning(statement.returning, tableSource(table, alias ?? table.name, [], undefined), nesting)
         : undefined,
     subqueries: nesting.findings.subqueries,
+    rowByRow: nesting.context.callsUseTables,
     isSafe: limit !== undefined || usesKey(query),
   };
 }

@@ -17,6 +17,8 @@ interface Common {
   readonly layout: TableLayout;
   readonly ignore: boolean;
   readonly returning: Returning | undefined;
+  /** Each row is written before the next is made, as a stored function may read the table in between. */
+  readonly rowByRow?: boolean | undefined;
   /** Those in its own expressions. `query` sees to its own. */
   readonly subqueries: readonly Subquery[];
 }

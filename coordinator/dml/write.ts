@@ -1,9 +1,10 @@
 import { type Diagnostics, errors, type Level, SqlError } from '../../shared/errors/index.js';
+import type { AsyncEvaluator } from '../../shared/expression/index.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import type { StoreContext } from '../../shared/values/store.js';
 import { sameType } from '../../shared/values/type-facts.js';
-import type { Row } from '../../shared/values/types.js';
+import type { Row, TypedValue } from '../../shared/values/types.js';
 import type { TableLayout } from '../catalog/layout.js';
 import { bulkArguments } from '../session/arguments.js';
 import type { StatementContext } from '../session/context.js';
@@ -59,6 +60,8 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   private holding = false;
   private held: Condition[] | undefined;
   private returned: Row[] = [];
+  /** Rows whose RETURNING list has to wait. */
+  private awaited: { row: Row; values: readonly AsyncEvaluator[]; arguments: readonly TypedValue[] }[] | undefined;
   private pacer: Pacer | undefined;
   private steps = 0;
 
@@ -141,7 +144,7 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
     if (this.ids && row[position] !== old[position]) this.ids.stored(asId(row[position]!));
   }
 
-  /** Evaluates RETURNING now. The client gets the result once the row is written. */
+  /** Evaluates RETURNING now, unless it has to wait. The client gets the result once the row is written. */
   return(returning: Returning | undefined, row: Row): void {
     if (!returning) return;
     const announced = this.request.plan.returning!.columns;
@@ -151,7 +154,24 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
     ) {
       throw errors.notSupported('a RETURNING list whose types differ between rows of parameters');
     }
-    this.returned.push(returning.values.map((evaluate) => evaluate(row, this.context)));
+    if (returning.awaited) {
+      this.awaited ??= [];
+      this.awaited.push({ row, values: returning.awaited, arguments: this.context.arguments });
+    } else {
+      this.returned.push(returning.values.map((evaluate) => evaluate(row, this.context)));
+    }
+  }
+
+  private async evaluateAwaited(): Promise<void> {
+    const { context } = this;
+    const current = context.arguments;
+    for (const { row, values, arguments: given } of this.awaited?.splice(0) ?? []) {
+      context.useArguments(given);
+      const returned: Row = [];
+      for (const evaluate of values) returned.push(await evaluate(row, context));
+      this.returned.push(returned);
+    }
+    context.useArguments(current);
   }
 
   /** Call once for each row. Returns a promise when it is time to let others run. */
@@ -170,7 +190,8 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   async flush(last: boolean): Promise<void> {
     const settling = this.ids?.settle();
     if (settling) await settling;
-    await this.changes.flush(last && !this.request.unfinished);
+    await this.changes.flush(last && !this.request.unfinished && !this.awaited);
+    if (this.awaited) await this.evaluateAwaited();
     const { returned } = this;
     if (returned.length === 0) return;
     this.returned = [];

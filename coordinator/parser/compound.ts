@@ -181,19 +181,19 @@ export function forRounds(cursor: Cursor): Loop['rounds'] {
 
 function cursorOfLoop(cursor: Cursor): ReturnType<typeof cursorWithArguments> | undefined {
   const scope = cursor.program!;
-  const start = cursor.index;
   if (atSubquery(cursor)) {
-    const query = cursor.parenthesized(cursorQuery);
-    if (!cursor.is('..')) return { cursor: scope.declareCursor({ name: '', parameters: [], query }), args: [] };
-  } else if (cursor.atIdentifier()) {
-    const name = cursor.identifier();
-    const isCursor = scope.findCursor(name) !== undefined;
-    if (!isCursor && (cursor.is('DO') || cursor.is('LOOP'))) throw errors.undeclaredVariable(name);
-    cursor.moveTo(start);
-    if (isCursor) return cursorWithArguments(cursor);
+    return {
+      cursor: scope.declareCursor({ name: '', parameters: [], query: cursor.parenthesized(cursorQuery) }),
+      args: [],
+    };
   }
+  if (!cursor.atIdentifier()) return undefined;
+  const start = cursor.index;
+  const name = cursor.identifier();
+  const isCursor = scope.findCursor(name) !== undefined;
+  if (!isCursor && (cursor.is('DO') || cursor.is('LOOP'))) throw errors.undeclaredVariable(name);
   cursor.moveTo(start);
-  return undefined;
+  return isCursor ? cursorWithArguments(cursor) : undefined;
 }
 
 function jump(cursor: Cursor): Action {

@@ -5,6 +5,7 @@ import type { ProgramScope } from './program-scope.js';
 
 type Refusal = () => SqlError;
 
+const SAVEPOINT_KINDS = new Set<Statement['kind']>(['savepoint', 'rollbackToSavepoint', 'releaseSavepoint']);
 const RESULT_SET: Refusal = () => errors.resultSetFrom('function');
 const FLUSH: Refusal = () => errors.notInFunctions('FLUSH');
 
@@ -18,7 +19,7 @@ export function admitStatement(statement: Statement, scope: ProgramScope): void 
   if (barred) throw barred;
   const refusal = barredInFunctions(statement);
   if (refusal) scope.barFromFunctions(refusal);
-  if (statement.kind === 'savepoint') scope.needsTransaction = true;
+  if (SAVEPOINT_KINDS.has(statement.kind)) scope.needsTransaction = true;
 }
 
 function barredEverywhere(statement: Statement): SqlError | undefined {

@@ -12,6 +12,8 @@ export interface TableSizes {
 /** What planning asks of the session. */
 export interface PlanContext extends BindContext {
   readonly sizes?: TableSizes;
+  /** Whether a stored function that has been bound so far may use a table. */
+  readonly callsUseTables?: boolean;
   /** Throws if there is no such table, no database to look in, or no privilege for `access`. */
   resolveTable(name: TableName, access?: TableAccess): TableDef | VirtualTable | ViewDef;
 }

@@ -67,6 +67,7 @@ export function bindFunction(
   };
   return {
     ...call(printTableName(routine), args, returnType(routine, planning), { nullable: true, trait: 'asynchronous' }),
+    deterministic: routine.deterministic,
     wait: (values, context) => (context as StatementContext).callFunction(site, argumentsOf(values)),
   };
 }
@@ -108,7 +109,7 @@ export async function hosted<Result>(
   const { state } = execution;
   const { control, diagnostics, rowCount, foundRows, lastInsertId } = state;
   const { transactions } = control;
-  if (usesTables) control.transactions = (await execution.transactions.inside()) ?? transactions;
+  if (usesTables) control.transactions = (await transactions.inside()) ?? transactions;
   const stopRecording = execution.recordUserVariables();
   state.diagnostics = NO_DIAGNOSTICS;
   try {

@@ -44,7 +44,7 @@ import { run } from './machine.js';
 export { changeRoutine } from './definitions.js';
 export { type Datum, type Frame, type Shape, sameShape } from './frame.js';
 export { bindFunction, type CallSite, callsNeedTransaction, checkHosts, runFunction } from './functions.js';
-export { keyOf, routineToRun } from './library.js';
+export { keyOf, needsTransaction, routineToRun } from './library.js';
 
 /** A prepared statement keeps its tree, and with it its code. */
 const codes = new WeakMap<AnonymousProgram, { readonly collation: string; readonly code: Code }>();

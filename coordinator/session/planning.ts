@@ -18,7 +18,15 @@ import type { Local, StoredCall, TableName } from '../parser/index.js';
 import type { Operand } from '../planner/expression/index.js';
 import type { PlanContext, VirtualTable } from '../planner/index.js';
 import { findSequenceTable } from '../planner/sequence-table.js';
-import { bindFunction, type Frame, keyOf, routineToRun, type Shape, sameShape } from '../routines/index.js';
+import {
+  bindFunction,
+  type Frame,
+  keyOf,
+  needsTransaction,
+  routineToRun,
+  type Shape,
+  sameShape,
+} from '../routines/index.js';
 import { findSystemTable } from '../show/index.js';
 import { fits, isIndicator, widen } from './arguments.js';
 import type { Settings, StatementContext } from './context.js';
@@ -100,6 +108,7 @@ export class Planning implements PlanContext {
   readonly settings: Settings;
   readonly sizes: PlanSizes;
   private readonly authority: Authority;
+  callsUseTables = false;
   readonly database: string | undefined;
 
   constructor(
@@ -188,6 +197,7 @@ export class Planning implements PlanContext {
     const key = keyOf({ type: 'FUNCTION', database: syntax.database, name: syntax.name }, this.database);
     this.require((user) => actingAs(user, syntax).requireOnRoutine(key, 'EXECUTE'));
     const routine = routineToRun(key, catalog, actingAs(this.authority, syntax));
+    this.callsUseTables ||= needsTransaction(routine, catalog);
     const tables = () => [...tableUses, ...temporaryUses];
     return bindFunction(routine, syntax, args, { planning: this, tables, allowsOut: this.subject === 'expression' });
   }

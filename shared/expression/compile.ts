@@ -11,9 +11,15 @@ import { isAsynchronous, isFixedByParameters } from './traits.js';
 
 export type AsyncEvaluator = (row: Row, context: SessionContext) => Promise<Value>;
 
-/** An asynchronous call that is not in the registry, and brings its own way to run. */
+/** A call of a stored function. It is asynchronous, and brings its own way to run. */
 export interface WaitingCall extends Call {
+  /** Its author says that equal arguments give an equal result. */
+  readonly deterministic: boolean;
   readonly wait: NonNullable<FunctionDefinition['wait']>;
+}
+
+export function isWaitingCall(expr: Expr): expr is WaitingCall {
+  return 'wait' in expr;
 }
 
 function implement(call: Call, args: readonly Evaluator[]): Evaluator {
@@ -53,8 +59,8 @@ export function compileCondition(condition: Expr): (row: Row, context: EvalConte
   return (row, context) => isTrue(evaluate(row, context));
 }
 
-function waitOf(call: Call | WaitingCall): FunctionDefinition['wait'] {
-  if ('wait' in call) return call.wait;
+function waitOf(call: Call): FunctionDefinition['wait'] {
+  if (isWaitingCall(call)) return call.wait;
   if (call.name !== 'subquery') return findFunction(call.name)?.wait;
   return async (args, context) => subqueriesOf(context).subqueryValue(call, args);
 }

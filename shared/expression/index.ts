@@ -34,7 +34,14 @@ export {
   negation,
   parameter,
 } from './build.js';
-export { type AsyncEvaluator, compile, compileAsync, compileCondition, type WaitingCall } from './compile.js';
+export {
+  type AsyncEvaluator,
+  compile,
+  compileAsync,
+  compileCondition,
+  isWaitingCall,
+  type WaitingCall,
+} from './compile.js';
 export type { BindSettings, NamedLocks, SessionContext, VariableScope } from './context.js';
 export type { Binding } from './definition.js';
 export type { Call, EvalContext, Evaluator, Expr } from './expr.js';

@@ -9,7 +9,7 @@ import type { SubqueryBinder } from '../expression/index.js';
 import { exprsOf, nodesOf, type PlanNode, subqueriesOf } from '../plan.js';
 import { optimizeRepeated, optimizeTree } from '../rules/index.js';
 import { isRepeatable, isSettled, type Subquery, type SubqueryCall, type SubqueryTest } from '../subquery.js';
-import { Correlation, type Nesting, nestedIn, type OuterNames } from './nesting.js';
+import { Correlation, type Nesting, nestedIn, nextBlock, type OuterNames } from './nesting.js';
 import { slotFor } from './pipeline.js';
 import { bindQuery } from './select.js';
 
@@ -38,6 +38,22 @@ export class Subqueries implements SubqueryBinder {
       const result = { type, nullable: nullable || !givesRow, coercibility: coercibility ?? COERCIBILITY.implicit };
       return withoutMembers(callOf(subquery, args, result, column));
     });
+  }
+
+  settled(expr: Expr): Expr {
+    const node: PlanNode = { kind: 'project', input: { kind: 'singleRow' }, outputs: [expr] };
+    const subquery: Subquery = {
+      id: nextBlock(this.nesting, 'SUBQUERY').block.id,
+      bound: node,
+      root: node,
+      nested: subqueriesOf(node),
+      columns: [slotFor(expr, 0)],
+      test: { kind: 'row' },
+      correlated: false,
+      repeatable: true,
+    };
+    this.nesting.findings.subqueries.push(subquery);
+    return callOf(subquery, [], { type: expr.type, nullable: true, coercibility: expr.coercibility });
   }
 
   exists(query: Query): Expr {

@@ -1,7 +1,7 @@
 /** A view in FROM. Its query is bound at each mention, as a derived table's is, and so sees its tables as they now are. */
 
 import { errors, SqlError } from '../../../shared/errors/index.js';
-import { type Expr, isVolatile } from '../../../shared/expression/index.js';
+import { constant, type Expr, isVolatile, isWaitingCall, rewrite } from '../../../shared/expression/index.js';
 import { withoutPadding } from '../../../shared/expression/typing/padding.js';
 import { plainName } from '../../accounts/index.js';
 import { queryOf, type ViewDef } from '../../catalog/index.js';
@@ -87,8 +87,14 @@ function queryToRun(view: ViewDef): Query {
 
 export function isUpdatable({ mergeable, from, outputs }: BoundQuery): boolean {
   return (
-    mergeable && from.tables.some(({ stored }) => stored.length > 0) && !outputs.some(({ expr }) => isVolatile(expr))
+    mergeable &&
+    from.tables.some(({ stored }) => stored.length > 0) &&
+    !outputs.some(({ expr }) => isVolatile(withoutStoredCalls(expr)))
   );
+}
+
+function withoutStoredCalls(expr: Expr): Expr {
+  return rewrite(expr, (node) => (isWaitingCall(node) ? constant(null, node.type) : undefined));
 }
 
 function writtenView({ name, check }: ViewDef, { from, where }: BoundQuery): NamedTable['view'] {

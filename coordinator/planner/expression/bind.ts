@@ -24,6 +24,7 @@ import { bindCast, bindCollate, bindConvertUsing } from './cast.js';
 import { isKnownButMissing } from './missing-functions.js';
 import { compareRows, type Operand, rowIn } from './rows.js';
 import type { BindContext, Scope, SubqueryBinder } from './scope.js';
+import { withSettledCalls } from './settled-calls.js';
 
 type Syntax<Kind extends Expression['kind']> = Extract<Expression, { kind: Kind }>;
 
@@ -45,7 +46,8 @@ export function bindOperand(syntax: Expression, scope: Scope): Operand {
 
 /** For WHERE and HAVING: the result is a number, true unless it is zero or NULL. */
 export function bindCondition(syntax: Expression, scope: Scope): Expr {
-  return toNumber(bindExpression(syntax, scope));
+  const condition = toNumber(bindExpression(syntax, scope));
+  return scope.subqueries ? withSettledCalls(condition, scope.subqueries) : condition;
 }
 
 function negatedIf(negated: boolean, condition: Expr): Expr {

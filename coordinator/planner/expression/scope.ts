@@ -39,6 +39,8 @@ export interface SubqueryBinder {
   /** One expression for each of the query's columns. */
   row(query: Query): Expr[];
   exists(query: Query): Expr;
+  /** Has an expression that reads no row worked out once, before the statement starts. */
+  settled(expr: Expr): Expr;
   /** `operands` are the left side, bound. */
   quantified(operands: readonly Expr[], syntax: Quantified): Expr;
 }
