@@ -2,9 +2,13 @@
 import { Command } from 'commander';
 import { StartupError } from '../../shared/runtime/startup-error.js';
 import { insertBenchmark } from './insert.js';
+import { routineBenchmark } from './routine.js';
 import { vectorBenchmark } from './vector.js';
 
-const program = new Command('npm run bench --').addCommand(vectorBenchmark).addCommand(insertBenchmark);
+const program = new Command('npm run bench --')
+  .addCommand(vectorBenchmark)
+  .addCommand(insertBenchmark)
+  .addCommand(routineBenchmark);
 
 try {
   await program.parseAsync();
