@@ -25,7 +25,7 @@ SET autocommit = 2;
 SET autocommit = 'yes';
 SET autocommit = 1.0;
 SET mhnsw_ef_search = NULL;
-SET mhnsw_default_distance = dot;
+SET mhnsw_default_distance = manhattan;
 SET time_zone = 'Nowhere';
 SET sql_mode = 'ansi_quotes,lenient';
 
