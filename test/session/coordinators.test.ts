@@ -37,3 +37,17 @@ test("a cached plan gives way to the other coordinator's change of the table", a
   await first.query('CREATE UNIQUE INDEX one ON u (a)');
   await assert.rejects(second.query('INSERT INTO u VALUES (1)'), { errno: 1062 });
 });
+
+test('a sequence gives each value once to all coordinators, and a change holds on both', async () => {
+  await first.query('CREATE SEQUENCE ticket');
+  const takers = await Promise.all([0, 1, 0, 1].map(connect));
+  const taken = await Promise.all(takers.map((each) => each.query('SELECT NEXTVAL(ticket) FROM seq_1_to_10')));
+  assert.deepEqual(
+    taken.flat(2).sort((a, b) => a - b),
+    Array.from({ length: 40 }, (_, index) => index + 1),
+  );
+  await second.query('ALTER SEQUENCE ticket INCREMENT BY 10');
+  assert.deepEqual(await first.query('SELECT NEXTVAL(ticket), NEXTVAL(ticket)'), [[41, 51]]);
+  await second.query('DROP SEQUENCE ticket');
+  await assert.rejects(first.query('SELECT NEXTVAL(ticket)'), { errno: 4091 });
+});
