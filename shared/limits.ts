@@ -149,6 +149,7 @@ export const limits = {
   /** The ids in a request, and a page of the list. */
   documentsPerRequest: 10_000,
   queryChars: 8000,
+  searchFilterValues: 1000,
   /** `top_k`, and the texts given to `/rerank` or `/generate`. */
   hitsPerSearch: 1000,
   /** Each of those texts. */

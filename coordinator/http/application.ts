@@ -12,6 +12,8 @@ export async function createServer(applications: readonly WebApplication[], logg
     // A request that is abandoned fails in all sorts of ways, none of them a fault.
     if (reply.raw.destroyed) return;
     const { status, message, headers } = toHttpError(error, logger);
+    // A client that is still sending would meet a closed socket, and never read why.
+    reply.removeHeader('connection').request.raw.resume();
     reply.code(status).headers(headers).type('application/json').send({ detail: message });
   };
   const server = fastify({

@@ -17,7 +17,9 @@ export function validated<Schema extends TSchema>(
   name: string,
   encoding: keyof typeof validators = 'json',
 ): Static<Schema> {
-  const validate = validators[encoding].compile(schema);
+  // This pass only converts. Alone, it would let `1e999` through as an integer within any bounds.
+  if (encoding === 'text') validators.text.compile(schema)(value);
+  const validate = validators.json.compile(schema);
   if (validate(value)) return value;
   throw httpErrors.invalid(describe(validate.errors![0]!, name));
 }

@@ -25,6 +25,8 @@ export interface SessionOptions {
 
 const UTF8MB4_GENERAL_CI = 45;
 const PREPARED_STATEMENTS = 128;
+/** A longer statement has some long list in it, and is unlikely to come again. */
+const MAX_KEPT_CHARS = 8192;
 
 /** Whatever SET GLOBAL has done, the server's own statements mean what their authors meant. */
 const FIXED_SETTINGS = `SET sql_mode = 'STRICT_ALL_TABLES', time_zone = '+00:00', autocommit = ON,
@@ -135,7 +137,7 @@ export class LocalSession implements Sql {
   private async prepare(text: string, parameterCount: number): Promise<PreparedStatement> {
     const statement = this.prepared.get(text) ?? (await this.session.prepare(Buffer.from(text)));
     this.prepared.delete(text);
-    this.prepared.set(text, statement);
+    if (text.length <= MAX_KEPT_CHARS) this.prepared.set(text, statement);
     if (this.prepared.size > PREPARED_STATEMENTS) this.prepared.delete(this.prepared.keys().next().value!);
     if (statement.parameterCount !== parameterCount) throw errors.wrongArguments('EXECUTE');
     return statement;

@@ -1,5 +1,6 @@
 /** The variables that configure the RAG API: the process's own, then `.env`, then `config.env`. */
 import { readFileSync, statSync } from 'node:fs';
+import { signatureOf, unicodeFormOf } from '../../shared/collation/file-encodings.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { StartupError } from '../../shared/runtime/startup-error.js';
 
@@ -22,7 +23,9 @@ export class Environment {
   }
 
   text(name: string): string | undefined {
-    return this.values.get(name);
+    const text = this.values.get(name);
+    if (text?.includes('\ufffd')) throw new StartupError(`${name} is not valid text: save it as UTF-8`);
+    return text;
   }
 
   /** Separated by commas. */
@@ -80,22 +83,17 @@ export class Environment {
 }
 
 async function readVariables(path: string, logger: Logger): Promise<Record<string, string>> {
-  let bytes: Buffer;
+  let text: string;
   try {
     // A Python virtual environment is often a folder of this name.
     if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return {};
-    bytes = readFileSync(path);
+    const bytes = readFileSync(path);
+    text = new TextDecoder(unicodeFormOf(signatureOf(bytes))).decode(bytes);
   } catch (error) {
     // It may be another program's, and must not keep SQL from being served.
     logger.warn({ path, err: error }, 'could not read a file of variables');
     return {};
   }
   const { parse } = await import('dotenv');
-  return parse(new TextDecoder(encodingOf(bytes)).decode(bytes));
-}
-
-/** PowerShell's `>` writes UTF-16. */
-function encodingOf([first, second]: Buffer): string {
-  if (first === 0xff && second === 0xfe) return 'utf-16le';
-  return first === 0xfe && second === 0xff ? 'utf-16be' : 'utf-8';
+  return parse(text);
 }

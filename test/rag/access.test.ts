@@ -45,8 +45,8 @@ test('the API is off until both variables are set, in the environment or a file'
   await logIn(other.process, 'env@example.com', 'first');
   await new ApiClient(other.process, access_token).refused('GET /users/me', undefined, 401, /Could not validate/);
 
-  write('config.env', 'ADMIN_PASSWORD=first\nLLM_PROVIDER=bedrock');
-  await assert.rejects(other.process.restart(), /LLM_PROVIDER must be .*bedrock is not supported/);
+  write('config.env', Buffer.from('ADMIN_PASSWORD=café', 'latin1'));
+  await assert.rejects(other.process.restart(), /ADMIN_PASSWORD is not valid text/);
 });
 
 test('every route but three takes a token', async () => {
@@ -168,9 +168,16 @@ test('a bad request is told its fault', async () => {
   await ann.refused('POST /retrieve', { query: 'a', top_k: '3' }, 422, /body.top_k must be integer/);
   await ann.refused('POST /retrieve', { query: 'a', top_k: 0 }, 422, /body.top_k must be >= 1/);
   await ann.refused('POST /retrieve', { query: 'a', fuzzy: true }, 422, /body.fuzzy is not supported/);
-  await ann.refused('POST /hybrid_search', { query: 'a', filter: { a: { $near: 1 } } }, 422, /filter: .*\$near/);
+  await ann.refused('POST /hybrid_search', { query: 'a', filter: { a: { $near: 1 } } }, 422, /Invalid filter.*\$near/);
   await ann.refused('POST /orchestrate/generation', { query: 'a', retrieval_method: 'x' }, 422, /one of: hybrid, /);
   await ann.refused('POST /retrieve', new URLSearchParams({ query: 'a' }), 415, /application\/json/);
+  await ann.refused(
+    'POST /retrieve',
+    { query: 'a', filter: { a: { $in: [...Array(1001).keys()] } } },
+    422,
+    /1000 values/,
+  );
+  await ann.refused('GET /documents/1e999', undefined, 422, /document_id must be integer/);
   await ann.refused('GET /documents/seven', undefined, 422, /document_id must be integer/);
   await ann.refused('GET /documents/%ff', undefined, 400, /not a valid url/);
   await ann.refused('GET /documents?limit=0', undefined, 422, /limit must be >= 1/);

@@ -6,6 +6,7 @@
  * found without them, so a user with three documents among a million gets as many hits as one who owns them all.
  */
 import { FilterError, MariaDBFilterConverter, parseFilter } from '../../../filter/index.js';
+import { limits } from '../../../shared/limits.js';
 import { httpErrors } from '../../http/errors.js';
 import { type Parameter, placeholders } from '../../local/index.js';
 import type { Rag } from '../context.js';
@@ -113,9 +114,11 @@ export async function searchByBoth(
 /** Throws a 422 that names the fault. */
 export function filterCondition(filter: unknown): Fragment {
   try {
-    return new MariaDBFilterConverter('metadata').convert(parseFilter(filter));
+    const condition = new MariaDBFilterConverter('metadata').convert(parseFilter(filter));
+    if (condition.parameters.length <= limits.searchFilterValues) return condition;
+    throw httpErrors.invalid(`The filter has more than ${limits.searchFilterValues} values`);
   } catch (error) {
-    throw error instanceof FilterError ? httpErrors.invalid(`filter: ${error.message}`) : error;
+    throw error instanceof FilterError ? httpErrors.invalid(error.message) : error;
   }
 }
 

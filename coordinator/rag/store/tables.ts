@@ -19,7 +19,7 @@ export const CORE_TABLES: Migrations = {
     )`,
     `CREATE TABLE IF NOT EXISTS users (
       id BIGINT AUTO_INCREMENT PRIMARY KEY,
-      email VARCHAR(254) NOT NULL UNIQUE,
+      email VARCHAR(512) NOT NULL UNIQUE,
       password_hash VARCHAR(255) NOT NULL,
       roles JSON NOT NULL,
       ingest_directory TEXT,
