@@ -17,6 +17,8 @@ const QUERIES = `
   SELECT id FROM item ORDER BY VEC_DISTANCE(embedding, VEC_FromText('[0, -1, 0]')) LIMIT 2;
   SELECT * FROM \`no key\`; SELECT * FROM dear;
   SHOW CREATE TABLE every_type; SHOW CREATE TABLE item; SHOW CREATE TABLE empty; SHOW FULL TABLES;`;
+const ROUTINE_QUERIES =
+  'SHOW CREATE PROCEDURE tally; SHOW CREATE FUNCTION quoted; CALL tally(@n); SELECT @n, quoted(1)';
 
 async function tool(name: string, server: TestServer, ...args: string[]): Promise<string> {
   const login = ['--no-defaults', '-h127.0.0.1', `-P${server.port}`, '-uroot', '--default-character-set=utf8mb4'];
@@ -43,8 +45,12 @@ test('a dump brings back all that it was made from', { skip }, async (context) =
   const file = join(directory, 'dump.sql');
   const original = await restore(embedded, fixture('dump-source.sql'));
 
+  await tool('mariadb', embedded, '--comments', 'shop', '-e', `SOURCE ${fixture('dump-routines.sql')}`);
+  const routines = await tool('mariadb', embedded, 'shop', '-e', ROUTINE_QUERIES);
+
   await tool('mariadb-dump', embedded, `--result-file=${file}`, '--routines', '--events', '--triggers', 'shop');
   assert.equal(await restore(cluster, file), original);
+  assert.equal(await tool('mariadb', cluster, 'shop', '-e', ROUTINE_QUERIES), routines);
 
   await tool(
     'mariadb-dump',

@@ -8,7 +8,6 @@ test('MariaDB syntax that we do not run is refused by name, not as a syntax erro
   const cases = {
     'WITH CUBE': ['SELECT a FROM t GROUP BY a WITH CUBE'],
     'SELECT … INTO OUTFILE': ["SELECT 1 INTO OUTFILE 'f'"],
-    'compound statements': ['BEGIN NOT ATOMIC DO 1; END', 'IF 1 THEN DO 1; END IF'],
     'SHOW PROFILES': ['SHOW PROFILES'],
     'ALTER TABLE … ORDER': ['ALTER TABLE t ORDER BY a'],
   };
@@ -40,6 +39,7 @@ test('no way of nesting gets past the limit on depth', async () => {
     `SELECT ${'f('.repeat(times)}`,
     `${'('.repeat(times)}SELECT 1`,
     'SET STATEMENT a = 1 FOR '.repeat(times),
+    'IF 1 THEN '.repeat(times),
   ];
   for (const sql of deep) assert.match((await failure(sql)).message, /nested more than/, sql.slice(0, 30));
   const { statement } = await parsed(`DO 1${' OR a = 1 AND b'.repeat(10 * times)}`);
