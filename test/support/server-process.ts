@@ -7,7 +7,7 @@ process.on('exit', () => {
   for (const child of running) child.process.kill('SIGKILL');
 });
 
-const SETTING = /^(ROOKERY|ADMIN|EMBEDDING|LLM|OPENAI|RERANKING)_/i;
+const SETTING = /^(ROOKERY|ADMIN|EMBEDDING|LLM|OPENAI|RERANKING|LLAMA|AWS|MANAGED|QUOTA)_/i;
 
 /** This process's environment, less any Rookery settings of whoever runs the tests. */
 export function cleanEnvironment(): NodeJS.ProcessEnv {
