@@ -32,6 +32,8 @@ function barredEverywhere(statement: Statement): SqlError | undefined {
       return errors.notInProcedures('UNLOCK');
     case 'loadData':
       return errors.notInProcedures('LOAD DATA');
+    case 'maintenance':
+      return statement.operation === 'check' ? errors.notInProcedures('CHECK') : undefined;
     case 'ddl': {
       const { action } = statement;
       if (action.kind === 'defineView' && action.onExisting === 'alter') return errors.notInProcedures('ALTER VIEW');

@@ -20,6 +20,12 @@ import { type ProgramKind, ProgramScope } from './program-scope.js';
 
 const ROUTINE_STARTS = words('PROCEDURE FUNCTION AGGREGATE');
 
+/** These are keywords where a parenthesis follows at once. */
+const FUNCTION_KEYWORDS = words(`
+  ADDDATE BIT_AND BIT_OR BIT_XOR CAST COUNT CURDATE CURTIME DATE_ADD DATE_SUB EXTRACT GROUP_CONCAT MAX MID MIN NOW
+  POSITION STD STDDEV STDDEV_POP STDDEV_SAMP SUBDATE SUBSTR SUBSTRING SUM TRIM VARIANCE VAR_POP VAR_SAMP
+`);
+
 /** What follows the verb. Undefined, with the cursor where it was, if that is about something else. */
 export function routineAction(cursor: Cursor, verb: string, replace: boolean): RoutineAction | undefined {
   const start = cursor.index;
@@ -50,6 +56,10 @@ export function programKindOf(type: RoutineType, isAggregate: boolean): ProgramK
 }
 
 export function routineName(cursor: Cursor, type: RoutineType): RoutineName {
+  const { tokens, index } = cursor;
+  if (FUNCTION_KEYWORDS.has(cursor.word) && cursor.peek() === '(' && tokens.end(index) === tokens.start(index + 1)) {
+    throw cursor.error();
+  }
   const first = cursor.identifier();
   const [database, name] = cursor.accept('.') ? [first, cursor.identifier()] : [undefined, first];
   if (name === '' || name.endsWith(' ')) throw errors.wrongRoutineName(name);

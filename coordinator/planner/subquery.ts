@@ -9,7 +9,7 @@
  * the call is `subquery(shop.id)`, and the plan filters on `item.shop = outer(0)`. Rules can therefore move and rewrite
  * a subquery like any other expression.
  */
-import { type Call, call, type Expr, rewrite, someNode, walk } from '../../shared/expression/index.js';
+import { type Call, call, type Expr, isWaitingCall, rewrite, someNode, walk } from '../../shared/expression/index.js';
 import type { SearchMode } from '../../shared/fulltext/index.js';
 import type { FulltextLayout } from '../catalog/fulltext-layout.js';
 import type { TableDef } from '../catalog/index.js';
@@ -105,6 +105,13 @@ export function writtenSubqueriesIn(exprs: readonly Expr[]): SubqueryCall[] {
   return subqueriesIn(exprs).flatMap((each: SubqueryCall) =>
     each.subquery.test.kind === 'search' ? writtenSubqueriesIn(each.subquery.columns) : each,
   );
+}
+
+/** Evaluating it again gives the same value. Unlike `isRepeatable`, this takes a DETERMINISTIC function at its word. */
+export function isReproducible(expr: Expr): boolean {
+  if (expr.kind !== 'call') return true;
+  const isSteady = isWaitingCall(expr) ? expr.deterministic : isRepeatable({ ...expr, args: [] });
+  return isSteady && expr.args.every(isReproducible);
 }
 
 /** Those nested inside them are left out. */

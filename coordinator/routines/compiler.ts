@@ -20,6 +20,7 @@ import type {
   Step,
   Target,
 } from '../parser/index.js';
+import { NO_DIAGNOSTICS } from '../session/diagnostics.js';
 import { StatementRun } from '../session/statement-run.js';
 import { StatementTemplate } from '../session/template.js';
 import { findVariable } from '../session/variables/definitions.js';
@@ -291,7 +292,11 @@ class Compiler {
       frame.result = frame.read(slot) as TypedValue;
       return end;
     };
-    return (frame) => andThen(computation.evaluate(frame), frame, keep);
+    return (frame) => {
+      // The caller gets no conditions but those of the RETURN itself.
+      frame.state.diagnostics = NO_DIAGNOSTICS;
+      return andThen(computation.evaluate(frame), frame, keep);
+    };
   }
 }
 

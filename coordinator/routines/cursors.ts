@@ -1,6 +1,5 @@
 /** Cursors. OPEN runs the whole query, so later changes to its tables do not show, and a commit leaves it open. */
 import { errors } from '../../shared/errors/index.js';
-import { limits } from '../../shared/limits.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
 import type { Row, TypedValue } from '../../shared/values/types.js';
 import type { CursorDeclaration, Expression, Local } from '../parser/index.js';
@@ -14,8 +13,6 @@ import { passArguments } from './parameters.js';
 import { typedRow, wholeRowTarget, widthOf } from './targets.js';
 import { compileParameters } from './types.js';
 
-const MIB = 1024 * 1024;
-
 export class OpenCursor implements ResultSink {
   described: readonly ResultColumn[] = [];
   /** A FOR loop opened it. */
@@ -24,7 +21,7 @@ export class OpenCursor implements ResultSink {
   private readonly all: Row[] = [];
   private bytes = 0;
 
-  constructor(private readonly held: Frame['held']) {}
+  constructor(private readonly frame: Frame) {}
 
   columns(columns: readonly ResultColumn[]): void {
     this.described = columns;
@@ -33,12 +30,10 @@ export class OpenCursor implements ResultSink {
   rows(rows: readonly Row[]): undefined {
     for (const row of rows) {
       const bytes = rowBytes(row);
-      this.all.push(row);
+      this.frame.hold(bytes);
       this.bytes += bytes;
-      this.held.cursorBytes += bytes;
+      this.all.push(row);
     }
-    if (this.held.cursorBytes > limits.queryMemoryBytes)
-      throw errors.queryMemoryExceeded(limits.queryMemoryBytes / MIB);
   }
 
   end(): void {}
@@ -50,7 +45,7 @@ export class OpenCursor implements ResultSink {
   }
 
   release(): void {
-    this.held.cursorBytes -= this.bytes;
+    this.frame.hold(-this.bytes);
   }
 }
 
@@ -63,7 +58,7 @@ export function compileOpen(cursor: CursorDeclaration, args: readonly Expression
     const given: Datum[] = [];
     for (const computation of computations) given.push(await computation.evaluate(frame));
     await passArguments(parameters, given, frame, frame.assigning);
-    const opened = new OpenCursor(frame.held);
+    const opened = new OpenCursor(frame);
     try {
       await new StatementRun(frame.state, frame.request(template, opened)).runInProgram(frame);
     } catch (error) {

@@ -38,6 +38,7 @@ export interface Host {
   readonly outer: Host | undefined;
 }
 
+const MIB = 1024 * 1024;
 const STORES_KEPT = 8;
 const NO_ARGUMENTS: readonly TypedValue[] = [];
 
@@ -46,6 +47,10 @@ export function sameShape(a: Shape | undefined, b: Shape | undefined): boolean {
   if (a.kind !== 'row' && b.kind !== 'row') return sameType(a, b);
   if (a.kind !== 'row' || b.kind !== 'row' || a.fields.length !== b.fields.length) return false;
   return a.fields.every(({ slot }, i) => slot === b.fields[i]!.slot);
+}
+
+function bytesOf(value: Value | undefined): number {
+  return typeof value === 'string' || value instanceof Uint8Array ? value.length : 0;
 }
 
 /** What evaluating and storing need of a frame. In strict mode, a warning on the way to a variable is an error. */
@@ -109,7 +114,8 @@ export class Frame {
   readonly depth: number;
   /** These two are shared with all the frames around it. */
   readonly pacer: Pacer;
-  readonly held: { cursorBytes: number };
+  private readonly held: { bytes: number };
+  private ownBytes = 0;
   /** For the fields of rows that the program never mentions. */
   private spareSlots: Map<string, number> | undefined;
 
@@ -126,7 +132,7 @@ export class Frame {
     this.caller = state.frame;
     this.depth = (this.caller?.depth ?? 0) + 1;
     this.pacer = this.caller?.pacer ?? new Pacer();
-    this.held = this.caller?.held ?? { cursorBytes: 0 };
+    this.held = this.caller?.held ?? { bytes: 0 };
     if (this.depth > limits.programDepth) {
       throw errors.expressionTooLarge(`stored programs may call each other ${limits.programDepth} levels deep`);
     }
@@ -144,9 +150,23 @@ export class Frame {
     this.raised.warn(condition, level);
   }
 
+  /** Accounts for the memory of variables and cursors, taken or given back. Throws if the running programs have too much. */
+  hold(bytes: number): void {
+    if (bytes > 0 && this.held.bytes + bytes > limits.queryMemoryBytes) {
+      throw errors.queryMemoryExceeded(limits.queryMemoryBytes / MIB);
+    }
+    this.ownBytes += bytes;
+    this.held.bytes += bytes;
+  }
+
+  /** For a run that is over. Its values can still be read. */
+  release(): void {
+    this.hold(-this.ownBytes);
+  }
+
   /** Gives a variable its type, and NULL as its value. */
   declare(slot: number, type: DataType): void {
-    this.values[slot] = null;
+    this.put(slot, null);
     if (type.kind !== 'row') {
       this.shapes[slot] = type;
       return;
@@ -164,7 +184,7 @@ export class Frame {
   /** Takes the value as it is, with its type. */
   adopt(slot: number, { type, value }: TypedValue): void {
     this.shapes[slot] = type;
-    this.values[slot] = value;
+    this.put(slot, value);
   }
 
   /** Throws for a field that its row turned out not to have. */
@@ -203,19 +223,25 @@ export class Frame {
   }
 
   private store(slot: number, name: string, { type: from, value }: TypedValue, context: StoreContext): void {
-    this.values[slot] = null;
+    this.put(slot, null);
     if (value === null) return;
     const to = this.shapes[slot] as SqlType;
     const { stores } = this.code;
     const kept = stores[slot] ?? [];
     for (const known of kept) {
       if (known.from !== from || known.to !== to || known.name !== name) continue;
-      this.values[slot] = known.store(value, context);
+      this.put(slot, known.store(value, context));
       return;
     }
     const store = storer(from, to, { database: '', table: '', column: name, nullable: true });
     stores[slot] = [{ from, to, name, store }, ...kept.slice(0, STORES_KEPT - 1)];
-    this.values[slot] = store(value, context);
+    this.put(slot, store(value, context));
+  }
+
+  private put(slot: number, value: Value): void {
+    const bytes = bytesOf(value) - bytesOf(this.values[slot]);
+    if (bytes !== 0) this.hold(bytes);
+    this.values[slot] = value;
   }
 
   private scalarAt(slot: number): TypedValue {

@@ -6,7 +6,7 @@
  * run again with it.
  */
 import { errors } from '../../shared/errors/index.js';
-import { call, type Expr, type WaitingCall } from '../../shared/expression/index.js';
+import { COERCIBILITY, call, type Expr, type WaitingCall } from '../../shared/expression/index.js';
 import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
 import { type Catalog, type QualifiedName, qualify, type RoutineDef } from '../catalog/index.js';
 import { sameTable } from '../catalog/records.js';
@@ -66,7 +66,11 @@ export function bindFunction(
     });
   };
   return {
-    ...call(printTableName(routine), args, returnType(routine, planning), { nullable: true, trait: 'asynchronous' }),
+    ...call(printTableName(routine), args, returnType(routine, planning), {
+      nullable: true,
+      coercibility: COERCIBILITY.coercible,
+      trait: 'asynchronous',
+    }),
     deterministic: routine.deterministic,
     wait: (values, context) => (context as StatementContext).callFunction(site, argumentsOf(values)),
   };

@@ -41,7 +41,7 @@ export async function run(frame: Frame): Promise<boolean> {
     for (const [index, caught] of frame.caught.entries()) if (caught) dismiss(index, frame);
     return true;
   } finally {
-    if (!isSuspended) for (const cursor of frame.cursors) cursor?.release();
+    if (!isSuspended) frame.release();
   }
 }
 

@@ -1,5 +1,6 @@
 /** The types of variables: those that are spelt out, and those that are taken from a table, a cursor or a variable. */
 import { errors } from '../../shared/errors/index.js';
+import { lobText } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
 import { columnType } from '../ddl/column-types.js';
 import { sameName } from '../ddl/names.js';
@@ -29,7 +30,9 @@ export function plainType(
   collation: string,
   name = '',
 ): SqlType {
-  return columnType({ ...declared, name }, collation, STRICT);
+  const type = columnType({ ...declared, name }, collation, STRICT);
+  // To JSON functions only a column is a document. A variable is text.
+  return type.kind === 'text' && type.json ? lobText('long', type.collation) : type;
 }
 
 export function compileType(reference: TypeReference, collation: string, variableName = ''): TypeSource {

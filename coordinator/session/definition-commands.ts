@@ -88,7 +88,7 @@ async function changeShared(statement: DdlStatement, execution: Execution): Prom
     ...usesOfDefinition(statement, execution.database),
     ...(fill ? planFill(fill.query, execution).uses : []),
   ];
-  if (tables.isRestricted && uses.some(({ name }) => name === '')) throw errors.tablesLocked();
+  if (tables.isRestricted && ('routine' in action || uses.some(({ name }) => name === ''))) throw errors.tablesLocked();
   await tables.use(uses, settings.tableWaitMs, cancellation);
   const completion = await change(statement, execution);
   await tables.retain(({ database, name }) =>

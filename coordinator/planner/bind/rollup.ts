@@ -8,7 +8,7 @@ import { limits } from '../../../shared/limits.js';
 import type { Grouping } from '../../../shared/plan/grouping.js';
 import { BOOLEAN } from '../../../shared/values/type-facts.js';
 import { columnsOf, exprsOf, nodesOf, type PlanNode } from '../plan.js';
-import { isRepeatable } from '../subquery.js';
+import { isReproducible } from '../subquery.js';
 import { slotFor } from './pipeline.js';
 
 /** Its rows are finished groups, followed by a flag for each key that says whether it is rolled up. */
@@ -18,7 +18,7 @@ export function rollUp(input: PlanNode, grouping: Grouping, descending: readonly
   if (keys.length * (nodes.length + keys.length) > limits.rollupSteps) {
     throw errors.expressionTooLarge('its ROLLUP has too many levels');
   }
-  if (!nodes.flatMap(exprsOf).every(isRepeatable))
+  if (!nodes.flatMap(exprsOf).every(isReproducible))
     throw errors.notSupported('ROLLUP of rows that differ at each reading');
 
   const level = (kept: number): PlanNode => {

@@ -2,7 +2,7 @@
 import { errors } from '../../../shared/errors/index.js';
 import { type Binding, conjunction, disjunction, type Expr, someNode } from '../../../shared/expression/index.js';
 import { limits } from '../../../shared/limits.js';
-import { isRepeatable } from '../subquery.js';
+import { isReproducible } from '../subquery.js';
 
 /** An expression, or a row of operands. */
 export type Operand = Expr | Operand[];
@@ -26,7 +26,7 @@ function checkRepeatable(repeated: readonly Expr[], times: number): void {
   let nodes = 0;
   const isPastLimit = () => ++nodes * times > limits.rowComparisonNodes;
   if (repeated.some((expr) => someNode(expr, isPastLimit))) throw errors.expressionTooLarge('a comparison of rows');
-  if (times > 1 && !repeated.every(isRepeatable))
+  if (times > 1 && !repeated.every(isReproducible))
     throw errors.notSupported('a volatile function in a comparison of rows');
 }
 

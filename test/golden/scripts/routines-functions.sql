@@ -23,6 +23,9 @@ WITH priced AS (SELECT cents(price) AS c FROM item) SELECT DISTINCT c FROM price
 SELECT id FROM item WHERE id IN (answer() - 41, 3) AND price BETWEEN 0 AND answer();
 SELECT id FROM item WHERE (id, kind) = (answer() - 41, 'a');
 SELECT GROUP_CONCAT(cents(id) ORDER BY cents(-id)), COUNT(DISTINCT total(kind)) FROM item;
+SELECT cents(id), COUNT(*) FROM item GROUP BY 1 WITH ROLLUP;
+SELECT id FROM item WHERE (id, kind) < (answer() - 40, 'b');
+SELECT COERCIBILITY(greeting());
 SET @c = cents(2);
 SELECT cents(3) INTO @d;
 SELECT @c, @d;
@@ -136,6 +139,7 @@ SELECT id, with_scratch(id) FROM item WHERE id < 3;
 DELIMITER //
 CREATE FUNCTION narrow() RETURNS TINYINT RETURN 300//
 CREATE FUNCTION rounded() RETURNS DECIMAL(3,1) RETURN 1.25//
+CREATE FUNCTION quiet() RETURNS INT BEGIN DO 1 / 0; RETURN 1; END//
 CREATE FUNCTION silent(n INT) RETURNS INT BEGIN IF n THEN RETURN 1; END IF; END//
 CREATE FUNCTION split(n INT, OUT rest INT) RETURNS INT BEGIN SET rest = n % 10; RETURN n DIV 10; END//
 CREATE FUNCTION still() RETURNS INT BEGIN DECLARE t DATETIME(6) DEFAULT NOW(6); DO SLEEP(0.002); RETURN t = NOW(6); END//
@@ -144,7 +148,7 @@ CREATE FUNCTION abs(n INT) RETURNS INT RETURN 7//
 DELIMITER ;
 SELECT narrow();
 SHOW WARNINGS;
-SELECT rounded();
+SELECT rounded(), quiet();
 SELECT silent(0);
 SELECT cents('x');
 SET @tens = split(42, @rest);
@@ -190,8 +194,10 @@ SELECT endless(1);
 CREATE TEMPORARY TABLE mine (a INT);
 INSERT INTO mine VALUES (1);
 DELIMITER //
+CREATE FUNCTION pairs() RETURNS INT RETURN (SELECT COUNT(*) FROM mine a JOIN mine b)//
 CREATE FUNCTION grows() RETURNS INT BEGIN INSERT INTO mine VALUES (2); RETURN 1; END//
 DELIMITER ;
+SELECT pairs() FROM mine c;
 -- MariaDB lets this through, and then never ends.
 -- @rookery-only
 SELECT grows() FROM mine;
@@ -207,3 +213,23 @@ EXECUTE asking;
 /* B */ SELECT answer();
 DROP FUNCTION cents;
 SELECT * FROM priced;
+
+-- A deadlock takes the whole statement with it, and no handler inside a function can hide that.
+DELIMITER //
+CREATE FUNCTION marks(wanted INT) RETURNS INT
+BEGIN
+  DECLARE CONTINUE HANDLER FOR SQLEXCEPTION RETURN -1;
+  UPDATE outcome SET said = 'touched' WHERE id = wanted;
+  RETURN wanted;
+END//
+DELIMITER ;
+BEGIN;
+UPDATE outcome SET said = 'first' WHERE id IN (1, 3, 14);
+/* B */ BEGIN;
+/* B */ DO marks(2);
+-- @waits
+UPDATE outcome SET said = 'first' WHERE id = 2;
+/* B */ SELECT marks(1);
+-- @resume A
+COMMIT;
+/* B */ SELECT id, said, @@in_transaction FROM outcome;
