@@ -4,12 +4,10 @@
  * `{same}` is one kind for the whole form, `{number}` and `{moment}` any of several, and `{a|b}` one of those words.
  *
  * Left out, as they are not deterministic: the clock, RAND, UUID, the session's functions and variables.
- * Left out, as listed in docs/functions.md: the last digit of LOG10 and the trigonometric functions is compared only
- * loosely, so they stand only at the top of a select item; LOCATE and INSTR get ASCII or binary operands; ADDTIME and
- * SUBTIME get no text; STR_TO_DATE gets only days that exist. Regular expressions get no case-sensitive uca1400
- * collation, under which MariaDB ignores case. ELT gets a small index, REPLACE no NULL replacement,
- * and DATE and TIMESTAMP only real dates:
- * see docs/compatibility.md.
+ * The last digit of LOG10 and the trigonometric functions may differ, so they stand only at the top of a select item.
+ * Left out, as MariaDB's bugs that no restatement gets around: LOCATE and INSTR get ASCII or binary operands; ADDTIME
+ * and SUBTIME get no text; STR_TO_DATE, DATE and TIMESTAMP get only days that exist; and regular expressions get no
+ * case-sensitive uca1400 collation. docs/compatibility.md has an example of each.
  */
 import type { Kind } from './schema.js';
 
