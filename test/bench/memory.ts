@@ -7,9 +7,9 @@ export class MemoryWatch {
   /** 0 if it cannot be measured. */
   peakBytes = 0;
 
-  constructor(pids: readonly number[]) {
+  constructor(pids: () => readonly number[]) {
     const sample = () => {
-      const total = pids.reduce((sum, pid) => sum + anonymousBytes(pid), 0);
+      const total = pids().reduce((sum, pid) => sum + anonymousBytes(pid), 0);
       this.peakBytes = Math.max(this.peakBytes, total);
     };
     sample();

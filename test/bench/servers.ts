@@ -22,7 +22,7 @@ export class BenchServer {
     pids: readonly number[],
     private readonly stopProcesses?: () => Promise<void>,
   ) {
-    this.memory = new MemoryWatch(pids);
+    this.memory = new MemoryWatch(() => pids);
   }
 
   static async rookery(shape: Shape): Promise<BenchServer> {

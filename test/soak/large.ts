@@ -75,7 +75,7 @@ async function run(options: Options): Promise<void> {
   const finished = new AbortController();
   const watches = server.processes.map((process) => ({
     name: process.name,
-    memory: new MemoryWatch([process.pid]),
+    memory: new MemoryWatch(() => [process.pid]),
     stall: longestStallMs(process, finished.signal),
   }));
   try {

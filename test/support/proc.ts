@@ -16,6 +16,12 @@ export function anonymousBytes(pid: number): number {
   return 1024 * Number(status?.match(/^RssAnon:\s+(\d+) kB/m)?.[1] ?? 0);
 }
 
+/** The processes that its main thread has started. */
+export function childrenOf(pid: number): number[] {
+  const list = unlessUnreadable(() => readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8'));
+  return list?.match(/\d+/g)?.map(Number) ?? [];
+}
+
 function portOf(address = ''): number {
   return Number.parseInt(address.split(':')[1], 16);
 }

@@ -36,7 +36,9 @@ export async function split(text: string, shape: TextShape, chunking: Chunking):
   let chars = 0;
   for (const section of sectionsOf(text, shape)) {
     for (const range of cut(text.slice(section.start, section.end))) {
-      if (range.start < range.end) spans.push({ ...shifted(range, section.start), section });
+      const span = { ...shifted(range, section.start), section };
+      // All that is new in it may have been white space.
+      if (span.end > Math.max(span.start, spans.at(-1)?.end ?? 0)) spans.push(span);
       chars += range.end - range.start;
       if (spans.length > most || chars > limits.chunkCharsPerDocument) throw tooManyChunks();
     }

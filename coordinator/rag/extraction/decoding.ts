@@ -21,7 +21,7 @@ const SAMPLE_CHARS = 64 * 1024;
 const MAX_CONTROL_SHARE = 0.02;
 const CONTROL = /[^\P{Cc}\t\n\r\f]/gu;
 /** A saved terminal session is full of these, and is text all the same. */
-const ESCAPE = '\x1b';
+const COLOUR_CODE = /[^\P{Cc}\t\n\r\f]\[[\d;]{0,32}m/gu;
 
 /** `stated` is the owner's word. `declared` is the file's own, which an editor may have outdated by saving as UTF-8. */
 export function decode(bytes: Buffer, stated?: string, declared?: string): Decoded {
@@ -35,6 +35,7 @@ export function decode(bytes: Buffer, stated?: string, declared?: string): Decod
     text: text
       .replace(/^\ufeff+/, '')
       .replace(/\r+\n?/g, lineEnds)
+      .replace(COLOUR_CODE, '')
       .replace(CONTROL, ''),
     encoding,
   };
@@ -61,7 +62,7 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
 }
 
 function refuseBinary(raw: string, isDecoded: boolean): void {
-  const sample = raw.slice(0, SAMPLE_CHARS).replaceAll(ESCAPE, '');
+  const sample = raw.slice(0, SAMPLE_CHARS).replace(COLOUR_CODE, '');
   const controls = (sample.match(CONTROL) ?? []).filter((character) => isDecoded || character < '\x80').length;
   if (controls > Math.max(1, sample.length * MAX_CONTROL_SHARE)) {
     throw new FileFailure(

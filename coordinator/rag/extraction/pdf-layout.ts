@@ -96,11 +96,17 @@ function bandsOf(runs: readonly Run[]): Band[] {
         continue;
       }
     }
-    if (last?.isRow && isNextLine(previous!, run) && run.left > last.runs[0]!.right && run.left < previous!.right) {
+    if (previous && last?.isRow && run.left > last.runs[0]!.right && continuesCell(previous, run, runs[index + 1])) {
       last.runs.push(run);
     } else bands.push({ runs: [run], isRow: false });
   }
   return bands;
+}
+
+/** The other reading is a row whose first cells are empty. */
+function continuesCell(previous: Run, run: Run, next: Run | undefined): boolean {
+  const isUnderIt = run.right > previous.left;
+  return isNextLine(previous, run) && run.left < previous.right && (isUnderIt || !next || !isLevel(run, next));
 }
 
 /** Cuts wherever rows begin or end. A row on its own is no table. */
@@ -116,33 +122,47 @@ function stretchesOf(bands: readonly Band[]): Band[][] {
   return stretches;
 }
 
-/** Columns end where no run of the fullest rows crosses. Other rows may have merged cells. */
+type Extent = Pick<Run, 'left' | 'right'>;
+
 function tableOf(bands: readonly Band[]): Block | undefined {
   if (bands.length < 2 || !bands.every(({ isRow }) => isRow)) return undefined;
-  const widths = bands.map(({ runs }) => columnEdges(runs).length);
-  const most = widths.reduce((a, b) => Math.max(a, b));
-  const edges = [bands, bands.filter((_, index) => widths[index] === most)]
-    .map((rows) => columnEdges(rows.flatMap(({ runs }) => runs)))
-    .find(({ length }) => length >= most);
-  if (!edges || edges.length < 2) return undefined;
+  const columns = columnsOf(bands);
+  if (columns.length < 2) return undefined;
   const rows = bands.map(({ runs }) => {
-    const cells = edges.map(() => '');
-    for (const { left, text } of runs) {
-      const column = edges.findIndex((edge) => left < edge);
-      cells[column < 0 ? edges.length - 1 : column] += ` ${text}`;
+    const cells = columns.map(() => '');
+    for (const run of runs) {
+      const gaps = columns.map(({ left, right }) => Math.max(0, left - run.right, run.left - right));
+      cells[gaps.indexOf(gaps.reduce((a, b) => Math.min(a, b)))] += ` ${run.text}`;
     }
     return cells;
   });
   return { kind: 'table', rows };
 }
 
-/** The right edge of each column. */
-function columnEdges(runs: readonly Run[]): number[] {
-  const edges: number[] = [];
-  for (const { left, right } of runs.toSorted((a, b) => a.left - b.left)) {
-    edges.push(left <= (edges.at(-1) ?? -Infinity) ? Math.max(edges.pop()!, right) : right);
+/**
+ * The fullest rows show the columns, however their cells are aligned, provided that they agree. If not, a column
+ * ends wherever no text crosses.
+ */
+function columnsOf(bands: readonly Band[]): Extent[] {
+  const rows = bands.map(({ runs }) => united(runs));
+  const width = rows.reduce((most, { length }) => Math.max(most, length), 0);
+  const columns = rows
+    .filter(({ length }) => length === width)
+    .reduce((all, row) => all.map((column, index) => around(column, row[index]!)));
+  return united(columns).length === width ? columns : united(rows.flat());
+}
+
+/** From left to right, with those that overlap made one. */
+function united(extents: readonly Extent[]): Extent[] {
+  const result: Extent[] = [];
+  for (const extent of extents.toSorted((a, b) => a.left - b.left)) {
+    result.push(extent.left <= (result.at(-1)?.right ?? -Infinity) ? around(result.pop()!, extent) : extent);
   }
-  return edges;
+  return result;
+}
+
+function around(a: Extent, b: Extent): Extent {
+  return { left: Math.min(a.left, b.left), right: Math.max(a.right, b.right) };
 }
 
 /** Knows the sizes and the words of the whole document. */

@@ -12,12 +12,13 @@
  * service, after retries, or from a setting: the task ends, what was stored stays, and the next sync tries again.
  * Anything else, such as a missing leader, makes the task run again.
  */
-import { every, systemRuntime, within } from '../../../shared/runtime/runtime.js';
+import { systemRuntime, within } from '../../../shared/runtime/runtime.js';
 import { HttpError } from '../../http/errors.js';
 import type { Sql } from '../../local/index.js';
 import type { Rag } from '../context.js';
 import { FileFailure } from '../extraction/failure.js';
 import { dropHeldTasks, dropOldJobs } from '../jobs/queue.js';
+import { repeat } from '../jobs/repeat.js';
 import { Runner } from '../jobs/runner.js';
 import { type Outcome, shortened, type Task } from '../jobs/task.js';
 import { Buckets } from '../sources/integrations.js';
@@ -42,14 +43,12 @@ export class Ingestion {
   readonly buckets: Buckets;
   readonly requests: RequestQuota;
   readonly runner: Runner<Work>;
-  private readonly rag: Rag;
   private readonly stopTimers: readonly (() => void)[];
 
   /** Starts to look for work. */
   constructor(services: Omit<Rag, 'ingestion'>) {
     const rag = { ...services, ingestion: this };
     const settings = rag.settings.ingestion;
-    this.rag = rag;
     this.workers = new WorkerPool(settings.workers);
     this.uploads = new Uploads(rag);
     this.buckets = new Buckets(rag);
@@ -64,10 +63,11 @@ export class Ingestion {
       settings,
       rag.logger,
     );
+    const note = (error: unknown) => rag.logger.debug({ cause: String(error) }, 'periodic work has failed');
     this.stopTimers = [
-      this.repeat(SCHEDULE_MS, () => startScheduledSyncs(rag)),
-      this.repeat(HOUSEKEEPING_MS, () => this.uploads.sweep()),
-      this.repeat(HOUSEKEEPING_MS, () => dropOldJobs(rag.sql, KEEP_JOBS_DAYS, JOBS_DROPPED_AT_ONCE)),
+      repeat(SCHEDULE_MS, () => startScheduledSyncs(rag), note),
+      repeat(HOUSEKEEPING_MS, () => this.uploads.sweep(), note),
+      repeat(HOUSEKEEPING_MS, () => dropOldJobs(rag.sql, KEEP_JOBS_DAYS, JOBS_DROPPED_AT_ONCE), note),
     ];
   }
 
@@ -91,18 +91,6 @@ export class Ingestion {
       );
     }
     return task.problem('failed', cause);
-  }
-
-  /** A turn is missed while the last is still going. */
-  private repeat(ms: number, action: () => Promise<void>): () => void {
-    let running: Promise<void> | undefined;
-    return every(systemRuntime, ms, () => {
-      running ??= action()
-        .catch((error) => this.rag.logger.debug({ cause: String(error) }, 'periodic work has failed'))
-        .finally(() => {
-          running = undefined;
-        });
-    });
   }
 }
 

@@ -2,6 +2,7 @@
 import type { Logger } from '../../../shared/runtime/logger.js';
 import { every, systemRuntime } from '../../../shared/runtime/runtime.js';
 import type { SessionPool, Sql } from '../../local/index.js';
+import { repeat } from './repeat.js';
 import { LeaseLost, type Outcome, Task } from './task.js';
 
 export interface Worker<Input> {
@@ -70,16 +71,11 @@ export class Runner<Input> {
 
   private async hold(task: Task<Input>): Promise<void> {
     const { leaseMs } = this.options;
-    // One renewal at a time: it waits while the task's own transaction has the row.
-    let renewal: Promise<void> | undefined;
-    const stopRenewing = every(systemRuntime, leaseMs / RENEWALS_PER_LEASE, () => {
-      renewal ??= task
-        .renew(leaseMs)
-        .catch((error) => (error instanceof LeaseLost ? task.abort(error) : undefined))
-        .finally(() => {
-          renewal = undefined;
-        });
-    });
+    const stopRenewing = repeat(
+      leaseMs / RENEWALS_PER_LEASE,
+      () => task.renew(leaseMs),
+      (error) => error instanceof LeaseLost && task.abort(error),
+    );
     try {
       await this.attempt(task);
     } catch (error) {

@@ -1,5 +1,7 @@
 /** Google Cloud Storage, through Google's client for its JSON API. Load it on first use. */
+import { createPrivateKey } from 'node:crypto';
 import { auth, storage, type storage_v1 } from '@googleapis/storage';
+import { httpErrors } from '../../http/errors.js';
 import { allPages, type Bucket, type Download, type ListedObject, type Page, type Scope } from './bucket.js';
 import { type Exchange, Remote, readBody } from './remote.js';
 
@@ -23,6 +25,11 @@ export class GcsBucket implements Bucket {
   constructor({ bucket, email, privateKey, keyId, endpoint }: GcsAccess, timeoutMs: number) {
     this.name = bucket;
     this.remote = new Remote('Google Cloud Storage', timeoutMs);
+    try {
+      createPrivateKey(privateKey);
+    } catch {
+      throw httpErrors.invalid("The service account's private_key is not a key in PEM form");
+    }
     const account = new auth.JWT({ email, key: privateKey, keyId, scopes: [READ_ONLY] });
     // Another endpoint gets a token that the account signs itself, so that no other host is called.
     account.useJWTAccessWithScope = endpoint !== undefined;
