@@ -3,12 +3,11 @@ import { type Address, formatAddress, isLoopback, isWildcard, parseAddress } fro
 import { startStatusServer } from '../shared/http/status-server.js';
 import { StartupError } from '../shared/runtime/startup-error.js';
 import { openDirectory, openNode } from './back-end.js';
+import { type MemoryOptions, MIB } from './memory.js';
 import { type NetworkOptions, openTransport } from './network.js';
 import type { Host, Listening } from './service.js';
 
-const MIB = 1024 * 1024;
-
-export interface DataNodeCommandOptions extends NetworkOptions {
+export interface DataNodeCommandOptions extends NetworkOptions, MemoryOptions {
   readonly dataDir: string;
   readonly listen: Address;
   readonly advertise?: Address;
@@ -18,7 +17,7 @@ export interface DataNodeCommandOptions extends NetworkOptions {
 
 /** `rookery datanode`. Resolves once the node listens, which may be before there is a cluster to belong to. */
 export async function startDataNode(options: DataNodeCommandOptions, host: Host): Promise<Listening> {
-  const { listen, advertise, httpPort, join, raftLogMib } = options;
+  const { listen, advertise, httpPort, join, raftLogMib, memoryMib } = options;
   checkExposure(options);
   let node: DataNode | undefined;
   const status =
@@ -37,7 +36,7 @@ export async function startDataNode(options: DataNodeCommandOptions, host: Host)
   const transport = openTransport(options.clusterSecret, host);
   const address = await transport.listen(formatAddress(listen), advertise && formatAddress(advertise));
   const tuning = raftLogMib ? { compactBytes: raftLogMib * MIB, tailBytes: raftLogMib * MIB } : {};
-  node = await openNode(directory, { address, join, transport, endpoint: transport, tuning }, host);
+  node = await openNode(directory, { address, join, transport, endpoint: transport, tuning, memoryMib }, host);
   return { address: parseAddress(address)!, httpAddress: status?.address };
 }
 

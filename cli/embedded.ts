@@ -3,12 +3,13 @@ import { LocalTransport } from '../shared/rpc/local.js';
 import { systemRuntime } from '../shared/runtime/runtime.js';
 import { openDirectory, openNode } from './back-end.js';
 import { type FrontEndOptions, startFrontEnd } from './front-end.js';
+import type { MemoryOptions } from './memory.js';
 import type { Host, Listening } from './service.js';
 
 const ADDRESS = 'embedded';
 const FOUNDING_MS = 10_000;
 
-export interface EmbeddedOptions extends FrontEndOptions {
+export interface EmbeddedOptions extends FrontEndOptions, MemoryOptions {
   readonly dataDir: string;
 }
 
@@ -19,7 +20,11 @@ export function startEmbedded(options: EmbeddedOptions, host: Host): Promise<Lis
     const directory = await openDirectory(options.dataDir, 'start', host);
     const transport = resources.add(new LocalTransport(systemRuntime));
     const join = [ADDRESS];
-    await openNode(directory, { address: ADDRESS, join, transport, endpoint: transport }, host);
+    await openNode(
+      directory,
+      { address: ADDRESS, join, transport, endpoint: transport, memoryMib: options.memoryMib },
+      host,
+    );
     await foundCluster({ addresses: join, transport, runtime: systemRuntime, logger, waitMs: FOUNDING_MS });
     return { join, transport };
   });

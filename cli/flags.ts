@@ -4,6 +4,7 @@ import { type Address, formatAddress, parseAddress, parsePort } from '../shared/
 import { LOG_LEVELS } from './logger.js';
 
 const MAX_LOCAL_NODES = 16;
+const MAX_MEMORY_MIB = 2 ** 24;
 const MAX_RAFT_LOG_MIB = 1024;
 
 export function flag(name: string, placeholder: string, description: string): Option {
@@ -45,6 +46,10 @@ export const flags = {
   raftLogMib: () =>
     flag('raft-log-mib', 'size', 'log kept per partition for replicas that are behind (default: 64)').argParser(
       upTo(MAX_RAFT_LOG_MIB),
+    ),
+  memoryMib: () =>
+    flag('memory-mib', 'size', 'memory budget of a data node (default: 90% of the container or machine)').argParser(
+      upTo(MAX_MEMORY_MIB),
     ),
   ssl: () => flag('ssl', 'on|off', 'whether SQL clients are offered TLS').choices(['on', 'off']).default('on'),
   sslCert: () =>

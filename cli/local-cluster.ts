@@ -8,13 +8,14 @@ import { StartupError } from '../shared/runtime/startup-error.js';
 import { spawnChild } from './child.js';
 import { checkRole, roleFile } from './directory-role.js';
 import { startFrontEnd } from './front-end.js';
+import { defaultMemoryMib, type MemoryOptions } from './memory.js';
 import { initCluster, openTransport } from './network.js';
 import type { Host, Listening } from './service.js';
 
 const LOOPBACK = '127.0.0.1';
 const DEFAULT_NODES = 3;
 
-export interface LocalClusterOptions extends TlsOptions {
+export interface LocalClusterOptions extends TlsOptions, MemoryOptions {
   /** By default, as many as the directory has had, or three. */
   readonly nodes?: number;
   readonly dataDir: string;
@@ -46,7 +47,7 @@ export function startLocalCluster(
 async function startNode(
   index: number,
   join: readonly string[],
-  { dataDir, logLevel }: LocalClusterOptions,
+  { dataDir, logLevel, memoryMib }: LocalClusterOptions,
   { resources }: Host,
   print: (line: string) => void,
 ): Promise<string> {
@@ -54,7 +55,9 @@ async function startNode(
   const directory = resolve(joinPath(dataDir, name));
   const args = ['datanode', '--data-dir', directory, '--listen', join[index]!, '--join', join.join(',')];
   const env = { ...process.env, ROOKERY_ADVERTISE: join[index], ROOKERY_HTTP_PORT: '0', ROOKERY_LOG_LEVEL: logLevel };
-  const child = spawnChild(args, env, 'inherit');
+  // The coordinator gets a share of the machine too.
+  const budget = { ROOKERY_MEMORY_MIB: String(memoryMib ?? defaultMemoryMib(join.length + 1)) };
+  const child = spawnChild(args, { ...env, ...budget }, 'inherit');
   resources.add({
     close() {
       child.process.kill('SIGTERM');

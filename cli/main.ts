@@ -44,16 +44,20 @@ const clientPorts = () => [
 ];
 const banner = (listening: Listening) => sqlBanner(listening, secrets().rootPassword !== undefined);
 
-command('start', 'run a whole database in one process', [localDataDir(), flags.host(), ...clientPorts()]).action(
-  async (options) => {
-    const lifecycle = new Lifecycle(options.logLevel);
-    const { startEmbedded } = await import('./embedded.js');
-    await lifecycle.serve(() => startEmbedded({ ...options, ...secrets() }, lifecycle), banner);
-  },
-);
+command('start', 'run a whole database in one process', [
+  localDataDir(),
+  flags.host(),
+  flags.memoryMib(),
+  ...clientPorts(),
+]).action(async (options) => {
+  const lifecycle = new Lifecycle(options.logLevel);
+  const { startEmbedded } = await import('./embedded.js');
+  await lifecycle.serve(() => startEmbedded({ ...options, ...secrets() }, lifecycle), banner);
+});
 
 command('cluster', 'run a cluster of processes on this machine', [
   flags.nodes(),
+  flags.memoryMib(),
   localDataDir(),
   ...clientPorts(),
 ]).action(async (options) => {
@@ -69,6 +73,7 @@ command('datanode', 'run one data node of a cluster', [
   flags.join(),
   flags.httpPort(),
   flags.raftLogMib(),
+  flags.memoryMib(),
 ]).action(async (options) => {
   const lifecycle = new Lifecycle(options.logLevel);
   const { startDataNode } = await import('./data-node.js');

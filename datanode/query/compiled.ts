@@ -6,6 +6,7 @@ import { columnsUsed, compileCondition, type EvalContext } from '../../shared/ex
 import type { Fragment, GraphHint, ScanFragment } from '../../shared/plan/fragment.js';
 import { compileTextSearch, type TextSearch } from '../fulltext/index.js';
 import { type CollectorMaker, compileCollector, compileTopRows, type TopRowsMaker } from './collectors.js';
+import { SearchFilter } from './search-filter.js';
 
 export interface CompiledGraph extends GraphHint {
   readonly table: number;
@@ -15,6 +16,7 @@ export interface CompiledGraph extends GraphHint {
   readonly distanceSlot: number;
   /** Later sort keys decide between rows at the same distance. */
   readonly breaksTies: boolean;
+  readonly filter: SearchFilter;
 }
 
 export interface CompiledScan {
@@ -92,5 +94,6 @@ function compileGraph(fragment: ScanFragment): CompiledGraph | undefined {
     topRows: compileTopRows(fragment, order),
     distanceSlot: order[0]!.slot,
     breaksTies: order.length > 1,
+    filter: new SearchFilter(fragment, fragment.outputs[order[0]!.slot]!),
   };
 }

@@ -1,26 +1,28 @@
 /**
- * A top-k page by distance, with its candidates taken from a vector graph.
+ * A top-k page by distance, with its candidates taken from a vector index.
  *
- * The graph only proposes keys. Each row is then read through the view, filtered and measured exactly, and the search
- * goes on until k rows match and the graph has none nearer. Whenever the graph cannot finish the job, or a scan looks
- * cheaper, the page becomes the first of an exact scan. So a filter never shortens the result.
+ * The index is told the filter, and offered the keys that an ordered index has for it. It only proposes rows, which it
+ * finds in whichever way is cheapest (vector/cursor.ts). Each is then read through the view, filtered and measured
+ * exactly, and the search goes on until k rows match and the index has none nearer, or none at all. So a filter never
+ * shortens the result. Where the index cannot do the job, the page is the first of an exact scan.
  */
+import { Metric } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
+import { scanKeyOf } from '../../shared/plan/ordering.js';
 import type { Page, PageRequest } from '../../shared/plan/page.js';
 import { nextTurn } from '../../shared/runtime/runtime.js';
-import type { NearestCursor, NearestSource } from '../vector/api.js';
+import type { KeyListing, NearestCursor, NearestSource } from '../vector/api.js';
 import type { TopRows } from './collectors.js';
 import type { CompiledGraph, CompiledScan } from './compiled.js';
 import { PageContext } from './page-context.js';
 import type { ReadView } from './read-view.js';
-import { countKeys, scanPage } from './scan.js';
+import { readRanges, scanPage } from './scan.js';
 
 /** A transaction's own writes are in no graph, and are measured one by one. With more than this, it scans. */
 const MAX_OWN_WRITES = 10_000;
-/** How many rows a scan reads in the time that it takes to get one from the graph. */
+/** How many rows a scan reads in the time that it takes to get one from the index. */
 const SCANNED_ROWS_PER_PULL = 3;
-/** The filter is first judged when it has turned down this many rows, and again at each doubling. */
-const FIRST_REVIEW_AT = 32;
+const METRICS = { euclidean: Metric.EUCLIDEAN, cosine: Metric.COSINE, dot: Metric.DOT };
 
 export function nearestPage(
   scan: CompiledScan,
@@ -31,22 +33,53 @@ export function nearestPage(
 ): Page | Promise<Page> {
   const { parameters, limit, keys, resume } = request;
   const query = parameters[graph.query];
-  const wantsFew = limit > 0 && limit * SCANNED_ROWS_PER_PULL <= view.rowCount(graph.table);
+  const hasCutoff = (parameters[graph.maxDistance] as number) < Number.MAX_VALUE;
+  const wantsFew = limit > 0 && (hasCutoff || limit * SCANNED_ROWS_PER_PULL <= view.rowCount(graph.table));
   if (resume !== '' || keys.length > 0 || !wantsFew || !Buffer.isBuffer(query)) return scanPage(scan, request, view);
   const ownWrites = view.ownWrites(graph.tableRange, MAX_OWN_WRITES);
-  const cursor = ownWrites && nearest.open(graph.indexId, query, limit, parameters[graph.efSearch] as number);
+  const cursor =
+    ownWrites &&
+    nearest.open({
+      indexId: graph.indexId,
+      metric: METRICS[graph.metric],
+      query,
+      k: limit,
+      efSearch: parameters[graph.efSearch] as number,
+      nulls: !graph.filter.admitsNulls(parameters) ? 'never' : graph.nullsFirst ? 'first' : 'last',
+      tests: graph.filter.tests(parameters),
+      listing: graph.narrowed ? new RangeListing(scan, request, view) : undefined,
+    });
   if (!cursor) return scanPage(scan, request, view);
   return new GraphSearch(scan, graph, request, view, cursor, ownWrites).run();
+}
+
+/** The keys of the rows that the request's ranges lead to. */
+class RangeListing implements KeyListing {
+  readonly keys: Key[] = [];
+  private resume = '';
+
+  constructor(
+    private readonly scan: CompiledScan,
+    private readonly request: PageRequest,
+    private readonly view: ReadView,
+  ) {}
+
+  extend(count: number): boolean {
+    const { keys, resume } = this;
+    const { rowKeyOf } = this.scan;
+    const enough = keys.length + count;
+    const visit = (key: Key) => keys.push(rowKeyOf ? rowKeyOf(key) : key) < enough;
+    this.resume = readRanges(this.view, { ...this.request, resume }, false, visit);
+    return this.resume === '';
+  }
 }
 
 class GraphSearch {
   private readonly context: PageContext;
   private readonly top: TopRows;
+  private readonly maxDistance: number;
   /** Rows whose versions in the graph are out of date. */
   private readonly superseded: ReadonlySet<Key> | undefined;
-  private matched = 0;
-  private rejected = 0;
-  private nextReviewAt = FIRST_REVIEW_AT;
 
   /** `ownWrites` is used up as the search goes. */
   constructor(
@@ -59,6 +92,7 @@ class GraphSearch {
   ) {
     this.context = new PageContext(request.parameters);
     this.top = graph.topRows(this.context, request.limit);
+    this.maxDistance = request.parameters[graph.maxDistance] as number;
     this.superseded = ownWrites.length > 0 ? new Set(ownWrites) : undefined;
   }
 
@@ -76,48 +110,35 @@ class GraphSearch {
     return scanPage(this.scan, this.request, this.view);
   }
 
-  private advance(): 'found' | 'scan' | 'rest' {
+  private advance(): 'found' | 'overflow' | 'rest' {
     const { cursor, view } = this;
     while (!view.spent()) {
       const own = this.ownWrites.pop();
       const key = own ?? cursor.next(this.distanceToBeat());
       if (key === undefined) {
-        if (!cursor.paused) return this.top.last ? 'found' : 'scan';
+        if (!cursor.paused) return 'found';
       } else if (own !== undefined || !this.superseded?.has(key)) {
-        if (!this.consider(key)) return 'scan';
+        if (!this.consider(key)) return 'overflow';
       }
     }
     return 'rest';
   }
 
-  /** Returns false if the search should give way to a scan. */
+  /** Returns false if the rows are too large for one page. */
   private consider(key: Key): boolean {
+    const { top, graph } = this;
+    const { last } = top;
+    // Among rows with no distance, which may be many, the keys alone decide.
+    if (last?.[graph.distanceSlot] === null && !graph.breaksTies && key > scanKeyOf(last)) return true;
     const encoded = this.view.get(key);
-    if (!encoded) return true;
-    if (this.scan.passes(encoded, this.context)) {
-      this.matched++;
-      return this.top.add(encoded, key, key);
-    }
-    if (++this.rejected < this.nextReviewAt) return true;
-    this.nextReviewAt *= 2;
-    return !this.scanIsCheaper();
+    return !encoded || !this.scan.passes(encoded, this.context) || top.add(encoded, key, key);
   }
 
-  /** Judges by the share of rows that have passed the filter so far. */
-  private scanIsCheaper(): boolean {
-    const { graph, request, view, matched, rejected } = this;
-    const missing = request.limit - matched;
-    if (missing <= 0) return false;
-    const pullsLeft = (missing * (matched + rejected)) / (matched + 1);
-    const affordableRows = Math.max(pullsLeft, rejected) * SCANNED_ROWS_PER_PULL;
-    if (view.rowCount(graph.table) <= affordableRows) return true;
-    return graph.narrowed && countKeys(view, request.ranges, affordableRows) !== undefined;
-  }
-
-  /** Rows at the very distance of the k-th are wanted only if another sort key may prefer them. */
+  /** Rows at the very distance of the k-th are wanted only if another sort key may prefer them, or if it is a NULL's. */
   private distanceToBeat(): number {
     const distance = this.top.last?.[this.graph.distanceSlot];
-    if (typeof distance !== 'number') return Infinity;
-    return this.graph.breaksTies ? distance : distance - Math.abs(distance) * Number.EPSILON - Number.MIN_VALUE;
+    if (typeof distance !== 'number') return distance === null ? -Infinity : this.maxDistance;
+    if (this.graph.breaksTies || distance === Number.MAX_VALUE) return distance;
+    return distance - Math.abs(distance) * Number.EPSILON - Number.MIN_VALUE;
   }
 }

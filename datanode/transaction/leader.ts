@@ -4,10 +4,12 @@ import {
   type LockResponse,
   ReadMode,
   type TransactionHeader,
+  type Write,
   type WriteRequest,
   type WriteResponse,
 } from '../../proto/partition.js';
 import type { ReadCall } from '../../shared/cluster/read-codec.js';
+import { isRowSpace, spaceOf } from '../../shared/codec/keys.js';
 import type { Page } from '../../shared/plan/page.js';
 import { assert } from '../../shared/runtime/assert.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
@@ -26,6 +28,11 @@ import { Transactions } from './transactions.js';
 /** After this many waits on one page, a scan shuts out the inserts that keep getting ahead of it. */
 const WAITS_BEFORE_FENCE = 3;
 const MAX_RESPONSE_BYTES = 4 * 1024 * 1024;
+
+/** Deletes, and changes to the catalog, go on at the memory budget: they are the way out. */
+function addsData({ key, value }: Write): boolean {
+  return Boolean(value) && isRowSpace(spaceOf(key));
+}
 
 /** The calls that only a partition's leader serves: those that lock. */
 export class Leader {
@@ -89,6 +96,7 @@ export class Leader {
     const { table, writes } = request;
     const header = request.transaction!;
     const transaction = this.transactions.enter(header);
+    if (table && writes.some(addsData)) this.leadership.ledger.vectors.checkRoom();
     const tailFull = table && this.leadership.ledger.vectors.backPressure(table.id);
     if (tailFull) await tailFull;
     let done = 0;

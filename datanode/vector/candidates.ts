@@ -1,7 +1,12 @@
 /** A binary heap of numbered items, lowest bound first. Two arrays of plain numbers allocate nothing for each item. */
 export class Candidates {
-  private readonly bounds: number[] = [];
+  /** In no useful order. */
+  readonly bounds: number[] = [];
   private readonly items: number[] = [];
+
+  get size(): number {
+    return this.bounds.length;
+  }
 
   /** Infinity when there are none. */
   get lowestBound(): number {

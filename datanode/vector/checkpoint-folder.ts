@@ -2,8 +2,8 @@ import { type FileHandle, mkdir, open, readdir, rename, rm } from 'node:fs/promi
 import { join } from 'node:path';
 import type { Logger } from '../../shared/runtime/logger.js';
 
-export function checkpointName(partition: number, indexId: number): string {
-  return `${partition}-${indexId}.graph`;
+export function checkpointName(partition: number, indexId: number, variant?: 'cosine'): string {
+  return `${partition}-${indexId}${variant ? `-${variant}` : ''}.graph`;
 }
 
 /**

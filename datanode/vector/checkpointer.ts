@@ -23,8 +23,11 @@ export class Checkpointer {
     private readonly settleMs: number,
   ) {}
 
-  async load(create: (coding: Coding) => Graph): Promise<Graph | undefined> {
-    const graph = await this.folder.read(this.name, (file) => readGraph(file, this.identity, create));
+  /** Undefined if there is no sound checkpoint, or if `fits` says no to its size in bytes. */
+  async load(create: (coding: Coding) => Graph, fits: (bytes: number) => boolean): Promise<Graph | undefined> {
+    const graph = await this.folder.read(this.name, async (file) =>
+      fits((await file.stat()).size) ? readGraph(file, this.identity, create) : undefined,
+    );
     this.graph = graph;
     this.savedLinked = graph?.linked ?? 0;
     return graph;
@@ -47,10 +50,15 @@ export class Checkpointer {
     await (graph && graph.linked > this.savedLinked ? this.save(graph) : this.saving);
   }
 
-  /** Stops, and removes the file. */
-  discard(): void {
+  /** Lets go of the graph, and leaves the file as it is. */
+  release(): void {
     this.stopWatching();
     this.graph = undefined;
+  }
+
+  /** Stops, and removes the file. */
+  discard(): void {
+    this.release();
     void this.folder.remove(this.name);
   }
 

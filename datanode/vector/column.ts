@@ -30,9 +30,13 @@ export class IndexedColumn {
     private readonly spec: VectorIndexSpec,
   ) {}
 
-  /** Lent, like the row. */
-  vectorOf(row: Buffer | null | undefined): Uint8Array | undefined {
-    return row ? columnBytes(row, this.spec.column) : undefined;
+  /** Lent, like the row. Null for SQL's NULL, which a row older than the column has too. Undefined if there is no row. */
+  vectorOf(row: Buffer | null | undefined): Uint8Array | null | undefined {
+    return row ? (columnBytes(row, this.spec.column) ?? null) : undefined;
+  }
+
+  rowAt(key: Key, ts: number): Buffer | undefined {
+    return this.source.rowAt(key, ts);
   }
 
   reached(ts: number): void {
@@ -62,7 +66,7 @@ export class IndexedColumn {
 
   /** Rows drawn from all over a graph. If it is mostly dead, the first rows instead. */
   async randomRows(graph: Graph, pace: Pace): Promise<Sample> {
-    if (graph.live < MIN_GRAPH_ROWS) return this.firstRows(pace);
+    if (graph.vectors < MIN_GRAPH_ROWS) return this.firstRows(pace);
     const sampler = new Sampler(this.spec.dimensions);
     const lists = graph.keyLists();
     for (let draws = 0; draws < DRAWS_PER_ROW * MIN_GRAPH_ROWS && !sampler.isFull; draws++) {
@@ -111,7 +115,7 @@ class Sampler implements Sample {
     return this.vectors.length >= MIN_GRAPH_ROWS;
   }
 
-  add(vector: Uint8Array | undefined): void {
+  add(vector: Uint8Array | null | undefined): void {
     this.rowsRead++;
     if (!vector || !this.isLegal(vector.length / 4)) return;
     if (vector.length !== this.vectors[0]?.length) {

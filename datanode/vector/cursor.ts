@@ -1,193 +1,174 @@
-/** The resumable search: walks and scans of each segment feed one heap, from which rows leave nearest first. */
+/**
+ * The resumable search. It chooses how each segment's nodes are found, and merges them, nearest first.
+ *
+ * | Way   | Finds the nodes that pass the filter by        | Best when                         |
+ * |-------|------------------------------------------------|-----------------------------------|
+ * | walk  | following links from near the query            | many pass, and some lie near it   |
+ * | sweep | testing every node's facets, and then scanning | few pass, or none near the query  |
+ * | list  | reading an ordered index, and then scanning    | very few pass, of very many       |
+ *
+ * The choice rests on a sample of the nodes, and is mended as the search goes: a walk that is lost gives way to one of
+ * the others, and a listing is dropped once it has cost what the next best way would.
+ */
 import type { Key } from '../../shared/codec/keys.js';
-import type { NearestCursor } from './api.js';
-import { Candidates } from './candidates.js';
-import { type Effort, effortFor } from './dials.js';
+import type { NearestCursor, Search } from './api.js';
 import type { Graph } from './graph.js';
-import type { Searcher, Segment } from './segment.js';
-import { Outcome } from './wasm.js';
+import { COST_NS, Probe, type Supply } from './probe.js';
+import { Scan, type ScanExtent } from './scan.js';
+import { Walk } from './walk.js';
 
-/** Scoring a node costs about as much as reading its codes and this many bytes more. */
-const NODE_OVERHEAD_BYTES = 1000;
-/** Half a millisecond or so of scoring. It keeps a step below the kernel's MAX_RESULTS, too. */
-const STEP_BYTES = 4_000_000;
 /** A larger LIMIT is reached by widening, so that a distance cut-off can end the search first. */
 const MAX_FIRST_RANK = 128;
-const WIDENING = 1.5;
-/** A scan is cheaper than a walk that may expand more than this share of the nodes. */
-const MAX_WALKED_SHARE = 0.25;
-/** The exact cosine distance rounds its products to float32. */
-const COSINE_ROUNDING = 1.2e-7;
-
-/** One segment's part in a search: a scan of its tail, and a walk of the rest that may give way to a scan. */
-class SegmentSearch implements Searcher {
-  parked: Searcher['parked'] = [];
-  /** Nodes that arrive or are linked after the search began change nothing that its snapshot sees. */
-  private readonly linked: number;
-  private scanFrom: number;
-  private scanTo: number;
-  /** The nodes that the walk has given; undefined once there is no walk. */
-  private walked: number[] | undefined;
-  /** After the walk: a 1 for each of those nodes. */
-  private given: Uint8Array | undefined;
-  private settledFor: Effort | undefined;
-
-  constructor(
-    readonly segment: Segment,
-    private readonly offer: (bound: number, node: number) => void,
-  ) {
-    this.linked = segment.linked;
-    this.scanFrom = this.linked;
-    this.scanTo = segment.size;
-  }
-
-  /** Whether every visible node has been offered, once `needsStep` is false. */
-  get isComplete(): boolean {
-    return this.walked === undefined;
-  }
-
-  /** False if the query cannot be coded. */
-  start(query: Uint8Array, ts: number, effort: Effort): boolean {
-    if (!this.segment.aim(this, query)) return false;
-    this.segment.kernel.startSearch(ts, this.linked, effort.upperBreadth);
-    this.walked = [];
-    return true;
-  }
-
-  needsStep(effort: Effort): boolean {
-    return this.scanFrom < this.scanTo || (this.walked !== undefined && this.settledFor !== effort);
-  }
-
-  /** Scores `budget` nodes at most. Returns whether it used them all. */
-  step(effort: Effort, budget: number): boolean {
-    const { kernel } = this.segment;
-    this.segment.enter(this);
-    if (this.scanFrom < this.scanTo) {
-      const end = Math.min(this.scanTo, this.scanFrom + budget);
-      kernel.scan(this.scanFrom, end);
-      this.scanFrom = end;
-      this.offerResults();
-      return end < this.scanTo;
-    }
-    let outcome: Outcome = Outcome.exhausted;
-    if (effort.most <= MAX_WALKED_SHARE * this.linked) {
-      outcome = kernel.advance(effort.rank, effort.least, effort.most, effort.stretch, budget);
-      this.offerResults();
-    }
-    if (outcome === Outcome.settled) this.settledFor = effort;
-    else if (outcome === Outcome.exhausted) this.scanTheRest();
-    return outcome === Outcome.paused;
-  }
-
-  /** This also reaches any node that no link leads to. */
-  private scanTheRest(): void {
-    if (this.walked!.length > 0) this.given = new Uint8Array(this.linked);
-    for (const node of this.walked!) this.given![node] = 1;
-    this.walked = undefined;
-    this.scanFrom = 0;
-    this.scanTo = this.linked;
-  }
-
-  private offerResults(): void {
-    const { kernel, resultNodes, resultBounds } = this.segment;
-    for (let at = 0, end = 2 * kernel.resultCount(); at < end; at += 2) {
-      const node = resultNodes[at]!;
-      if (this.given?.[node]) continue;
-      if (node < this.linked) this.walked?.push(node);
-      this.offer(resultBounds[at + 1]!, node);
-    }
-  }
-}
+/** A scan makes sure of this many rows more than are expected, for near-ties. */
+const SPARE_ROWS = 4;
+const LISTED_KEYS_PER_STEP = 512;
 
 export class Cursor implements NearestCursor {
   paused = false;
-  bound = -Infinity;
-  private readonly searches: SegmentSearch[];
-  private readonly candidates = new Candidates();
-  private readonly isCosine: boolean;
-  private readonly stepNodes: number;
-  private strays: Iterator<Key, undefined> | undefined;
-  private effort: Effort;
-  private pulled = 0;
+  private readonly probes: Probe[];
+  private readonly rank: number;
+  private supplies: Supply[] = [];
+  /** Rows with no bound, which come before all others. */
+  private readonly unplaced: Iterator<Key, undefined>[] = [];
+  private readonly lastOfAll: Iterator<Key, undefined> | undefined;
+  /** While the listing is being read: how many keys it may have. */
+  private listingAllowance = 0;
+  /** The nodes of each segment that the listing has named, and the keys that it has named and no visible node has. */
+  private listed: { readonly nodes: number[][]; readonly others: Key[]; count: number } | undefined;
+  private readonly given: Key[] = [];
+  /** The rows that had been given when a supply was last replaced, since the new one starts afresh. */
+  private repeats: Set<Key> | undefined;
 
-  /** Undefined if the query has no place in the graph. */
-  static open(graph: Graph, ts: number, query: Uint8Array, k: number, efSearch: number): Cursor | undefined {
-    if (query.length !== 4 * graph.coding.shape.dimensions) return undefined;
-    const cursor = new Cursor(graph, ts, k, efSearch);
-    if (cursor.searches.every((search) => search.start(query, ts, cursor.effort))) return cursor;
+  /** Undefined if the query has no place in the graph. Without `mayWalk`, only the graph's codes are used. */
+  static open(graph: Graph, ts: number, search: Search, mayWalk: boolean): Cursor | undefined {
+    if (search.query.length !== 4 * graph.coding.shape.dimensions) return undefined;
+    const cursor = new Cursor(graph, ts, search);
+    if (cursor.probes.every((probe) => probe.aim(graph))) return cursor.plan(mayWalk);
     cursor.close();
     return undefined;
   }
 
   private constructor(
-    graph: Graph,
-    ts: number,
-    k: number,
-    private readonly efSearch: number,
+    private readonly graph: Graph,
+    private readonly ts: number,
+    private readonly search: Search,
   ) {
-    const { segments, coding, strays } = graph;
-    const count = segments.length;
-    this.searches = segments.map(
-      (segment, index) =>
-        new SegmentSearch(segment, (bound, node) => this.candidates.push(bound, node * count + index)),
-    );
-    this.isCosine = coding.normalise;
-    this.stepNodes = Math.ceil(STEP_BYTES / (coding.shape.dimensions + NODE_OVERHEAD_BYTES));
-    this.strays = strays.size > 0 ? strays.visibleAt(ts) : undefined;
-    this.effort = effortFor(Math.max(1, Math.min(k, MAX_FIRST_RANK)), efSearch);
+    this.probes = graph.segments.map((segment) => new Probe(segment, search, ts));
+    this.rank = Math.max(1, Math.min(search.k, MAX_FIRST_RANK));
+    if (graph.strays.size > 0) this.unplaced.push(graph.strays.visibleAt(ts));
+    if (graph.blanks.size > 0 && search.nulls === 'first') this.unplaced.push(graph.blanks.visibleAt(ts));
+    if (graph.blanks.size > 0 && search.nulls === 'last') this.lastOfAll = graph.blanks.visibleAt(ts);
   }
 
   next(limit: number): Key | undefined {
-    this.paused = false;
-    const stray = this.strays?.next().value;
-    if (stray !== undefined) return stray;
-    this.strays = undefined;
     for (;;) {
-      this.paused = !this.gather();
-      if (this.paused) return undefined;
-      const lowest = this.candidates.lowestBound;
-      if (lowest === Infinity && this.isComplete()) {
-        this.bound = Infinity;
-        return undefined;
-      }
-      this.bound = this.asDistance(lowest);
-      if (this.bound > limit) return undefined;
-      if (this.isDeepEnough() || this.isComplete()) return this.take();
-      this.effort = effortFor(Math.ceil(WIDENING * this.pulled), this.efSearch);
+      const key = this.nextUnplaced() ?? this.nextPlaced(limit);
+      if (key === undefined) return undefined;
+      if (this.repeats?.has(key)) continue;
+      this.paused = false;
+      this.given.push(key);
+      return key;
     }
   }
 
   close(): void {
-    for (const search of this.searches) search.segment.leave(search);
-  }
-
-  /** Brings every segment's search up to the present effort. False if that takes another call. */
-  private gather(): boolean {
-    for (const search of this.searches) {
-      while (search.needsStep(this.effort)) if (search.step(this.effort, this.stepNodes)) return false;
+    for (const supply of this.supplies) if (supply instanceof Scan) supply.release();
+    this.supplies = [];
+    for (const probe of this.probes) {
+      probe.segment.leave(probe);
+      probe.sieve?.close(this.search.listing?.keys.length ?? 0);
     }
-    return true;
   }
 
-  private isComplete(): boolean {
-    return this.searches.every((search) => search.isComplete);
+  private plan(mayWalk: boolean): this {
+    let plannedNs = 0;
+    for (const probe of this.probes) {
+      const { linked, size } = probe;
+      const effort = probe.effortFor(this.rank);
+      const walkNs = mayWalk && effort.most < linked ? probe.walkNs(effort) : Infinity;
+      const scanNs = probe.sweepNs + probe.scanNs;
+      const walked = walkNs < scanNs ? linked : 0;
+      if (walked > 0) this.supplies.push(new Walk(probe, effort));
+      if (walked < size) this.supplies.push(this.scanOf(probe, { start: walked, end: size }));
+      plannedNs += Math.min(walkNs, scanNs);
+    }
+    this.considerListing(plannedNs);
+    return this;
   }
 
-  /** A few rows past `rank` are pulled just to settle near-ties, and do not call for a wider walk. */
-  private isDeepEnough(): boolean {
-    return this.pulled < this.effort.rank + 2;
+  /** Tries the listing if the sample says that it would cost less than `plannedNs`. */
+  private considerListing(plannedNs: number): void {
+    if (!this.search.listing) return;
+    let matches = 0;
+    let affordableNs = plannedNs;
+    for (const probe of this.probes) {
+      matches += probe.fewestMatches;
+      affordableNs -= probe.scanNs;
+    }
+    const allowance = affordableNs / COST_NS.listedKey;
+    if (matches < allowance) this.listingAllowance = allowance;
   }
 
-  private take(): Key {
-    const item = this.candidates.pop();
-    const count = this.searches.length;
-    this.pulled++;
-    return this.searches[item % count]!.segment.keys[Math.floor(item / count)]!;
+  private nextUnplaced(): Key | undefined {
+    const { unplaced } = this;
+    for (; unplaced.length > 0; unplaced.pop()) {
+      const { value } = unplaced.at(-1)!.next();
+      if (value !== undefined) return value;
+    }
+    return undefined;
   }
 
-  /** Between vectors of length 1, the cosine distance is half the squared Euclidean one. */
-  private asDistance(euclidean: number): number {
-    const distance = Math.max(euclidean, 0);
-    return this.isCosine ? (distance * distance) / 2 - COSINE_ROUNDING : distance;
+  /** Sets `paused` if there may be one, but not yet. */
+  private nextPlaced(limit: number): Key | undefined {
+    this.paused = limit > -Infinity;
+    if (!this.paused) return undefined;
+    if (this.listingAllowance > 0 && !this.readListing()) return undefined;
+    let best: Supply | undefined;
+    for (const supply of this.supplies) {
+      const state = supply.prepare(limit);
+      if (state === 'lost') this.replace(supply);
+      if (state !== 'ready') return undefined;
+      if (supply.bound < (best?.bound ?? Infinity)) best = supply;
+    }
+    if (best && best.bound <= limit) return best.take();
+    this.paused = false;
+    return limit >= Number.MAX_VALUE ? this.lastOfAll?.next().value : undefined;
+  }
+
+  private replace(walk: Supply): void {
+    const { probe } = walk;
+    this.supplies[this.supplies.indexOf(walk)] = this.scanOf(probe, { start: 0, end: probe.linked });
+    this.repeats = new Set(this.given);
+    this.considerListing(probe.sweepNs + probe.scanNs);
+  }
+
+  /** One step. Returns whether the search can go on at once. */
+  private readListing(): boolean {
+    const listing = this.search.listing!;
+    const affordable = Math.ceil(this.listingAllowance) - listing.keys.length;
+    if (affordable <= 0) {
+      this.listingAllowance = 0;
+      return true;
+    }
+    const isComplete = listing.extend(Math.min(affordable, LISTED_KEYS_PER_STEP));
+    const { probes, ts } = this;
+    this.listed ??= { nodes: probes.map(() => []), others: [], count: 0 };
+    const { listed } = this;
+    for (; listed.count < listing.keys.length; listed.count++) {
+      const key = listing.keys[listed.count]!;
+      if (!probes.some((probe, index) => probe.place(key, listed.nodes[index]!))) listed.others.push(key);
+    }
+    if (!isComplete) return false;
+    this.listingAllowance = 0;
+    this.supplies = probes.map((probe, index) => this.scanOf(probe, listed.nodes[index]!));
+    if (this.given.length > 0) this.repeats = new Set(this.given);
+    const { blanks } = this.graph;
+    const others = listed.others.filter((key) => !blanks.isVisible(key, ts));
+    if (others.length > 0) this.unplaced.push(others.values());
+    return others.length === 0;
+  }
+
+  private scanOf(probe: Probe, extent: ScanExtent): Scan {
+    return new Scan(probe, extent, this.rank + SPARE_ROWS);
   }
 }

@@ -1,4 +1,5 @@
 import type { Key } from '../../shared/codec/keys.js';
+import type { FacetSource } from './facets.js';
 import type { Linkers, LinkListener } from './linkers.js';
 import { noteRetired } from './reclaim.js';
 import { type Coding, Segment } from './segment.js';
@@ -9,13 +10,11 @@ export interface GraphHost {
   readonly linkers: Linkers;
   readonly listener: LinkListener;
   readonly segmentNodes: number;
+  readonly rows: FacetSource;
 }
 
-/** A segment, and which of its nodes stand for which rows. A Map for each keeps below the limit on a Map's size. */
 interface Part {
   readonly segment: Segment;
-  /** The newest node of each row, alive or dead. A row is in the map of one part only. */
-  readonly latest: Map<Key, number>;
   /** Nodes from a checkpoint that no row version has claimed yet. No snapshot sees them. */
   readonly unclaimed: Map<Key, number[]>;
 }
@@ -24,6 +23,11 @@ interface Part {
 export class Graph {
   readonly segments: Segment[] = [];
   readonly strays = new Strays();
+  /** The rows whose vector is NULL. */
+  readonly blanks = new Strays();
+  /** The least and greatest length of any node's vector. */
+  shortest = Infinity;
+  longest = 0;
   private readonly parts: Part[] = [];
   /** When each dead version died, roughly ascending. Those before `collected` are behind the horizon. */
   private readonly deaths: number[] = [];
@@ -38,11 +42,17 @@ export class Graph {
 
   /** Versions held, dead or alive. */
   get size(): number {
-    return this.sum((segment) => segment.size) + this.strays.size;
+    return this.sum((segment) => segment.size) + this.strays.size + this.blanks.size;
   }
 
+  /** Rows at present, with a vector or without. */
   get live(): number {
     return this.size - this.deaths.length - this.unclaimedNodes;
+  }
+
+  /** Rows that have a vector at present. */
+  get vectors(): number {
+    return this.live - this.blanks.live;
   }
 
   /** Versions that no snapshot will see again. */
@@ -66,42 +76,52 @@ export class Graph {
     return this.sum((segment) => segment.bytes);
   }
 
-  /** From `ts` on, the row has this vector, or none. A change older than the row's last is a repeat, and is ignored. */
-  record(key: Key, ts: number, vector: Uint8Array | undefined): void {
-    if (ts < this.strays.lastChangeTs(key)) return;
-    const fits = vector?.length === 4 * this.coding.shape.dimensions;
-    const part = this.parts.find(({ latest }) => latest.has(key));
-    if (part) {
-      const { segment } = part;
-      const node = part.latest.get(key)!;
+  /**
+   * From `ts` on, the row has this vector. Null is SQL's NULL, and undefined means that the row is gone. A change older
+   * than the row's last is a repeat, and is ignored.
+   */
+  record(key: Key, ts: number, vector: Uint8Array | null | undefined): void {
+    if (ts < this.strays.lastChangeTs(key) || ts < this.blanks.lastChangeTs(key)) return;
+    const codable = vector?.length === 4 * this.coding.shape.dimensions ? vector : undefined;
+    const segment = this.segmentOf(key);
+    if (segment) {
+      const node = segment.latest.get(key)!;
       const bornTs = segment.kernel.bornTs(node);
       const diedTs = segment.kernel.diedTs(node);
       if (ts < (diedTs === Infinity ? bornTs : diedTs)) return;
       if (diedTs === Infinity) {
-        if (fits && segment.stage(vector) && segment.kernel.matchesStaged(node)) return;
+        if (codable && segment.stage(codable) && segment.kernel.matchesStaged(node)) {
+          segment.facets.revise(node, ts);
+          return;
+        }
         segment.kernel.setLifespan(node, bornTs, ts);
         this.deaths.push(ts);
       }
     }
-    if (this.strays.end(key, ts)) this.deaths.push(ts);
-    if (!vector) return;
-    const isPlaced = fits && (this.claim(key, ts, vector) || this.append(key, ts, vector));
-    if (!isPlaced) this.strays.begin(key, ts);
+    if (this.strays.end(key, ts) || this.blanks.end(key, ts)) this.deaths.push(ts);
+    if (vector === undefined) return;
+    const isPlaced = codable && (this.claim(key, ts, codable) || this.append(key, ts, codable));
+    if (!isPlaced) (vector ? this.strays : this.blanks).begin(key, ts);
+  }
+
+  /** The one that has the row's newest node. */
+  segmentOf(key: Key): Segment | undefined {
+    return this.segments.find(({ latest }) => latest.has(key));
   }
 
   collect(horizonTs: number): void {
     while (this.collected < this.deaths.length && this.deaths[this.collected]! <= horizonTs) this.collected++;
   }
 
-  /** The key of every version, in lists that may grow. */
+  /** The key of every version that has a vector, in lists that may grow. */
   keyLists(): (readonly Key[])[] {
     return [...this.segments.map((segment) => segment.keys), this.strays.keys()];
   }
 
   addSegment(): Segment {
-    const segment = new Segment(this.coding, this.host.segmentNodes);
+    const segment = new Segment(this.coding, this.host.segmentNodes, this.host.rows);
     this.segments.push(segment);
-    this.parts.push({ segment, latest: new Map(), unclaimed: new Map() });
+    this.parts.push({ segment, unclaimed: new Map() });
     return segment;
   }
 
@@ -140,7 +160,10 @@ export class Graph {
   /** Stops linking for good. Searches under way can finish, and then the memory is garbage. */
   retire(): void {
     this.hold();
-    for (const segment of this.segments) this.host.linkers.forget(segment);
+    for (const segment of this.segments) {
+      this.host.linkers.forget(segment);
+      segment.facets.stop();
+    }
     noteRetired(this.bytes);
   }
 
@@ -160,7 +183,7 @@ export class Graph {
       const node = nodes.splice(index, 1)[0]!;
       if (nodes.length === 0) part.unclaimed.delete(key);
       this.unclaimedNodes--;
-      this.bringToLife(part, node, ts);
+      this.bringToLife(part.segment, node, ts);
       return true;
     }
     return false;
@@ -168,18 +191,21 @@ export class Graph {
 
   private append(key: Key, ts: number, vector: Uint8Array): boolean {
     if (this.segments.at(-1)?.isFull ?? true) this.addSegment();
-    const part = this.parts.at(-1)!;
-    if (!part.segment.stage(vector)) return false;
-    this.bringToLife(part, part.segment.append(key), ts);
+    const segment = this.segments.at(-1)!;
+    if (!segment.stage(vector)) return false;
+    this.bringToLife(segment, segment.append(key), ts);
     this.link();
     return true;
   }
 
-  private bringToLife(home: Part, node: number, ts: number): void {
-    const key = home.segment.keys[node]!;
-    home.segment.kernel.setLifespan(node, ts, Infinity);
-    for (const part of this.parts) if (part !== home) part.latest.delete(key);
+  private bringToLife(home: Segment, node: number, ts: number): void {
+    const key = home.keys[node]!;
+    home.kernel.setLifespan(node, ts, Infinity);
+    for (const segment of this.segments) if (segment !== home) segment.latest.delete(key);
     home.latest.set(key, node);
+    const length = home.kernel.lengthOf(node);
+    this.shortest = Math.min(this.shortest, length);
+    this.longest = Math.max(this.longest, length);
   }
 
   private sum(measure: (segment: Segment) => number): number {

@@ -14,7 +14,10 @@
  * distance that they could really have, and the caller measures each from the stored floats until the next cannot
  * matter. Poor codes therefore cost time, not recall.
  *
- * Guaranteed: a cursor gives no row twice and none outside its snapshot, and in the end gives them all. Not guaranteed:
+ * A filter is tested inside the walk, on values kept beside the nodes (facets.ts). If few rows pass, or none near the
+ * query, the codes of all that pass are scanned instead.
+ *
+ * Guaranteed: a cursor gives no row twice and none outside its snapshot, and in the end all that pass. Not guaranteed:
  * that the nearest come first. Graphs are not replicated, so two replicas may differ in what they miss, and a
  * checkpoint is only a cache of links. Uncommitted rows are the caller's business.
  *
@@ -25,8 +28,10 @@ import type { Logger } from '../../shared/runtime/logger.js';
 import type { VectorService } from './api.js';
 import { Background } from './background.js';
 import { CheckpointFolder } from './checkpoint-folder.js';
+import type { ReplicaContext } from './declared-index.js';
 import { Linkers } from './linkers.js';
-import { Replica, type ReplicaContext } from './replica.js';
+import { MemoryBudget } from './memory-budget.js';
+import { Replica } from './replica.js';
 
 const MAX_LINKER_THREADS = 8;
 
@@ -34,6 +39,8 @@ export interface VectorServiceOptions {
   /** For checkpoints, and nothing else. It is made when the first is written. */
   readonly directory: string;
   readonly logger: Logger;
+  /** By default there is no limit. The service closes it. */
+  readonly memory?: MemoryBudget;
   /** The most nodes in a segment. By default, as many as its memory holds. */
   readonly segmentNodes?: number;
   /** How long linking must be quiet before a checkpoint is written. */
@@ -44,11 +51,12 @@ export interface VectorServiceOptions {
 
 export function createVectorService(options: VectorServiceOptions): VectorService {
   const { directory, logger, segmentNodes = Infinity, settleMs = 1000, graceMs = 60_000 } = options;
+  const { memory = new MemoryBudget(Infinity) } = options;
   const folder = new CheckpointFolder(directory, logger);
   // One core is left to the main thread.
   const linkers = new Linkers(Math.max(1, Math.min(MAX_LINKER_THREADS, availableParallelism() - 1)));
   const background = new Background();
-  const context: ReplicaContext = { folder, linkers, background, logger, segmentNodes, settleMs, graceMs };
+  const context: ReplicaContext = { folder, linkers, background, memory, logger, segmentNodes, settleMs, graceMs };
   const replicas = new Set<Replica>();
   return {
     open(partition, source) {
@@ -57,6 +65,7 @@ export function createVectorService(options: VectorServiceOptions): VectorServic
       return replica;
     },
     async close() {
+      memory.close();
       await Promise.all([...replicas].map((replica) => replica.close()));
       await folder.drained();
       await linkers.close();

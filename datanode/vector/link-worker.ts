@@ -50,7 +50,7 @@ port.on('message', (request: LinkRequest) => {
     case 'introduce': {
       const { id, memory, shape } = request;
       const control = new Int32Array(memory.buffer, 0, 2);
-      jobs.set(id, { id, control, kernel: instantiate(memory, shape, 'linker'), breadth: shape.linkBreadth });
+      jobs.set(id, { id, control, kernel: instantiate(memory, shape), breadth: shape.linkBreadth });
       break;
     }
     case 'link':

@@ -11,11 +11,8 @@ const LET_GO_MS = 500;
 
 let retiredBytes = 0;
 
-/** Once enough has been let go, starts an incremental collection by allocating a buffer that is never touched. */
-export function noteRetired(bytes: number): void {
-  retiredBytes += bytes;
-  if (retiredBytes < COLLECT_AFTER_BYTES) return;
-  retiredBytes = 0;
+/** Starts an incremental collection by allocating a buffer that is never touched. */
+export function collectSoon(): void {
   setTimeout(() => {
     try {
       Buffer.allocUnsafeSlow(DECOY_BYTES);
@@ -23,4 +20,12 @@ export function noteRetired(bytes: number): void {
       // V8 collects all that it can before it refuses an allocation, which is what was wanted.
     }
   }, LET_GO_MS).unref();
+}
+
+/** Has garbage collected once enough has been let go. */
+export function noteRetired(bytes: number): void {
+  retiredBytes += bytes;
+  if (retiredBytes < COLLECT_AFTER_BYTES) return;
+  retiredBytes = 0;
+  collectSoon();
 }

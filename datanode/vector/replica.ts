@@ -1,24 +1,12 @@
 import type { VectorIndexSpec } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { NearestSource, ReplicaVectors, RowSource } from './api.js';
-import { type CheckpointFolder, checkpointName } from './checkpoint-folder.js';
-import { Checkpointer } from './checkpointer.js';
-import { IndexedColumn } from './column.js';
-import { type IndexContext, VectorIndex } from './vector-index.js';
-
-export interface ReplicaContext extends IndexContext {
-  readonly folder: CheckpointFolder;
-  readonly settleMs: number;
-}
-
-function identityOf(tableId: number, { id, column, dimensions, m, metric }: VectorIndexSpec): string {
-  return [tableId, id, column, dimensions, m, metric].join(' ');
-}
+import { DeclaredIndex, identityOf, type ReplicaContext } from './declared-index.js';
 
 /** Routes a replica's changes and searches to its indexes. */
 export class Replica implements ReplicaVectors {
-  private readonly byTable = new Map<number, VectorIndex[]>();
-  private readonly byId = new Map<number, VectorIndex>();
+  private readonly byTable = new Map<number, DeclaredIndex[]>();
+  private readonly byId = new Map<number, DeclaredIndex>();
   private readonly sweepTimer: NodeJS.Timeout;
   private closed: Promise<void> | undefined;
 
@@ -33,7 +21,7 @@ export class Replica implements ReplicaVectors {
 
   get pendingRows(): number {
     let rows = 0;
-    for (const index of this.byId.values()) rows += index.pendingRows;
+    for (const { graphs } of this.byId.values()) for (const index of graphs) rows += index.pendingRows;
     return rows;
   }
 
@@ -56,7 +44,7 @@ export class Replica implements ReplicaVectors {
   }
 
   at(ts: number): NearestSource {
-    return { open: (indexId, query, k, efSearch) => this.byId.get(indexId)?.search(ts, query, k, efSearch) };
+    return { open: (search) => this.byId.get(search.indexId)?.search(ts, search) };
   }
 
   collect(ts: number): void {
@@ -64,11 +52,17 @@ export class Replica implements ReplicaVectors {
   }
 
   backPressure(tableId: number): Promise<void> | undefined {
-    for (const index of this.byTable.get(tableId) ?? []) {
-      const waiting = index.backPressure();
-      if (waiting) return waiting;
+    for (const { graphs } of this.byTable.get(tableId) ?? []) {
+      for (const index of graphs) {
+        const waiting = index.backPressure();
+        if (waiting) return waiting;
+      }
     }
     return undefined;
+  }
+
+  checkRoom(): void {
+    this.context.memory.checkRoom();
   }
 
   close(): Promise<void> {
@@ -78,24 +72,21 @@ export class Replica implements ReplicaVectors {
 
   private async closeIndexes(): Promise<void> {
     clearTimeout(this.sweepTimer);
-    const closing = [...this.byId.values()].map((index) => index.close());
+    const closing = [...this.byId.values()].flatMap(({ graphs }) => graphs.map((index) => index.close()));
     this.byId.clear();
     this.byTable.clear();
     this.onClose();
     await Promise.all(closing);
   }
 
-  private openIndex(tableId: number, spec: VectorIndexSpec): VectorIndex {
-    const { folder, settleMs } = this.context;
-    const name = checkpointName(this.partition, spec.id);
-    const checkpointer = new Checkpointer(folder, name, identityOf(tableId, spec), settleMs);
-    const index = new VectorIndex(spec, new IndexedColumn(this.source, tableId, spec), checkpointer, this.context);
+  private openIndex(tableId: number, spec: VectorIndexSpec): DeclaredIndex {
+    const index = new DeclaredIndex(this.partition, tableId, spec, this.source, this.context);
     this.byId.set(spec.id, index);
     return index;
   }
 
   private sweep(): void {
-    const wanted = new Set([...this.byId.keys()].map((id) => checkpointName(this.partition, id)));
+    const wanted = new Set([...this.byId.values()].flatMap((index) => index.checkpointNames));
     void this.context.folder.sweep(this.partition, (name) => wanted.has(name));
   }
 }

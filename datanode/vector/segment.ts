@@ -1,4 +1,5 @@
 import type { Key } from '../../shared/codec/keys.js';
+import { type FacetSource, Facets } from './facets.js';
 import {
   Control,
   createMemory,
@@ -22,6 +23,8 @@ export interface Coding {
 /** A search that keeps its place in the segment's scratch, and in `parked` while another search has that. */
 export interface Searcher {
   parked: { readonly address: number; readonly bytes: Uint8Array }[];
+  /** Whether a visible node may pass the search's filter. */
+  admits(node: number): boolean;
 }
 
 /** How much of a segment is in use. */
@@ -40,9 +43,12 @@ export class Segment {
   readonly kernel: Kernel;
   /** The row of each node. */
   readonly keys: Key[] = [];
-  /** Pairs that the kernel's last step left: a node at an even index, and its lower bound at the next. */
+  /** The newest node of each row, alive or dead. A row is in the map of one of a graph's segments only. */
+  readonly latest = new Map<Key, number>();
+  /** Pairs that go to and from the kernel: a node at an even index, and its lower bound at the next. */
   readonly resultNodes: Uint32Array;
   readonly resultBounds: Float32Array;
+  readonly facets: Facets;
   private readonly control: Int32Array;
   private readonly input: Uint8Array;
   private readonly capacity: number;
@@ -53,8 +59,10 @@ export class Segment {
   constructor(
     readonly coding: Coding,
     maxNodes: number,
+    rows: FacetSource,
   ) {
-    const kernel = instantiate(this.memory, coding.shape, 'searcher');
+    this.facets = new Facets(this, rows);
+    const kernel = instantiate(this.memory, coding.shape, (node) => this.searcher!.admits(node));
     this.kernel = kernel;
     const fitting = Math.floor((MAX_PAGES * PAGE_BYTES - kernel.nodes.value) / kernel.nodeBytes.value);
     this.capacity = Math.min(maxNodes, kernel.MAX_NODES.value, fitting);
@@ -95,6 +103,10 @@ export class Segment {
     return this.linked < Atomics.load(this.control, Control.target);
   }
 
+  isVisible(node: number, ts: number): boolean {
+    return this.kernel.bornTs(node) <= ts && ts < this.kernel.diedTs(node);
+  }
+
   /** Lets a linker go on to the present end of the tail, or stops it after the node in hand. */
   allowLinking(allowed: boolean): void {
     Atomics.store(this.control, Control.target, allowed ? this.size : 0);
@@ -131,11 +143,11 @@ export class Segment {
     Atomics.store(this.control, Control.linked, linked);
   }
 
-  /** Takes the scratch for a new search, and makes `query` its probe. False if that cannot be coded. */
-  aim(searcher: Searcher, query: Uint8Array): boolean {
+  /** Takes the scratch for a new search, and makes `query` its probe. Returns its length, or -1 if it cannot be coded. */
+  aim(searcher: Searcher, query: Uint8Array, normalise: boolean): number {
     this.enter(searcher);
     this.input.set(query);
-    return this.kernel.aim(this.coding.normalise) !== 0;
+    return this.kernel.aim(normalise);
   }
 
   /** Gives the scratch to a search, as that search left it. Copies only when searches interleave. */

@@ -6,13 +6,15 @@ interface Lifespan {
 }
 
 /**
- * Row versions whose vectors cannot be coded: of another length, not finite, too long for float32 arithmetic, or zero
- * under cosine. Every search gives all of them, and leaves it to the exact distance to say where they belong.
+ * Row versions that have no node. Their vector is NULL, or cannot be coded: it is of another length, not finite, too
+ * long for float32 arithmetic, or zero under cosine. A search gives all of them, and leaves it to the exact distance to
+ * say where they belong.
  */
 export class Strays {
   private readonly lifespans = new Map<Key, Lifespan[]>();
   /** Versions held, dead or alive. */
   size = 0;
+  live = 0;
 
   keys(): Key[] {
     return [...this.lifespans.keys()];
@@ -30,6 +32,7 @@ export class Strays {
     lifespans.push({ bornTs, diedTs: Infinity });
     this.lifespans.set(key, lifespans);
     this.size++;
+    this.live++;
   }
 
   /** False if the row was not a stray. */
@@ -37,14 +40,17 @@ export class Strays {
     const last = this.lifespans.get(key)?.at(-1);
     if (last?.diedTs !== Infinity) return false;
     last.diedTs = diedTs;
+    this.live--;
     return true;
+  }
+
+  isVisible(key: Key, ts: number): boolean {
+    return this.lifespans.get(key)?.some(({ bornTs, diedTs }) => bornTs <= ts && ts < diedTs) ?? false;
   }
 
   /** Stays right while later versions are added. */
   *visibleAt(ts: number): Generator<Key, undefined> {
-    for (const [key, lifespans] of this.lifespans) {
-      if (lifespans.some(({ bornTs, diedTs }) => bornTs <= ts && ts < diedTs)) yield key;
-    }
+    for (const key of this.lifespans.keys()) if (this.isVisible(key, ts)) yield key;
     return undefined;
   }
 }

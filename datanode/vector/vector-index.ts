@@ -3,26 +3,30 @@
  *
  * A graph only grows. Whatever calls for a different one (the first 256 rows, a restart, too many dead nodes, data
  * that has drifted from its axes) is met in the same way: a successor catches up with storage in the background,
- * taking new changes as it goes, and replaces the serving graph when it is nearly all linked.
+ * taking new changes as it goes, and replaces the serving graph when it is nearly all linked. Where memory does not
+ * allow both, the old one goes first, and where it allows neither, the index waits.
  */
 import { Metric, type VectorIndexSpec } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Logger } from '../../shared/runtime/logger.js';
-import type { NearestCursor } from './api.js';
 import { fitAxes, isFarBetter } from './axes.js';
 import type { Background, Pace } from './background.js';
 import type { Checkpointer } from './checkpointer.js';
 import { type IndexedColumn, MIN_GRAPH_ROWS } from './column.js';
-import { Cursor } from './cursor.js';
-import { shapeFor } from './dials.js';
+import { bytesPerRow, shapeFor } from './dials.js';
+import type { FacetSource } from './facets.js';
 import { Graph } from './graph.js';
 import type { Linkers } from './linkers.js';
+import type { MemoryBudget, Need, Tenant } from './memory-budget.js';
 import type { Coding } from './segment.js';
 import { MAX_TAIL_ROWS, TailLimit } from './tail-limit.js';
 
-/** A graph is rebuilt when this share of it is garbage. */
+/** A graph is rebuilt when this share of it is garbage, or the second while the node has no memory for writes. */
 const MAX_GARBAGE_SHARE = 0.3;
+const MAX_GARBAGE_SHARE_WHEN_FULL = 0.1;
+/** How often an index that was denied memory asks again. */
+const ASK_AGAIN_MS = 1000;
 /** Its axes are checked each time it grows by this share. */
 const REVIEW_GROWTH = 0.25;
 /** A table without a graph is counted again only after this many changes, and one for every few rows read last time. */
@@ -33,6 +37,7 @@ const ROWS_READ_PER_CHANGE = 8;
 export interface IndexContext {
   readonly linkers: Linkers;
   readonly background: Background;
+  readonly memory: MemoryBudget;
   readonly logger: Logger;
   readonly segmentNodes: number;
   readonly graceMs: number;
@@ -46,12 +51,17 @@ interface Generation {
   readonly tailLimit: TailLimit;
 }
 
-export class VectorIndex {
+export class VectorIndex implements Tenant {
+  deniedBytes = 0;
   private serving: Generation | undefined;
   private successor: Generation | undefined;
   /** The background task, if one is running. */
   private task: Cancellation | undefined;
+  /** The memory that the running task has been allowed for a graph. */
+  private grantedBytes = 0;
   private horizonTs = 0;
+  /** Of the vectors last seen, where the column does not say. */
+  private dimensions: number;
   /** The next review comes after this many more nodes or, while there is no graph, changes. */
   private untilReview = 0;
   private readonly openedAtMs = performance.now();
@@ -61,17 +71,35 @@ export class VectorIndex {
 
   constructor(
     readonly spec: VectorIndexSpec,
+    readonly need: Need,
     private readonly column: IndexedColumn,
     private readonly checkpointer: Checkpointer,
     private readonly context: IndexContext,
   ) {
+    this.dimensions = spec.dimensions;
+    context.memory.tenants.add(this);
     this.runTask((pace) => this.restore(pace));
+  }
+
+  /** The serving graph, unless a scan of the rows would do as well. */
+  get searchable(): Graph | undefined {
+    const graph = this.serving?.graph;
+    return graph && graph.vectors >= MIN_GRAPH_ROWS ? graph : undefined;
+  }
+
+  get heldBytes(): number {
+    return (this.serving?.graph.bytes ?? 0) + (this.successor?.graph.bytes ?? 0);
+  }
+
+  get comingBytes(): number {
+    return this.task ? Math.max(0, this.grantedBytes - (this.successor?.graph.bytes ?? 0)) : 0;
   }
 
   /** A successor's rows are not pending while the serving graph has them. */
   get pendingRows(): number {
     if (this.serving) return this.serving.graph.tail;
     if (!this.task && !this.retryTimer) return 0;
+    if (this.deniedBytes > 0 && this.need === 'optional') return 0;
     const rows = this.column.rowCount();
     const graph = this.successor?.graph;
     return graph ? graph.tail + Math.max(1, rows - graph.live) : rows;
@@ -90,7 +118,7 @@ export class VectorIndex {
     } catch (error) {
       this.fail(error);
     }
-    this.untilReview -= serving ? serving.graph.size - sizeBefore : Number(vector !== undefined);
+    this.untilReview -= serving ? serving.graph.size - sizeBefore : Number(Boolean(vector));
     if (this.untilReview <= 0) this.reviewIfDue();
   }
 
@@ -98,11 +126,6 @@ export class VectorIndex {
     this.horizonTs = Math.max(this.horizonTs, horizonTs);
     this.column.reached(horizonTs);
     this.reviewIfDue();
-  }
-
-  search(ts: number, query: Uint8Array, k: number, efSearch: number): NearestCursor | undefined {
-    const graph = this.serving?.graph;
-    return graph && graph.live >= MIN_GRAPH_ROWS ? Cursor.open(graph, ts, query, k, efSearch) : undefined;
   }
 
   backPressure(): Promise<void> | undefined {
@@ -119,22 +142,36 @@ export class VectorIndex {
 
   /** Stops, and saves the graph. */
   close(): Promise<void> {
-    this.isStopped = true;
-    this.abandon();
+    this.stop();
     return this.checkpointer.close();
   }
 
   /** Stops, and removes the checkpoint. */
   drop(): void {
-    this.isStopped = true;
-    this.abandon();
+    this.stop();
     this.checkpointer.discard();
   }
 
+  evict(): void {
+    this.abandon();
+    this.checkpointer.release();
+    this.waitForMemory();
+  }
+
+  private stop(): void {
+    this.isStopped = true;
+    this.context.memory.tenants.delete(this);
+    this.abandon();
+  }
+
   private async restore(pace: Pace): Promise<void> {
-    const graph = await this.checkpointer.load((coding) => this.createGraph(coding));
+    const graph = await this.checkpointer.load(
+      (coding) => this.createGraph(coding),
+      (bytes) => this.askFor(Math.max(bytes, this.neededBytes)),
+    );
     await pace.rest();
     if (!graph) return;
+    this.dimensions = graph.coding.shape.dimensions;
     this.context.logger.info({ index: this.spec.id, nodes: graph.size }, 'loaded a vector checkpoint');
     await this.catchUp(graph, pace);
   }
@@ -151,7 +188,8 @@ export class VectorIndex {
     graph.collect(this.horizonTs);
     const isReplayOver = performance.now() - this.openedAtMs >= this.context.graceMs;
     const garbage = graph.garbage + (isReplayOver ? graph.unclaimed : 0);
-    return garbage >= Math.max(MIN_GRAPH_ROWS, MAX_GARBAGE_SHARE * graph.size);
+    if (garbage < Math.max(MIN_GRAPH_ROWS, MAX_GARBAGE_SHARE_WHEN_FULL * graph.size)) return false;
+    return garbage >= MAX_GARBAGE_SHARE * graph.size || this.context.memory.isFull;
   }
 
   /** Decides from a sample of the rows whether the index should have a new graph, the same one, or none. */
@@ -163,6 +201,7 @@ export class VectorIndex {
     if (vectors.length < MIN_GRAPH_ROWS) {
       const missing = MIN_GRAPH_ROWS - vectors.length;
       this.untilReview += Math.max(missing, MIN_CHANGES_BETWEEN_COUNTS, rowsRead / ROWS_READ_PER_CHANGE);
+      this.deniedBytes = 0;
       if (this.isWasteful()) this.discardServing();
       return;
     }
@@ -173,6 +212,8 @@ export class VectorIndex {
       this.untilReview += Math.max(MIN_GRAPH_ROWS, REVIEW_GROWTH * present.size);
       if (!(await isFarBetter(axes, present.coding.axes, vectors.slice(half), pace))) return;
     }
+    this.dimensions = dimensions;
+    if (!this.makeRoom()) return;
     this.context.logger.info({ index: this.spec.id, replacing: present?.size ?? 0 }, 'building a vector graph');
     const shape = shapeFor(dimensions, this.spec.m);
     await this.catchUp(this.createGraph({ shape, axes, normalise: this.spec.metric === Metric.COSINE }), pace);
@@ -180,10 +221,49 @@ export class VectorIndex {
     this.untilReview = present ? Math.max(MIN_GRAPH_ROWS, REVIEW_GROWTH * present.live) : 0;
   }
 
+  /** What a new graph would take. */
+  private get neededBytes(): number {
+    return this.column.rowCount() * bytesPerRow(shapeFor(this.dimensions, this.spec.m));
+  }
+
+  private askFor(bytes: number): boolean {
+    if (!this.context.memory.allows(bytes, this.need)) return false;
+    this.grantedBytes = bytes;
+    this.deniedBytes = 0;
+    return true;
+  }
+
+  /** Whether a new graph can be built now. If not, one that is needed is tried for again. */
+  private makeRoom(): boolean {
+    if (this.askFor(this.neededBytes)) return true;
+    if (this.isWasteful()) this.discardServing();
+    if (!this.serving) this.waitForMemory();
+    return false;
+  }
+
+  private waitForMemory(): void {
+    const { logger, memory } = this.context;
+    const bytes = this.neededBytes;
+    if (this.deniedBytes === 0) logger.warn({ index: this.spec.id, bytes }, 'a vector graph must wait for memory');
+    this.deniedBytes = bytes;
+    this.retryTimer = setTimeout(() => {
+      this.retryTimer = undefined;
+      this.untilReview = 0;
+      const hasShrunk = this.column.rowCount() < MIN_GRAPH_ROWS;
+      if (hasShrunk || memory.allows(this.neededBytes, this.need)) this.runTask((pace) => this.restore(pace));
+      else this.waitForMemory();
+    }, ASK_AGAIN_MS).unref();
+  }
+
   private createGraph(coding: Coding): Graph {
-    const { linkers, segmentNodes } = this.context;
+    const { linkers, segmentNodes, background } = this.context;
+    const rows: FacetSource = {
+      rowAt: (key, ts) => this.column.rowAt(key, ts),
+      inBackground: (cancellation, task) =>
+        void task(background.pace(cancellation)).catch((error) => cancellation.reason ?? this.fail(error)),
+    };
     const listener = { progressed: () => this.progressed(), failed: (error: Error) => this.fail(error) };
-    return new Graph(coding, { linkers, segmentNodes, listener });
+    return new Graph(coding, { linkers, segmentNodes, listener, rows });
   }
 
   private async catchUp(graph: Graph, pace: Pace): Promise<void> {
@@ -225,6 +305,7 @@ export class VectorIndex {
   private runTask(action: (pace: Pace) => Promise<void>): void {
     const task = new Cancellation();
     this.task = task;
+    this.grantedBytes = 0;
     action(this.context.background.pace(task)).then(
       () => {
         if (task.reason) return;
@@ -257,6 +338,7 @@ export class VectorIndex {
 
   private abandon(): void {
     clearTimeout(this.retryTimer);
+    this.retryTimer = undefined;
     this.task?.cancel(new Error('the vector index has stopped'));
     this.task = undefined;
     this.serving?.graph.retire();

@@ -27,22 +27,30 @@ export interface Kernel {
   stage(normalise: boolean): number;
   matchesStaged(node: number): number;
   append(node: number, freeUpperList: number): number;
+  lengthOf(node: number): number;
   setLifespan(node: number, bornTs: number, diedTs: number): void;
   bornTs(node: number): number;
   diedTs(node: number): number;
   link(node: number, breadth: number): void;
 
   aim(normalise: boolean): number;
-  startSearch(snapshotTs: number, linked: number, upperBreadth: number): void;
-  advance(rank: number, least: number, most: number, stretch: number, budget: number): Outcome;
-  scan(start: number, end: number): void;
+  startSearch(snapshotTs: number, gauge: Gauge, longest: number): void;
+  enterGraph(linked: number, upperBreadth: number): void;
+  advance(rank: number, least: number, most: number, stretch: number, isFiltered: boolean, budget: number): Outcome;
+  boundRoughly(count: number): void;
+  boundClosely(count: number): void;
   resultCount(): number;
+  scoredCount(): number;
   frontierSize(): number;
   foundSize(): number;
 }
 
 export const Outcome = { settled: 0, paused: 1, exhausted: 2 } as const;
 export type Outcome = (typeof Outcome)[keyof typeof Outcome];
+
+/** As in kernel/distance.ts. */
+export const Gauge = { position: 0, direction: 1, product: 2 } as const;
+export type Gauge = (typeof Gauge)[keyof typeof Gauge];
 
 /** The first words of a memory, which the two threads read and write atomically. */
 export const Control = {
@@ -75,9 +83,11 @@ export function createMemory(): SharedMemory {
   return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
 }
 
-export function instantiate(memory: SharedMemory, shape: Shape, role: 'searcher' | 'linker'): Kernel {
+/** A searcher's instance is given `admits`, which a filtered walk asks about each node. Without it, it is a linker's. */
+export function instantiate(memory: SharedMemory, shape: Shape, admits?: (node: number) => boolean): Kernel {
   compiled ??= new WebAssembly.Module(readFileSync(new URL('./kernel.wasm', import.meta.url)));
-  const kernel = new WebAssembly.Instance<Kernel>(compiled, { env: { memory } }).exports;
-  kernel.configure(shape.dimensions, shape.degree, role === 'linker');
+  const imports = { env: { memory }, search: { admits: admits ?? (() => true) } };
+  const kernel = new WebAssembly.Instance<Kernel>(compiled, imports).exports;
+  kernel.configure(shape.dimensions, shape.degree, admits === undefined);
   return kernel;
 }

@@ -43,6 +43,12 @@ export const transactionErrors = {
     (asked: string, used: number) =>
       `REPLICAS=${asked} cannot be honoured: REPLICAS=${used} is used, as for every table`,
   ),
+  memoryBudgetReached: defineError(
+    1041,
+    'HY000',
+    (mebibytes: number) =>
+      `Out of memory: a data node is at its budget of ${mebibytes} MiB. Delete rows, drop a vector index, or raise --memory-mib`,
+  ),
   transactionTooLarge: defineError(
     1197,
     'HY000',

@@ -21,17 +21,17 @@ export interface EntryPart {
  */
 export interface GraphHint {
   readonly indexId: number;
-  /** The index's own metric, which is the default, or cosine from a Euclidean index. */
-  readonly metric?: 'euclidean' | 'cosine' | 'dot' | undefined;
+  /** The index's own metric, or cosine from a Euclidean index. */
+  readonly metric: 'euclidean' | 'cosine' | 'dot';
   /** Where these two are among the request's parameters. */
   readonly query: number;
   readonly efSearch: number;
   /** The request's ranges leave out some of the table, so scanning them may cost less than the graph. */
   readonly narrowed: boolean;
   /** Where a number is among the parameters: the filter rejects every row that is farther than it. */
-  readonly maxDistance?: number | undefined;
+  readonly maxDistance: number;
   /** Rows whose distance is NULL may pass the filter, and sort first. Otherwise any that pass sort last. */
-  readonly nullsFirst?: boolean | undefined;
+  readonly nullsFirst: boolean;
 }
 
 /**

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { layoutOf } from '../../coordinator/catalog/layout.js';
-import type { NearestCursor, NearestSource } from '../../datanode/vector/api.js';
+import type { NearestCursor, NearestSource, Search } from '../../datanode/vector/api.js';
 import { type Key, spaceOf } from '../../shared/codec/keys.js';
 import { INT, NULL_TYPE, varbinary, vectorType } from '../../shared/values/type-facts.js';
 import type { Row } from '../../shared/values/types.js';
@@ -26,23 +26,24 @@ const origin = { type: varbinary(8), value: vectorBytes([0, 0]) };
 /** A perfect graph of the rows that the partition held when it was made. */
 class PerfectGraph implements NearestSource {
   pulls = 0;
-  /** It finds no more rows than this. */
-  reach = Infinity;
   pauses = false;
-  private readonly vectors: [Key, Buffer][];
+  lastSearch: Search;
+  private readonly rows: [Key, Buffer][];
 
   constructor({ values }: MemoryPartition) {
-    const rows = [...values].filter(([key]) => spaceOf(key) === table.id);
-    this.vectors = rows.map(([key, value]) => [key, layout.decodeRow(value)[2] as Buffer]);
+    this.rows = [...values].filter(([key]) => spaceOf(key) === table.id);
   }
 
-  open(_indexId: number, query: Buffer): NearestCursor | undefined {
+  open(search: Search): NearestCursor | undefined {
+    const { query, tests } = search;
+    this.lastSearch = search;
     if (query.length !== 8) return undefined;
-    const ranked = this.vectors.map(([key, vector]) => ({ key, distance: euclideanDistance(vector, query) }));
-    const waiting = ranked.sort((a, b) => a.distance - b.distance).slice(0, this.reach);
+    const waiting = this.rows
+      .filter(([, row]) => tests.every(({ attributes, passes }) => passes(attributes.map((each) => each.valueIn(row)))))
+      .map(([key, row]) => ({ key, distance: euclideanDistance(layout.decodeRow(row)[2] as Buffer, query) }))
+      .sort((a, b) => a.distance - b.distance);
     const cursor = {
       paused: false,
-      bound: 0,
       close() {},
       next: (limit: number) => {
         cursor.paused = this.pauses && !cursor.paused;
@@ -59,8 +60,8 @@ function setUp(partitions = 1, rows = Array.from({ length: ROWS }, (_, id) => ro
   const cluster = new MemoryCluster(table, partitions, rows);
   for (const partition of cluster.partitions) partition.nearest = new PerfectGraph(partition);
   const search = async (clauses: string, query = origin) => {
-    const sql = `SELECT id FROM t ${clauses.replace('distance', 'VEC_DISTANCE(v, ?)')}`;
-    return (await cluster.select(sql, query)).flat();
+    const sql = `SELECT id FROM t ${clauses.replaceAll('distance', 'VEC_DISTANCE(v, ?)')}`;
+    return (await cluster.select(sql, ...Array.from(sql.matchAll(/\?/g), () => query))).flat();
   };
   return { cluster, search, graph: cluster.partitions[0].nearest as PerfectGraph };
 }
@@ -83,27 +84,46 @@ describe('a nearest-neighbour search', () => {
     const { cluster, search, graph } = setUp();
     cluster.keysPerPage = 4;
     graph.pauses = true;
-    assert.deepEqual(await search('WHERE id % 10 = 9 ORDER BY distance LIMIT 4'), [9, 19, 29, 39]);
+    assert.deepEqual(await search('WHERE distance % 10 = 9 ORDER BY distance LIMIT 4'), [9, 19, 29, 39]);
     assert.deepEqual([cluster.reads.length, cluster.keysRead], [1, 40]);
   });
 
-  it('turns to a secondary index when the filter proves selective', async () => {
+  it('tells the index the filter, and reads no row that fails it', async () => {
     const { cluster, search } = setUp();
-    assert.deepEqual(await search('WHERE kind = 499 ORDER BY distance LIMIT 3'), [499, 999, 1499]);
-    assert.ok(cluster.keysRead < 100, `read ${cluster.keysRead} keys`);
+    const where = 'WHERE id % 10 = 9 AND id % 3 = 0 AND (kind + 0 > 50 OR id < 10)';
+    assert.deepEqual(await search(`${where} ORDER BY distance LIMIT 3`), [9, 69, 99]);
+    assert.equal(cluster.keysRead, 3);
   });
 
-  it('turns to a paged scan when few rows match and no index helps', async () => {
-    const { cluster, search, graph } = setUp();
-    cluster.keysPerPage = 700;
-    assert.deepEqual(await search('WHERE id + 0 > 2997 ORDER BY distance LIMIT 5'), [2998, 2999]);
-    assert.ok(graph.pulls < ROWS / 10, `pulled ${graph.pulls} rows`);
-  });
-
-  it('scans when the graph runs out', async () => {
+  it('offers the index the keys that a secondary index has, a few at a time', async () => {
     const { search, graph } = setUp();
-    graph.reach = 2;
-    assert.deepEqual(await search('ORDER BY distance LIMIT 4'), [0, 1, 2, 3]);
+    assert.deepEqual(await search('WHERE kind IN (7, 499) ORDER BY distance LIMIT 3'), [7, 499, 507]);
+    const { listing } = graph.lastSearch;
+    assert.deepEqual([listing.extend(5), listing.keys.length, listing.extend(100)], [false, 5, true]);
+    const ids = [7, 499].flatMap((kind) => [0, 1, 2, 3, 4, 5].map((round) => 500 * round + kind));
+    assert.deepEqual(
+      listing.keys,
+      ids.map((id) => layout.place(rowAt(id)).key),
+    );
+  });
+
+  it('does not scan for more when fewer rows match than are asked for', async () => {
+    const { cluster, search } = setUp();
+    assert.deepEqual(await search('WHERE id + 0 > 2997 ORDER BY distance LIMIT 5'), [2998, 2999]);
+    assert.equal(cluster.keysRead, 2);
+  });
+
+  it('stops at a cut-off', async () => {
+    const { cluster, search } = setUp();
+    assert.deepEqual(await search('WHERE distance < 2.5 ORDER BY distance LIMIT 2000'), [0, 1, 2]);
+    assert.equal(cluster.keysRead, 3);
+  });
+
+  it('leaves an error in the filter to the rows that it reads', async () => {
+    const { search } = setUp();
+    const overflowsFrom = (id: number) => `WHERE id + (9223372036854775807 - ${id}) + 1 > 0 ORDER BY distance LIMIT 3`;
+    assert.deepEqual(await search(overflowsFrom(100)), [0, 1, 2]);
+    await assert.rejects(search(overflowsFrom(1)), /BIGINT value is out of range/);
   });
 
   it('still fills its limit when every distance is NULL', async () => {

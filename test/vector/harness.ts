@@ -5,18 +5,31 @@ import { join } from 'node:path';
 import type { TestContext } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sortedBtree from 'sorted-btree';
-import type { ReplicaVectors, RowSource, RowVersion, VectorService } from '../../datanode/vector/api.js';
+import type {
+  Attribute,
+  ReplicaVectors,
+  RowSource,
+  RowVersion,
+  Search,
+  VectorService,
+} from '../../datanode/vector/api.js';
 import { checkpointName } from '../../datanode/vector/checkpoint-folder.js';
 import { createVectorService, type VectorServiceOptions } from '../../datanode/vector/index.js';
 import { Metric, type VectorIndexSpec } from '../../proto/partition.js';
 import { type Key, numberKey } from '../../shared/codec/keys.js';
-import { columnBytes, rowEncoder } from '../../shared/codec/row-codec.js';
-import { cosineDistance, euclideanDistance } from '../../shared/vector/distance.js';
+import { columnBytes, rowDecoder, rowEncoder } from '../../shared/codec/row-codec.js';
+import { INT } from '../../shared/values/type-facts.js';
+import type { Value } from '../../shared/values/types.js';
+import { cosineDistance, dotDistance, euclideanDistance } from '../../shared/vector/distance.js';
 import { temporaryDirectory } from '../support/command.js';
 
 export const TABLE = 256;
 const COLUMN = 2;
-const encodeRow = rowEncoder([{ id: COLUMN, type: { kind: 'binary', form: 'long', length: 2 ** 32 - 1 } }]);
+const TAG_COLUMN = { id: 1, type: INT };
+const decodeTag = rowDecoder([TAG_COLUMN]);
+const TAG: Attribute = { name: 'tag', valueIn: (row) => decodeTag(row)[0] };
+const MEASURES = { [Metric.EUCLIDEAN]: euclideanDistance, [Metric.COSINE]: cosineDistance, [Metric.DOT]: dotDistance };
+const encodeRow = rowEncoder([TAG_COLUMN, { id: COLUMN, type: { kind: 'binary', form: 'long', length: 2 ** 32 - 1 } }]);
 
 export async function until(condition: () => boolean): Promise<void> {
   for (let tries = 0; !condition(); tries++) {
@@ -27,6 +40,8 @@ export async function until(condition: () => boolean): Promise<void> {
 
 export class MemoryRows implements RowSource {
   readonly rows = new sortedBtree.default<Key, RowVersion[]>();
+  /** Calls of `rowAt`. */
+  reads = 0;
 
   write(key: Key, ts: number, row: Buffer | null): void {
     const versions = this.rows.get(key) ?? [];
@@ -50,18 +65,24 @@ export class MemoryRows implements RowSource {
   }
 
   rowAt(key: Key, ts: number): Buffer | undefined {
+    this.reads++;
+    return this.peek(key, ts);
+  }
+
+  peek(key: Key, ts: number): Buffer | undefined {
     return this.rows.get(key)?.find(({ bornTs, diedTs }) => bornTs <= ts && ts < diedTs)?.row;
   }
 
   rowCount(): number {
-    return this.rows.size;
+    return this.rows.valuesArray().filter((versions) => versions.at(-1)?.diedTs === Infinity).length;
   }
 }
 
-interface SearchOptions {
-  readonly k?: number;
-  readonly efSearch?: number;
+export interface SearchOptions extends Partial<Pick<Search, 'k' | 'efSearch' | 'metric' | 'nulls' | 'listing'>> {
   readonly ts?: number;
+  /** A filter that the index is told of. */
+  readonly tag?: (tag: Value) => boolean;
+  /** One that it is not. */
   readonly filter?: (key: Key) => boolean;
 }
 
@@ -113,8 +134,8 @@ export class IndexedTable {
   }
 
   /** A null vector is SQL's NULL. */
-  put(id: number, vector: Buffer | null): void {
-    this.apply(numberKey(id), encodeRow([vector]));
+  put(id: number, vector: Buffer | null, tag: Value = id): void {
+    this.apply(numberKey(id), encodeRow([tag, vector]));
   }
 
   delete(id: number): void {
@@ -129,12 +150,15 @@ export class IndexedTable {
     return until(() => this.replica.pendingRows === 0);
   }
 
-  keysAt(ts: number): Key[] {
-    return this.storage.rows.keysArray().filter((key) => this.vectorAt(key, ts));
+  keysAt(ts: number, tag: SearchOptions['tag'] = () => true): Key[] {
+    const { storage } = this;
+    return storage.rows.keysArray().filter((key) => this.vectorAt(key, ts) && tag(TAG.valueIn(storage.peek(key, ts))));
   }
 
-  open(query: Buffer, { k = 10, efSearch = 20, ts = this.ts }: SearchOptions = {}) {
-    return this.replica.at(ts).open(this.spec.id, query, k, efSearch);
+  open(query: Buffer, { ts = this.ts, tag, ...options }: SearchOptions = {}) {
+    const { id: indexId, metric } = this.spec;
+    const tests = tag ? [{ attributes: [TAG], passes: ([value]) => tag(value) }] : [];
+    return this.replica.at(ts).open({ indexId, metric, query, k: 10, efSearch: 20, nulls: 'never', tests, ...options });
   }
 
   /** Every key that a cursor gives, in order. */
@@ -150,7 +174,7 @@ export class IndexedTable {
 
   /** The k least distances, found as the executor finds them. */
   search(query: Buffer, options: SearchOptions = {}): number[] {
-    const { k = 10, ts = this.ts, filter = () => true } = options;
+    const { k = 10, ts = this.ts, filter = () => true, metric } = options;
     const cursor = this.open(query, options);
     const best: number[] = [];
     for (;;) {
@@ -158,16 +182,16 @@ export class IndexedTable {
       if (key === undefined && !cursor.paused) break;
       if (key === undefined || !filter(key)) continue;
       this.pulled++;
-      best.push(this.distance(key, ts, query));
+      best.push(this.distance(key, ts, query, metric));
       best.sort((a, b) => a - b);
     }
     cursor.close();
     return best.slice(0, k);
   }
 
-  bruteForce(query: Buffer, { k = 10, ts = this.ts, filter = () => true }: SearchOptions = {}): number[] {
-    const keys = this.keysAt(ts).filter(filter);
-    return [...Float64Array.from(keys, (key) => this.distance(key, ts, query)).sort()].slice(0, k);
+  bruteForce(query: Buffer, { k = 10, ts = this.ts, filter = () => true, tag, metric }: SearchOptions = {}): number[] {
+    const keys = this.keysAt(ts, tag).filter(filter);
+    return [...Float64Array.from(keys, (key) => this.distance(key, ts, query, metric)).sort()].slice(0, k);
   }
 
   /** By distance, so that ties count either way. */
@@ -186,13 +210,12 @@ export class IndexedTable {
   }
 
   private vectorAt(key: Key, ts: number): Buffer | undefined {
-    const row = this.storage.rowAt(key, ts);
+    const row = this.storage.peek(key, ts);
     return row && columnBytes(row, COLUMN);
   }
 
-  private distance(key: Key, ts: number, query: Buffer): number {
-    const measure = this.spec.metric === Metric.COSINE ? cosineDistance : euclideanDistance;
-    return measure(this.vectorAt(key, ts), query);
+  private distance(key: Key, ts: number, query: Buffer, metric = this.spec.metric): number {
+    return MEASURES[metric](this.vectorAt(key, ts), query);
   }
 }
 

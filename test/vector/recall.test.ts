@@ -30,7 +30,32 @@ for (const [name, distort] of Object.entries(distortions)) {
       assert.ok(table.pulled / 30 < 20, `${table.pulled / 30} rows measured for each search`);
     });
   }
+
+  test(`${name}: a Euclidean index answers by cosine, before and after any second graph is built`, async (context) => {
+    const random = seeded(1);
+    const next = clustered(50, random, (point) => distort(point, random));
+    const table = tableFor(context);
+    table.fill(0, ROWS, next);
+    await table.settled();
+    for (let round = 0; round < 2; round++) {
+      assertRecall(table, next, 0.98, { metric: Metric.COSINE });
+      await table.settled();
+    }
+    assert.ok(table.pulled / 60 < 20, `${table.pulled / 60} rows measured for each search`);
+    assert.equal(table.builds, name === 'a common offset' ? 1 : 2);
+  });
 }
+
+test('by cosine, a zero vector in a Euclidean index is at distance 0', async (context) => {
+  const next = clustered(12, seeded(8));
+  const table = tableFor(context);
+  table.fill(0, 600, next);
+  table.put(600, vectorBytes(Array(12).fill(0)));
+  for (let round = 0; round < 2; round++) {
+    await table.settled();
+    assert.deepEqual(table.search(next(), { metric: Metric.COSINE, k: 1 }), [0]);
+  }
+});
 
 for (const [dimensions, m, rows] of [
   [1, 6, ROWS],

@@ -72,7 +72,7 @@ test('cursors that take turns, while rows change, give what each would give alon
   const alone = queries.map((query) => table.drain(query));
   const cursors = queries.map((query) => table.open(query));
   const given = [[], []];
-  for (let step = 0; cursors.some((cursor) => cursor.bound < Infinity); step++) {
+  for (let step = 0; cursors.some((cursor, index) => step === 0 || cursor.paused || given[index].at(-1)); step++) {
     table.delete(step);
     for (const [index, cursor] of cursors.entries()) given[index].push(cursor.next(Infinity));
   }
@@ -92,7 +92,7 @@ test('a heavy search pauses, and a cut-off ends one early', async (context) => {
   assert.ok(heavy.paused);
   const cut = table.open(next(), { k: 1e9 });
   assert.equal(cut.next(0.001), undefined);
-  assert.ok(!cut.paused && cut.bound > 0.001);
+  assert.ok(!cut.paused);
 });
 
 test('on a BLOB column the commonest length is indexed, and other rows come first', async (context) => {

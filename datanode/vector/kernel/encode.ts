@@ -70,7 +70,7 @@ function project(target: u32, normalise: bool): f32 {
     store<f32>(target + 4 * index, coordinate);
     subtractFromInput(axis, coordinate);
   }
-  return normalise ? 1 : sqrt(square);
+  return sqrt(square);
 }
 
 /** Rounds the residual to codes of type T, each step being worth `step`. */
@@ -107,15 +107,15 @@ export function stage(normalise: bool): bool {
   return true;
 }
 
-/** Codes the input as the probe. False as for `stage`. */
-export function aim(normalise: bool): bool {
+/** Codes the input as the probe. Returns its length, or -1 where `stage` gives false. */
+export function aim(normalise: bool): f32 {
   const length = project(probe, normalise);
-  if (length < 0) return false;
+  if (length < 0) return length;
   // The second limit keeps the dot product with any node's codes inside an i32.
   const longestCodes = sqrt(f32(width)) * 127;
   quantise<i16>(probe, max(largestOfInput() / 32767, (sqrt(dotWithInput(input)) * longestCodes) / 1.5e9));
-  store<f32>(state, length * FLOAT_EPSILON * (2 + sqrt(f32(width)) / 4) + 1e-17, ROUNDING);
-  return true;
+  store<f32>(state, (normalise ? 1 : length) * FLOAT_EPSILON * (2 + sqrt(f32(width)) / 4) + 1e-17, ROUNDING);
+  return length;
 }
 
 /** Makes a node the probe. */

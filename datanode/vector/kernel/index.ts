@@ -2,6 +2,7 @@
  * The inner loops of the vector index, in AssemblyScript. An instance works on one segment's memory, which it neither
  * allocates from nor grows. `../wasm.ts` declares these exports for TypeScript.
  */
+import { squaredLength } from './distance';
 import { areTwins } from './encode';
 import { addressOf, assignUpperLists, BORN, CODES, DIED, staged, width } from './layout';
 
@@ -23,7 +24,7 @@ export {
   width,
 } from './layout';
 export { link } from './link';
-export { advance, resultCount, scan, startSearch } from './search';
+export { advance, boundClosely, boundRoughly, enterGraph, resultCount, scoredCount, startSearch } from './search';
 export { foundSize, frontierSize } from './walk';
 
 /** Copies the staged node into zeroed memory. Takes and returns the first free address among the upper lists. */
@@ -35,6 +36,11 @@ export function append(node: u32, freeUpperList: u32): u32 {
 
 export function matchesStaged(node: u32): bool {
   return areTwins(addressOf(node), staged);
+}
+
+/** Of the vector as it was coded. */
+export function lengthOf(node: u32): f32 {
+  return sqrt(squaredLength(addressOf(node)));
 }
 
 export function setLifespan(node: u32, bornTs: f64, diedTs: f64): void {

@@ -50,6 +50,11 @@ export const ROUNDING: u32 = 12;
 export const SNAPSHOT: u32 = 16;
 /** u32: written only so that loads made to warm the cache are not optimised away. */
 export const SINK: u32 = 24;
+/** u32 and f32: how distances are estimated. See distance.ts. */
+export const GAUGE: u32 = 28;
+export const LONGEST: u32 = 32;
+/** u32 */
+export const SCORED: u32 = 36;
 
 /** The dimensions, padded with zeros to a multiple of 16. */
 export let width: u32 = 0;

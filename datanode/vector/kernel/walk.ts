@@ -84,7 +84,7 @@ export function expand(node: u32, level: u32): u32 {
 }
 
 /** WebAssembly has no prefetch. Loads that nothing waits for let the cache misses of a whole batch overlap. */
-function warmCache(start: u32, end: u32): void {
+export function warmCache(start: u32, end: u32): void {
   const bytes = CODES + width;
   let sink: u32 = 0;
   // Both ends of each node first, so that the walks of the page table overlap too.

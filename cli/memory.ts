@@ -1,0 +1,16 @@
+import { totalmem } from 'node:os';
+
+export const MIB = 1024 * 1024;
+/** The rest is for the system, and for the pages of the data files that are being written. */
+const USABLE_SHARE = 0.9;
+
+export interface MemoryOptions {
+  /** The budget of each data node. */
+  readonly memoryMib?: number | undefined;
+}
+
+/** The budget of each of so many processes, from the cgroup's limit if there is one, and else the machine's memory. */
+export function defaultMemoryMib(processes = 1): number {
+  const bytes = Math.min(process.constrainedMemory() || Infinity, totalmem());
+  return Math.ceil((USABLE_SHARE * bytes) / processes / MIB);
+}

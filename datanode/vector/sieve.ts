@@ -1,0 +1,167 @@
+/** A search's tests, put to the nodes of one segment. */
+import type { Row } from '../../shared/values/types.js';
+import type { AttributeTest } from './api.js';
+import { type Facet, type Facets, FIRST_CODE, MAX_SHARED_VALUES, UNREAD } from './facets.js';
+import type { Segment } from './segment.js';
+
+const UNTESTED = 0;
+const PASSES = 1;
+const FAILS = 2;
+const NO_VERDICTS = new Uint8Array(0);
+
+/** Sampling ends at this many matches, or at the most draws. */
+const SAMPLED_MATCHES = 12;
+export const MAX_DRAWS = 256;
+/** Its multiples spread evenly over any range, and fall in step with no pattern of rows. */
+const GOLDEN_RATIO = 0.6180339887498949;
+/** A step of a sweep ends after this many nodes, or this much other work. Testing a value counts 1. */
+const STEP_NODES = 65_536;
+const STEP_WORK = 1024;
+const ROW_WORK = 4;
+
+interface Check {
+  readonly test: AttributeTest;
+  readonly facets: readonly Facet[];
+  readonly values: Row;
+  /** For a test of one attribute, by code: each value is tested once, however many rows have it. */
+  readonly verdicts: Uint8Array;
+}
+
+/** It may admit nodes that the snapshot does not see. Of those that it sees, it turns down none that pass the tests. */
+export class Sieve {
+  /** How many nodes `sweep` last wrote. */
+  swept = 0;
+  private readonly facets: Facets;
+  private readonly checks: Check[];
+  private rowsRead = 0;
+  private work = 0;
+
+  constructor(
+    private readonly segment: Segment,
+    tests: readonly AttributeTest[],
+    private readonly ts: number,
+  ) {
+    this.facets = segment.facets;
+    this.checks = tests.map((test) => {
+      const facets = test.attributes.map((attribute) => this.facets.of(attribute));
+      const codes = facets.length === 1 ? facets[0]!.values.length : Infinity;
+      const verdicts = codes <= MAX_SHARED_VALUES ? new Uint8Array(codes) : NO_VERDICTS;
+      return { test, facets, values: facets.map(() => null), verdicts };
+    });
+  }
+
+  /** About how many rows a sweep of the whole segment would have to read. */
+  get rowsToRead(): number {
+    let rows = 0;
+    for (const { facets } of this.checks) {
+      for (const facet of facets) rows = Math.max(rows, this.segment.size - facet.read + facet.oversized);
+    }
+    return rows;
+  }
+
+  /** About how many values a sweep would have to test. */
+  get valuesToTest(): number {
+    return this.checks[0]!.verdicts.length || this.segment.size;
+  }
+
+  admits(node: number): boolean {
+    const isStale = this.facets.isRevisedAfter(node, this.ts);
+    for (const check of this.checks) {
+      const verdict = isStale ? UNTESTED : this.byFacets(check, node);
+      if (verdict === UNTESTED) return this.byRow(node);
+      if (verdict === FAILS) return false;
+    }
+    return true;
+  }
+
+  /** As `admits`, but it reads no row, and so may admit more. */
+  mayAdmit(node: number): boolean {
+    return (
+      this.facets.isRevisedAfter(node, this.ts) || this.checks.every((check) => this.byFacets(check, node) !== FAILS)
+    );
+  }
+
+  /** The share of the first `size` nodes that it admits, judged from a sample. Never 0. */
+  estimateShare(size: number): number {
+    let draws = 0;
+    let matches = 0;
+    while (draws < MAX_DRAWS && matches < SAMPLED_MATCHES) {
+      if (this.admits(Math.floor(((++draws * GOLDEN_RATIO) % 1) * size))) matches++;
+    }
+    return Math.max(matches, 0.5) / draws;
+  }
+
+  /**
+   * Goes through some of the nodes from `start` to `end`, left out, and writes up to `most` that it admits to the even
+   * indexes of `into`. Returns where to go on from.
+   */
+  sweep(start: number, end: number, into: Uint32Array, most: number): number {
+    const { facets, verdicts } = this.checks[0]!;
+    const { codes } = facets[0]!;
+    const trusted = this.facets.lastRevisedTs > this.ts ? NO_VERDICTS : verdicts;
+    const isDecisive = this.checks.length === 1;
+    const stop = Math.min(end, start + STEP_NODES);
+    let count = 0;
+    let node = start;
+    this.work = 0;
+    while (node < stop && count < most && this.work < STEP_WORK) {
+      const code = codes[node]!;
+      const verdict = code < trusted.length ? trusted[code] : UNTESTED;
+      if (verdict !== FAILS && ((verdict === PASSES && isDecisive) || this.admits(node))) into[2 * count++] = node;
+      node++;
+    }
+    this.swept = count;
+    return node;
+  }
+
+  /** Tells the facets what the search had to read without them. */
+  close(entriesListed: number): void {
+    const reads = this.rowsRead + entriesListed;
+    if (reads === 0) return;
+    for (const { facets } of this.checks) for (const facet of facets) this.facets.missed(facet, reads);
+  }
+
+  /** UNTESTED if a value is not held. */
+  private byFacets({ test, facets, values, verdicts }: Check, node: number): number {
+    const first = facets[0]!.codes[node]!;
+    const isShared = first < verdicts.length;
+    if (isShared && verdicts[first] !== UNTESTED) return verdicts[first]!;
+    for (let slot = 0; slot < facets.length; slot++) {
+      const code = facets[slot]!.codes[node]!;
+      if (code < FIRST_CODE) return UNTESTED;
+      values[slot] = facets[slot]!.values[code]!;
+    }
+    this.work++;
+    const verdict = test.passes(values) ? PASSES : FAILS;
+    if (isShared) verdicts[first] = verdict;
+    return verdict;
+  }
+
+  /** Reads every attribute, even after a test has failed, so that the next search need not read the row. */
+  private byRow(node: number): boolean {
+    const { facets, ts } = this;
+    const row = facets.rowOf(node, ts);
+    if (!row) {
+      if (this.segment.kernel.diedTs(node) <= ts) this.skip(node);
+      return false;
+    }
+    this.rowsRead++;
+    this.work += ROW_WORK;
+    let isAdmitted = true;
+    for (const check of this.checks) {
+      let isKnown = true;
+      for (const [slot, facet] of check.facets.entries()) {
+        const value = facets.read(facet, node, ts, row);
+        if (value === undefined) isKnown = false;
+        else check.values[slot] = value;
+      }
+      isAdmitted &&= !isKnown || check.test.passes(check.values);
+    }
+    return isAdmitted;
+  }
+
+  private skip(node: number): void {
+    for (const { facets } of this.checks)
+      for (const facet of facets) if (facet.codes[node] === UNREAD) facet.skip(node);
+  }
+}
