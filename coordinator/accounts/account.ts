@@ -1,5 +1,5 @@
 /** What is kept about a user or a role. Its JSON is a record of the catalog, and so part of the disk format. */
-import type { QualifiedName } from '../catalog/index.js';
+import type { QualifiedName, RoutineKey } from '../catalog/index.js';
 import type { UserOptions } from '../parser/index.js';
 import type { LoginMethod } from './passwords.js';
 import { PRIVILEGES, type Privileges } from './privileges.js';
@@ -22,6 +22,8 @@ export interface TableGrant extends QualifiedName {
   readonly grantedAtSeconds: number;
 }
 
+export type RoutineGrant = TableGrant & RoutineKey;
+
 export interface RoleGrant {
   readonly role: string;
   readonly adminOption: boolean;
@@ -37,6 +39,7 @@ export interface Account extends AccountName, UserOptions {
   /** The most specific first. */
   readonly databases: readonly DatabaseGrant[];
   readonly tables: readonly TableGrant[];
+  readonly routines?: readonly RoutineGrant[] | undefined;
   readonly roles: readonly RoleGrant[];
   readonly defaultRole?: string | undefined;
 }
@@ -82,4 +85,10 @@ export function quotedName(name: AccountName): string {
 
 export function isGrantOn(grant: TableGrant, { database, name }: QualifiedName): boolean {
   return grant.name === name && grant.database === database;
+}
+
+export function routineGrantOf({ routines }: Account, { type, database, name }: RoutineKey): RoutineGrant | undefined {
+  return routines?.find(
+    (grant) => grant.type === type && grant.database === database && grant.name.toLowerCase() === name.toLowerCase(),
+  );
 }

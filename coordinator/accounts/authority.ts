@@ -15,6 +15,7 @@ import {
   isRole,
   PUBLIC,
   roleNamed,
+  routineGrantOf,
   SERVER_ACCOUNT,
   sameAccount,
 } from './account.js';
@@ -76,13 +77,16 @@ export class Authority {
   }
 
   onRoutine(routine: RoutineKey): Privileges {
-    return this.onDatabase(routine.database);
+    const inherited = this.onDatabase(routine.database);
+    const granted = this.granted((account) => routineGrantOf(account, routine));
+    return granted.length > 0 ? union(inherited, ...granted) : inherited;
   }
 
   /** Whether it has some privilege on the database, or on anything in it. */
   mayUse(database: string): boolean {
     if (isInformationSchema(database) || hasAny(this.onDatabase(database), allAt('database'))) return true;
-    return this.granted(({ tables }) => tables.find((grant) => grant.database === database)).length > 0;
+    const isInside = (grant: QualifiedName) => grant.database === database;
+    return this.granted(({ tables, routines }) => tables.find(isInside) ?? routines?.find(isInside)).length > 0;
   }
 
   seesDatabase(database: string): boolean {
@@ -125,15 +129,16 @@ export class Authority {
     throw this.tableDenied(lacking.join(', ').replace('GRANT OPTION', 'GRANT'), table);
   }
 
-  requireOnRoutine(routine: RoutineKey, privilege: 'EXECUTE' | 'ALTER ROUTINE'): void {
+  requireOnRoutine(routine: RoutineKey, privilege: Privilege): void {
     if (this.onRoutine(routine).includes(privilege)) return;
-    throw errors.routineAccessDenied(privilege.toLowerCase(), this.account.user, this.account.host, fullName(routine));
+    const command = privilege === 'GRANT OPTION' ? 'grant' : privilege.toLowerCase();
+    throw errors.routineAccessDenied(command, this.account.user, this.account.host, fullName(routine));
   }
 
-  /** For a write whose expressions read a column of its table. */
-  requireToRead(table: QualifiedName, column: string): void {
-    if (this.onTable(table).includes('SELECT')) return;
-    throw errors.columnAccessDenied(this.account.user, this.origin.host, column, table.name);
+  /** For a write or a trigger that uses a column of its own table. */
+  requireOnColumn(table: QualifiedName, column: string, privilege: 'SELECT' | 'UPDATE'): void {
+    if (this.onTable(table).includes(privilege)) return;
+    throw errors.columnAccessDenied(privilege, this.account.user, this.origin.host, column, table.name);
   }
 
   databaseDenied(database: string): Error {
@@ -172,9 +177,9 @@ export class Authority {
   }
 
   /** The authority that a view or a stored program runs with. */
-  asDefiner(definer: AccountName): Authority {
+  asDefiner(definer: AccountName, role?: string): Authority {
     if (!this.accounts.find(definer)) throw errors.noSuchDefiner(definer.user, definer.host);
-    return new Authority(this.accounts, definer, { host: definer.host, address: definer.host }, undefined);
+    return new Authority(this.accounts, definer, { host: definer.host, address: definer.host }, role);
   }
 
   private onDatabases(fits: (pattern: string) => boolean): Privileges {

@@ -2,6 +2,7 @@ import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import type { AccountChange } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
+import type { Transaction } from '../transaction/api.js';
 import { type AccountName, quotedName } from './account.js';
 import { Draft } from './draft.js';
 import { changePrivileges, revokeEverything } from './grants.js';
@@ -17,19 +18,28 @@ const TURNSTILE = 'accounts';
  */
 export async function changeAccounts(change: AccountChange, context: StatementContext): Promise<void> {
   const { cluster, transactions, options } = context;
-  const failure = await transactions.runAlone(options, async (transaction) => {
+  const failure = await transactions.runAlone(options, (transaction) => {
     context.restart();
-    await transaction.lockCatalog([TURNSTILE]);
-    await cluster.refreshCatalog();
-    const draft = new Draft(context);
-    const partial = await apply(change, draft);
-    const records = draft.records();
-    if (records.length > 0) await transaction.writeCatalog(records);
-    return partial;
+    return editAccounts(transaction, context, (draft) => apply(change, draft));
   });
   // The change has been committed, so it must not be reported as failed if this does.
   await Promise.allSettled([cluster.refreshCatalog()]);
   if (failure) throw failure;
+}
+
+/** Gives `edit` the latest accounts, and writes what it makes of them. */
+export async function editAccounts<Result>(
+  transaction: Transaction,
+  context: StatementContext,
+  edit: (draft: Draft) => Result | Promise<Result>,
+): Promise<Result> {
+  await transaction.lockCatalog([TURNSTILE]);
+  await context.cluster.refreshCatalog();
+  const draft = new Draft(context);
+  const result = await edit(draft);
+  const records = draft.records();
+  if (records.length > 0) await transaction.writeCatalog(records);
+  return result;
 }
 
 async function apply(change: AccountChange, draft: Draft): Promise<Error | undefined> {

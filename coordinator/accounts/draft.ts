@@ -29,7 +29,8 @@ export class Draft extends Accounts {
     this.edited.set(name, account);
     this.changed.add(name);
     if (this.edited.size > limits.accounts) throw errors.outOfResources(`at most ${limits.accounts} users and roles`);
-    if (account.databases.length + account.tables.length + account.roles.length > limits.grantsPerAccount) {
+    const { databases, tables, routines = [], roles } = account;
+    if (databases.length + tables.length + routines.length + roles.length > limits.grantsPerAccount) {
       throw errors.outOfResources(`at most ${limits.grantsPerAccount} grants for one user or role`);
     }
   }

@@ -64,11 +64,16 @@ function grantLines(account: Account): string[] {
     ...account.tables.map(({ database, name, privileges }) =>
       line(privileges, 'table', `${quoteIdentifier(database)}.${quoteIdentifier(name)}`),
     ),
+    ...(['PROCEDURE', 'FUNCTION'] as const)
+      .flatMap((type) => account.routines?.filter((grant) => grant.type === type) ?? [])
+      .map(({ type, database, name, privileges }) =>
+        line(privileges, 'routine', `${type} ${quoteIdentifier(database)}.${quoteIdentifier(name.toLowerCase())}`),
+      ),
   ];
 }
 
 function privilegesText(privileges: Privileges, level: Level): string {
-  if (without(allAt(level), privileges).length === 0) return 'ALL PRIVILEGES';
+  if (level !== 'routine' && without(allAt(level), privileges).length === 0) return 'ALL PRIVILEGES';
   return without(privileges, ['GRANT OPTION']).join(', ') || 'USAGE';
 }
 

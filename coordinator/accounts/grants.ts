@@ -1,10 +1,11 @@
 /** GRANT and REVOKE of privileges. Nobody can pass on, or take away, more than they hold themselves. */
 
 import { errors } from '../../shared/errors/index.js';
-import { ACCOUNTS_DATABASE, isInformationSchema, qualify } from '../catalog/index.js';
+import { ACCOUNTS_DATABASE, isInformationSchema, qualify, type RoutineKey } from '../catalog/index.js';
 import { checkDatabaseName, checkTableName } from '../ddl/names.js';
 import type { PrivilegeChange, RevokeEverything } from '../parser/index.js';
-import { type Account, type AccountName, isGrantOn, isRole } from './account.js';
+import type { StatementContext } from '../session/context.js';
+import { type Account, type AccountName, isGrantOn, isRole, routineGrantOf } from './account.js';
 import type { Draft } from './draft.js';
 import { bySpecificity } from './patterns.js';
 import { allAt, GRANTABLE, type Privileges, union, without } from './privileges.js';
@@ -22,7 +23,9 @@ export async function changePrivileges(statement: PrivilegeChange, draft: Draft)
   const { kind, all, level, grantees, options } = statement;
   const privileges = union(statement.privileges, all ? allAt(level.kind) : []);
   if (without(privileges, GRANTABLE[level.kind]).length > 0) {
-    throw level.kind === 'table' ? errors.privilegeNotForTables() : errors.wrongUsage('DB GRANT', 'GLOBAL PRIVILEGES');
+    throw level.kind === 'database'
+      ? errors.wrongUsage('DB GRANT', 'GLOBAL PRIVILEGES')
+      : errors.privilegeNotForTables();
   }
   const target = permittedTarget(statement, union(privileges, ['GRANT OPTION']), draft);
   // Options belong to the whole account, so the right to grant on one database is not enough to change them.
@@ -47,7 +50,7 @@ export function revokeEverything({ grantees }: RevokeEverything, draft: Draft): 
   for (const grantee of grantees) {
     const holder = draft.findGrantee(draft.authority.userOrRole(grantee));
     if (!holder) throw errors.cannotRevokeAll();
-    draft.put({ ...holder, global: [], databases: [], tables: [], roles: [] });
+    draft.put({ ...holder, global: [], databases: [], tables: [], routines: undefined, roles: [] });
   }
 }
 
@@ -57,7 +60,7 @@ function permittedTarget({ kind, level }: PrivilegeChange, needed: Privileges, {
     const hasPassword = authority.accounts.find(authority.account)?.methods.some(({ stored }) => stored !== '');
     throw errors.accessDenied(authority.account.user, authority.account.host, hasPassword === true);
   }
-  const table = qualify({ database: level.database, name: level.kind === 'table' ? level.name : '' }, context.database);
+  const table = qualify({ database: level.database, name: 'name' in level ? level.name : '' }, context.database);
   const { database, name } = table;
   checkDatabaseName(database);
   if (isInformationSchema(database)) throw authority.databaseDenied(database);
@@ -65,21 +68,43 @@ function permittedTarget({ kind, level }: PrivilegeChange, needed: Privileges, {
     if (without(needed, authority.onPattern(database)).length > 0) throw authority.databaseDenied(database);
     return databasesLike(database);
   }
+  if (level.kind === 'routine') {
+    const routine = { type: level.type, database, name };
+    for (const privilege of needed) authority.requireOnRoutine(routine, privilege);
+    if (kind === 'grant' && !context.catalog.findRoutine(routine)) throw errors.unknownRoutine(level.type, name);
+    return routineTarget(routine, context);
+  }
   checkTableName(name);
   authority.requireOnTable(table, needed);
   const mustExist = kind === 'grant' && !needed.includes('CREATE') && database !== ACCOUNTS_DATABASE.name;
   const exists = context.catalog.findTable(database, name) ?? context.catalog.findView(database, name);
   if (mustExist && !exists) throw errors.noSuchTable(database, name);
-  const grantor = `${context.login.user}@${context.login.host}`;
   return {
     read: ({ tables }) => tables.find((grant) => isGrantOn(grant, table))?.privileges,
     write(account, privileges) {
       const others = account.tables.filter((grant) => !isGrantOn(grant, table));
-      const grant = { database, name, privileges, grantor, grantedAtSeconds: nowSeconds() };
+      const grant = { database, name, privileges, ...provenance(context) };
       return { ...account, tables: privileges.length > 0 ? [...others, grant] : others };
     },
     noGrant: ({ user, host }) => errors.noSuchTableGrant(user, host, name),
   };
+}
+
+export function routineTarget(routine: RoutineKey, context: StatementContext): Target {
+  return {
+    read: (account) => routineGrantOf(account, routine)?.privileges,
+    write(account, privileges) {
+      const former = routineGrantOf(account, routine);
+      const others = account.routines?.filter((grant) => grant !== former) ?? [];
+      const grant = { ...routine, privileges, ...provenance(context) };
+      return { ...account, routines: privileges.length > 0 ? [...others, grant] : others };
+    },
+    noGrant: ({ user, host }) => errors.noSuchRoutineGrant(user, host, routine.name),
+  };
+}
+
+function provenance({ user }: StatementContext) {
+  return { grantor: user, grantedAtSeconds: nowSeconds() };
 }
 
 const EVERYTHING: Target = {

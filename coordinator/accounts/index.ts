@@ -14,7 +14,16 @@
  *
  * Left out: privileges on columns, PROXY, passwords that expire, client certificates, and limits per hour.
  */
-export { type Account, type AccountName, admitsAlike, plainName, roleNamed, SERVER_ACCOUNT } from './account.js';
+export {
+  type Account,
+  type AccountName,
+  admitsAlike,
+  isRole,
+  plainName,
+  roleNamed,
+  SERVER_ACCOUNT,
+  sameAccount,
+} from './account.js';
 export { AccountDirectory } from './accounts.js';
 export { Authority, type Demand } from './authority.js';
 export { acceptsProof, type LoginMethod, NO_PASSWORD, type PluginName, sharedSecret } from './passwords.js';

@@ -69,6 +69,7 @@ export const GRANTABLE = {
     ['EXECUTE', 'CREATE ROUTINE', 'ALTER ROUTINE', 'SHOW CREATE ROUTINE'],
   ),
   table: ON_TABLES,
+  routine: union(['EXECUTE', 'ALTER ROUTINE', 'SHOW CREATE ROUTINE', 'GRANT OPTION']),
 } satisfies Record<string, Privileges>;
 
 export type Level = keyof typeof GRANTABLE;

@@ -36,7 +36,7 @@ export function tableDemand(table: QualifiedName, access: TableAccess): Demand {
   return (user) => {
     const authority = actingAs(user, access);
     authority.requireOnTable(table, access.privileges ?? ['SELECT']);
-    if (access.readColumn !== undefined) authority.requireToRead(table, access.readColumn);
+    if (access.readColumn !== undefined) authority.requireOnColumn(table, access.readColumn, 'SELECT');
   };
 }
 

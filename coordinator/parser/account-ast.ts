@@ -1,6 +1,8 @@
 /** Syntax trees of the statements about users, roles and privileges. */
+
 import type { Privilege } from '../accounts/privileges.js';
 import type { OnExisting } from './ddl-ast.js';
+import type { RoutineName } from './program-ast.js';
 
 export type AccountReference =
   /** Without a host it is a role, where one may stand and has this name, or else the user at `%`. */
@@ -36,7 +38,8 @@ export interface UserOptions {
 export type GrantLevel =
   | { readonly kind: 'global' }
   | { readonly kind: 'database'; readonly database: string | undefined }
-  | { readonly kind: 'table'; readonly database: string | undefined; readonly name: string };
+  | { readonly kind: 'table'; readonly database: string | undefined; readonly name: string }
+  | ({ readonly kind: 'routine' } & RoutineName);
 
 export interface CreateUsers {
   readonly kind: 'createUsers';

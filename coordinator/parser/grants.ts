@@ -95,8 +95,18 @@ function privilege(cursor: Cursor): Privilege[] {
 function grantLevel(cursor: Cursor): GrantLevel {
   cursor.expect('ON');
   const isRoutine = ['PROCEDURE', 'FUNCTION', 'PACKAGE'].includes(cursor.word);
-  if (isRoutine && !['.', 'TO', 'FROM'].includes(cursor.peek())) throw errors.notSupported('privileges on routines');
-  cursor.accept('TABLE');
+  if (!isRoutine || ['.', 'TO', 'FROM'].includes(cursor.peek())) {
+    cursor.accept('TABLE');
+    return namedLevel(cursor);
+  }
+  if (cursor.is('PACKAGE')) throw errors.notSupported('privileges on packages');
+  const type = cursor.expectAny('PROCEDURE', 'FUNCTION');
+  const level = namedLevel(cursor);
+  if (level.kind !== 'table') throw errors.privilegeNotForTables();
+  return { ...level, kind: 'routine', type };
+}
+
+function namedLevel(cursor: Cursor): GrantLevel {
   if (cursor.accept('*'))
     return cursor.acceptPhrase('.', '*') ? { kind: 'global' } : { kind: 'database', database: undefined };
   const first = cursor.identifier();

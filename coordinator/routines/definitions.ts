@@ -1,8 +1,10 @@
 /** CREATE, ALTER and DROP of procedures and functions. A routine is a catalog record and nothing more. */
+
 import { takeChars } from '../../shared/collation/characters.js';
 import { errors } from '../../shared/errors/index.js';
 import { isFunctionName } from '../../shared/expression/index.js';
 import { limits } from '../../shared/limits.js';
+import { grantToCreator, revokeFromAll } from '../accounts/routine-grants.js';
 import { type CreationContext, fullName, type RoutineDef, type RoutineKey } from '../catalog/index.js';
 import { noted, type Outcome, type SchemaChange, writableDatabase } from '../ddl/schema-change.js';
 import type { Characteristics, CreateRoutine, RoutineAction, RoutineName } from '../parser/index.js';
@@ -31,6 +33,7 @@ export async function changeRoutine(action: RoutineAction, change: SchemaChange)
   }
   const isAltered = action.kind === 'alterRoutine';
   change.putRoutine(key, isAltered ? { ...existing, ...checked(action.characteristics), alteredAt: now() } : undefined);
+  if (!isAltered) await revokeFromAll(key, change.transaction, context);
   return {};
 }
 
@@ -40,7 +43,12 @@ function writableRoutine(name: RoutineName, context: StatementContext): RoutineK
   return key;
 }
 
-function create(statement: CreateRoutine, key: RoutineKey, existing: RoutineDef | undefined, change: SchemaChange) {
+async function create(
+  statement: CreateRoutine,
+  key: RoutineKey,
+  existing: RoutineDef | undefined,
+  change: SchemaChange,
+) {
   const { context } = change;
   const { text, isAggregate, program, onExisting } = statement;
   if (key.type === 'FUNCTION' && !program.hasReturn) throw errors.noReturn(fullName(key));
@@ -67,6 +75,7 @@ function create(statement: CreateRoutine, key: RoutineKey, existing: RoutineDef 
     context.warn(errors.nativeFunctionName(key.name), 'Note');
   }
   change.putRoutine(key, routine);
+  await grantToCreator(key, change.transaction, context);
   return {};
 }
 

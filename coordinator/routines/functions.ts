@@ -5,10 +5,13 @@
  * it, in order. Its statements run inside the statement that called it: they share its snapshot, and are undone and
  * run again with it.
  */
+
 import { errors } from '../../shared/errors/index.js';
 import { COERCIBILITY, call, type Expr, type WaitingCall } from '../../shared/expression/index.js';
+import type { StoreContext } from '../../shared/values/store.js';
 import type { SqlType, TypedValue, Value } from '../../shared/values/types.js';
-import { type Catalog, type QualifiedName, qualify, type RoutineDef } from '../catalog/index.js';
+import type { AccountName } from '../accounts/index.js';
+import { type Catalog, fullName, type QualifiedName, qualify, type RoutineDef } from '../catalog/index.js';
 import { sameTable } from '../catalog/records.js';
 import { storeContext } from '../dml/columns.js';
 import { printTableName, type StoredCall } from '../parser/index.js';
@@ -17,6 +20,7 @@ import { type PlanContext, planSelect } from '../planner/index.js';
 import type { StatementContext } from '../session/context.js';
 import { NO_DIAGNOSTICS } from '../session/diagnostics.js';
 import type { Execution } from '../session/execution.js';
+import { runOverGroup } from './aggregates.js';
 import { type Datum, Frame, type Host } from './frame.js';
 import { codeOf, needsTransaction, programOf } from './library.js';
 import { type Receiver, receiversOf } from './parameters.js';
@@ -27,6 +31,8 @@ import { everythingIn, fieldType, rowTypeOfColumns } from './types.js';
 export interface CallSite {
   readonly routine: RoutineDef;
   readonly receivers: readonly Receiver[];
+  /** The definer of the view that the call stands in, if that runs as its definer. */
+  readonly invoker: AccountName | undefined;
   /** Those of the whole plan. */
   readonly tables: Host['tables'];
 }
@@ -47,11 +53,19 @@ export function bindFunction(
   operands: readonly Operand[],
   { planning, tables, allowsOut }: { planning: PlanContext; tables: CallSite['tables']; allowsOut: boolean },
 ): WaitingCall {
-  if (routine.isAggregate) throw errors.notSupported('stored aggregate functions');
   const program = programOf(routine);
   const firstOut = program.parameters.findIndex(({ mode }) => mode !== 'IN');
   if (firstOut >= 0 && !allowsOut) throw errors.outArgumentInQuery(firstOut + 1, routine.name);
-  const site: CallSite = { routine, receivers: receiversOf(routine, program, syntax.args), tables };
+  const site: CallSite = {
+    routine,
+    receivers: receiversOf(routine, program, syntax.args),
+    invoker: syntax.definer,
+    tables,
+  };
+  const argumentCount = syntax.args.length;
+  if (routine.isAggregate && argumentCount < program.parameters.length) {
+    throw errors.routineArgumentCount(routine.type, fullName(routine), program.parameters.length, argumentCount);
+  }
 
   const args = operands.flat().map((part) => {
     if (Array.isArray(part)) throw errors.operandColumns(1);
@@ -62,7 +76,7 @@ export function bindFunction(
     const typed = ({ type }: Expr): TypedValue => ({ type, value: values[next++] as Value });
     return operands.map((operand, i) => {
       const given = Array.isArray(operand) ? (operand as Expr[]).map(typed) : typed(operand);
-      return program.parameters[i]!.mode === 'OUT' ? undefined : given;
+      return program.parameters[i]?.mode === 'OUT' ? undefined : given;
     });
   };
   return {
@@ -83,19 +97,29 @@ function returnType({ returns, database }: RoutineDef, planning: PlanContext): S
 }
 
 export async function runFunction(
-  { routine, receivers, tables }: CallSite,
+  { routine, receivers, invoker, tables }: CallSite,
   args: readonly (Datum | undefined)[],
   execution: Execution,
 ): Promise<Value> {
   const { state } = execution;
   const code = codeOf(routine);
+  const group = routine.isAggregate ? (args[0] as TypedValue) : undefined;
+  if (group?.value === null) return null;
   if (activationsOf(code, state.frame) > 0) throw errors.recursiveFunction();
   const host: Host = { execution, tables, outer: state.frame?.host };
   const frame = new Frame(code, state, { ...execution.request, database: routine.database }, host);
   const storing = storeContext(execution, state.settings.strict);
-  await hosted(execution, needsTransaction(routine, execution.catalog), () =>
-    runRoutine(routine, frame, args, storing),
-  );
+  const given = group ? code.parameters.map(() => undefined) : args;
+  const runBody = group && ((_: Frame, asCalled: StoreContext) => runOverGroup(frame, group, asCalled));
+  const { definer } = state.identity;
+  if (invoker) state.identity.actAs(invoker);
+  try {
+    await hosted(execution, needsTransaction(routine, execution.catalog), () =>
+      runRoutine(routine, frame, given, storing, runBody),
+    );
+  } finally {
+    state.identity.definer = definer;
+  }
   if (!frame.result) throw errors.endedWithoutReturn(routine.name);
   copyOut(receivers, frame, execution, storing);
   return frame.result.value;

@@ -18,6 +18,8 @@ import { compileType } from './types.js';
 
 const programs = new WeakMap<RoutineDef, Program>();
 const codes = new WeakMap<RoutineDef, Code>();
+/** The authority that was last found to have EXECUTE on each. */
+const executors = new WeakMap<RoutineDef, Authority>();
 const transactionNeeds = new WeakMap<Catalog, Map<RoutineDef, boolean>>();
 
 export function keyOf({ type, ...name }: RoutineName, database: string | undefined): RoutineKey {
@@ -30,6 +32,13 @@ export function routineToRun(key: RoutineKey, catalog: Catalog, authority: Autho
   const routine = catalog.findRoutine(key);
   if (!routine) throw errors.unknownRoutine(key.type, fullName(key));
   return routine;
+}
+
+/** For the account that a routine runs as, which needs EXECUTE just as its caller does. */
+export function requireToRun(routine: RoutineDef, authority: Authority): void {
+  if (executors.get(routine) === authority) return;
+  authority.requireOnRoutine(routine, 'EXECUTE');
+  executors.set(routine, authority);
 }
 
 export function creationDialect({ sqlMode, clientCharset, connectionCollation }: CreationContext): Dialect {

@@ -8,7 +8,7 @@ import type { Code, Instruction } from './code.js';
 import { Computation } from './computation.js';
 import { within } from './environment.js';
 import { type Datum, Frame } from './frame.js';
-import { codeOf, keyOf, routineToRun } from './library.js';
+import { codeOf, keyOf, requireToRun, routineToRun } from './library.js';
 import { run } from './machine.js';
 import { passArguments, type Receiver, receiversOf } from './parameters.js';
 import { assignTarget } from './targets.js';
@@ -48,12 +48,14 @@ export function runRoutine(
   frame: Frame,
   args: readonly (Datum | undefined)[],
   storing: StoreContext,
-): Promise<boolean> {
+  runBody: (frame: Frame, storing: StoreContext) => Promise<unknown> = run,
+): Promise<unknown> {
   const { strict, noZeroDate, noZeroInDate, timeZone, rowNumber } = storing;
   const asCalled = { strict, noZeroDate, noZeroInDate, timeZone, rowNumber, warn: storing.warn.bind(storing) };
   return within(frame, routine, async () => {
+    requireToRun(routine, frame.state.identity.authority);
     await passArguments(frame.code.parameters, args, frame, asCalled);
-    return run(frame);
+    return runBody(frame, asCalled);
   });
 }
 

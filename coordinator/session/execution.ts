@@ -5,7 +5,7 @@ import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Integer } from '../../shared/values/numbers.js';
 import { dateTimeFromEpoch, MICROS_PER_SECOND } from '../../shared/values/temporal.js';
 import type { TypedValue, Value } from '../../shared/values/types.js';
-import { type Authority, plainName } from '../accounts/index.js';
+import { type Authority, isRole, plainName } from '../accounts/index.js';
 import type { Catalog } from '../catalog/index.js';
 import { type CallSite, checkHosts, type Datum, type Frame, runFunction } from '../routines/index.js';
 import { SequenceUse } from '../sequences/index.js';
@@ -184,7 +184,8 @@ export class Execution implements StatementContext {
   }
 
   get currentRole(): string | undefined {
-    return this.authority.role;
+    const { account, role } = this.authority;
+    return isRole(account) ? account.user : role;
   }
 
   get authority(): Authority {

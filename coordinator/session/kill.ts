@@ -11,7 +11,7 @@ import { succeedsPromptly } from './promptly.js';
 export async function runKill({ scope, target }: Kill, execution: Execution): Promise<Completion> {
   await succeedsPromptly(execution.cluster.refreshCatalog());
   const { state, login, authority, cancellation } = execution;
-  const owner = authority.has('CONNECTION ADMIN') ? undefined : login.user;
+  const owner = authority.has('CONNECTION ADMIN') ? undefined : (state.identity.definer ?? login).user;
   const resolved = await resolve(target, execution);
   if (scope === 'connection' && resolved.by === 'connection' && resolved.id === login.connectionId) {
     // The client is told why before its connection is closed.

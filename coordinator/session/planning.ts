@@ -192,6 +192,11 @@ export class Planning implements PlanContext {
     return { ...parameter(slot, shape, true), coercibility: COERCIBILITY[isPlaceholder ? 'coercible' : 'implicit'] };
   }
 
+  isStoredAggregate({ database = this.database, name }: StoredCall): boolean {
+    if (database === undefined) return false;
+    return this.assumptions.catalog.findRoutine({ type: 'FUNCTION', database, name })?.isAggregate === true;
+  }
+
   storedCall(syntax: StoredCall, args: readonly Operand[]): Expr {
     const { catalog, tableUses, temporaryUses } = this.assumptions;
     const key = keyOf({ type: 'FUNCTION', database: syntax.database, name: syntax.name }, this.database);

@@ -3,7 +3,7 @@ import { errors } from '../../shared/errors/index.js';
 import { Decimal } from '../../shared/values/decimal.js';
 import { dateTimeFromEpoch } from '../../shared/values/temporal.js';
 import { decimalType, lobText, temporalType, varchar } from '../../shared/values/type-facts.js';
-import { type Account, isRole } from '../accounts/account.js';
+import { type Account, isRole, type TableGrant } from '../accounts/account.js';
 import { GRANTABLE, PRIVILEGES, type Privilege, type Privileges } from '../accounts/privileges.js';
 import { ACCOUNTS_DATABASE, catalogOf } from '../catalog/index.js';
 import type { VirtualTable } from '../planner/index.js';
@@ -32,10 +32,12 @@ const COLUMN_STEMS = new Map<Privilege, string>([
   ['REPLICATION SLAVE', 'Repl_slave'],
   ['BINLOG MONITOR', 'Repl_client'],
 ]);
-const TABLE_PRIVILEGE_NAMES = new Map<Privilege, string>([
+const SET_MEMBER_NAMES = new Map<Privilege, string>([
   ['GRANT OPTION', 'Grant'],
   ['CREATE VIEW', 'Create View'],
   ['DELETE HISTORY', 'Delete versioning rows'],
+  ['ALTER ROUTINE', 'Alter Routine'],
+  ['SHOW CREATE ROUTINE', 'Show Create Routine'],
 ]);
 
 const capitalised = (name: string) => name[0] + name.slice(1).toLowerCase();
@@ -44,6 +46,20 @@ function privilegeField(privilege: Privilege): Field<Held> {
   const stem = COLUMN_STEMS.get(privilege) ?? capitalised(privilege).replaceAll(' ', '_');
   return field(`${stem}_priv`, FLAG, ({ privileges }) => yesNo(privileges.includes(privilege)));
 }
+
+function privilegeSet(name: string, members: Privileges): Field<Held> {
+  return field(name, text(128), ({ privileges }) =>
+    members
+      .filter((member) => privileges.includes(member))
+      .map((member) => SET_MEMBER_NAMES.get(member) ?? capitalised(member))
+      .join(),
+  );
+}
+
+const GRANTOR = field<TableGrant>('Grantor', exactText(384), ({ grantor }) => grantor);
+const GRANTED_AT = field<TableGrant>('Timestamp', temporalType('timestamp'), ({ grantedAtSeconds }) =>
+  dateTimeFromEpoch(grantedAtSeconds, 0),
+);
 
 const blank = (name: string) => field<unknown>(name, DOCUMENT, () => '');
 const unlimited = (name: string) => field<unknown>(name, COUNT, () => 0);
@@ -113,6 +129,16 @@ export function accountTables({ authority: { accounts }, cluster }: Viewer): Vir
     ]),
     table('global_priv', globals, [HOST, USER, field('Priv', DOCUMENT, ({ account }) => document(account))]),
     procTable(() => catalogOf(cluster.catalog)),
+    table('procs_priv', () => each(({ routines = [] }) => routines), [
+      HOST,
+      field('Db', exactText(64), ({ database }) => database),
+      USER,
+      field('Routine_name', text(64), ({ name }) => name),
+      field('Routine_type', text(12), ({ type }) => type),
+      GRANTOR,
+      privilegeSet('Proc_priv', ['EXECUTE', 'ALTER ROUTINE', 'GRANT OPTION', 'SHOW CREATE ROUTINE']),
+      GRANTED_AT,
+    ]),
     table('roles_mapping', () => each(({ roles }) => roles), [
       HOST,
       USER,
@@ -124,11 +150,9 @@ export function accountTables({ authority: { accounts }, cluster }: Viewer): Vir
       field('Db', exactText(64), ({ database }) => database),
       USER,
       field('Table_name', exactText(64), ({ name }) => name),
-      field('Grantor', exactText(384), ({ grantor }) => grantor),
-      field('Timestamp', temporalType('timestamp'), ({ grantedAtSeconds }) => dateTimeFromEpoch(grantedAtSeconds, 0)),
-      field('Table_priv', text(128), ({ privileges }) =>
-        privileges.map((privilege) => TABLE_PRIVILEGE_NAMES.get(privilege) ?? capitalised(privilege)).join(),
-      ),
+      GRANTOR,
+      GRANTED_AT,
+      privilegeSet('Table_priv', GRANTABLE.table),
       blank('Column_priv'),
     ]),
     table('user', globals, USER_FIELDS),

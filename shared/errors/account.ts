@@ -18,13 +18,19 @@ export const accountErrors = {
   columnAccessDenied: defineError(
     1143,
     '42000',
-    (user: string, host: string, column: string, table: string) =>
-      `SELECT command denied to user '${user}'@'${host}' for column '${column}' in table '${table}'`,
+    (command: string, user: string, host: string, column: string, table: string) =>
+      `${command} command denied to user '${user}'@'${host}' for column '${column}' in table '${table}'`,
   ),
   privilegeNotForTables: defineError(
     1144,
     '42000',
     () => 'Illegal GRANT/REVOKE command; please consult the manual to see which privileges can be used',
+  ),
+  noSuchRoutineGrant: defineError(
+    1403,
+    '42000',
+    (user: string, host: string, routine: string) =>
+      `There is no such grant defined for user '${user}' on host '${host}' on routine '${routine}'`,
   ),
   noSuchTableGrant: defineError(
     1147,

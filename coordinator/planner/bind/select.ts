@@ -92,10 +92,10 @@ export function bindQuery(select: Select, nesting: Nesting, options: QueryOption
 function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): BoundQuery {
   if (select.groupBy.length + select.orderBy.length > limits.columnsPerResult) throw errors.tooManyColumns();
   const { context } = nesting;
-  const aggregated = usesAggregates(select);
+  const aggregated = usesAggregates(select, context);
   const mergeable = isMergeable(select) && !aggregated;
   const locking = select.lock ? lockingOf(select.lock) : (mergeable && options.locking) || nesting.locking;
-  if (select.from?.kind === 'compound') checkCompoundOrder(select.orderBy);
+  if (select.from?.kind === 'compound') checkCompoundOrder(select.orderBy, context);
   const source = bindFrom(select.from, nesting, {
     locking,
     straight: select.straight,
@@ -178,7 +178,8 @@ function bindClauses(select: Select, nesting: Nesting, options: QueryOptions): B
 
 /** The tables of a query's FROM, unless it groups its rows or removes duplicates. */
 export function ungroupedSource(select: Select, context: PlanContext): Source | undefined {
-  if (!isMergeable({ ...select, limit: undefined, having: undefined }) || usesAggregates(select)) return undefined;
+  if (!isMergeable({ ...select, limit: undefined, having: undefined }) || usesAggregates(select, context))
+    return undefined;
   const bind = (nesting: Nesting) => bindFrom(select.from, nesting, { locking: undefined });
   return select.with ? withCommonTables(select.with, outermost(context), bind) : bind(outermost(context));
 }
@@ -199,9 +200,9 @@ function isMergeable({ from, distinct, items, groupBy, having, orderBy, limit }:
   return readsTables && !distinct && groupBy.length === 0 && !having && !limit;
 }
 
-function checkCompoundOrder(orderBy: readonly OrderItem[]): void {
+function checkCompoundOrder(orderBy: readonly OrderItem[], context: BindContext): void {
   for (const [position, { expression }] of orderBy.entries()) {
-    if (aggregates(expression)) throw errors.aggregateOrdersUnion(position + 1);
+    if (hasAggregate(expression, context)) throw errors.aggregateOrdersUnion(position + 1);
     const table = expression.kind === 'column' ? expression.table : undefined;
     if (table !== undefined) throw errors.tableOrdersUnion(table);
   }
@@ -211,11 +212,14 @@ function contains(expression: Expression, kind: Expression['kind']): boolean {
   return expression.kind === kind || subexpressions(expression).some((part) => contains(part, kind));
 }
 
-function aggregates(expression: Expression): boolean {
-  return contains(expression, 'aggregate');
+function hasAggregate(expression: Expression, context: BindContext): boolean {
+  if (expression.kind === 'aggregate') return true;
+  if (expression.kind === 'storedCall' && context.isStoredAggregate?.(expression)) return true;
+  return subexpressions(expression).some((part) => hasAggregate(part, context));
 }
 
-function usesAggregates({ items, having, windows = [], orderBy }: Select): boolean {
+function usesAggregates({ items, having, windows = [], orderBy }: Select, context: BindContext): boolean {
+  const aggregates = (expression: Expression) => hasAggregate(expression, context);
   return (
     windows.flatMap(windowKeys).some(aggregates) ||
     items.some((item) => item.kind === 'expression' && aggregates(item.expression)) ||

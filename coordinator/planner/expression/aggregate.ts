@@ -6,6 +6,7 @@ import {
   createBinding,
   type Expr,
   groupConcatCall,
+  groupRowsCall,
   jsonAggregateCall,
 } from '../../../shared/expression/index.js';
 import type { Aggregate, Expression, Limit } from '../../parser/ast.js';
@@ -36,6 +37,7 @@ export function bindAggregate(syntax: Aggregate, scope: Scope): AggregateCall {
   const { name, distinct, orderBy = [], separator = ',', limit } = syntax;
   const { settings } = scope.context;
   const args = syntax.args.map((arg) => bindExpression(arg, scope));
+  if (name === 'group_rows') return groupRowsCall(args);
   if (name !== 'group_concat' && name !== 'json_arrayagg' && name !== 'json_objectagg')
     return aggregateCall(name, args, distinct, settings);
   const keys = orderBy.map((item) => sortKey(item.expression, args, scope));

@@ -178,9 +178,12 @@ class Binder {
       if (!context.storedCall || database === undefined) {
         throw errors.unknownFunction(database === undefined ? name : `${database}.${name}`);
       }
+      const args: readonly Expression[] = context.isStoredAggregate?.(syntax)
+        ? [{ kind: 'aggregate', name: 'group_rows', distinct: false, args: syntax.args }]
+        : syntax.args;
       return context.storedCall(
         syntax,
-        syntax.args.map((arg) => this.operand(arg)),
+        args.map((arg) => this.operand(arg)),
       );
     } catch (error) {
       const isMissing = errors.unknownFunction.is(error) && isKnownButMissing(name.toLowerCase());

@@ -31,7 +31,8 @@ export interface BindContext {
   systemVariableType(name: string, scope: VariableScope): SqlType;
   /** A variable of the program that the statement stands in. */
   local?(reference: Local): Operand;
-  /** Throws if there is no such function, or no privilege to run it. */
+  isStoredAggregate?(syntax: StoredCall): boolean;
+  /** Throws if there is no such function, or no privilege to run it. An aggregate's one argument is its `group_rows`. */
   storedCall?(syntax: StoredCall, args: readonly Operand[]): Expr;
 }
 

@@ -254,6 +254,7 @@ const hints = {
   sql_buffer_result: both(flag, 0),
   sql_log_bin: both(flag, 1),
   binlog_row_image: both(choice('MINIMAL', 'NOBLOB', 'FULL', 'FULL_NODUP'), 'FULL'),
+  automatic_sp_privileges: global(flag, 1),
   log_bin_trust_function_creators: global(flag, 0),
   stored_program_cache: global(count(0, 512 * KiB), 256),
   sql_log_off: both(flag, 0, lasting),

@@ -15,7 +15,8 @@ export type AggregateName =
   | 'var_samp'
   | 'stddev_pop'
   | 'stddev_samp'
-  | 'group_concat';
+  | 'group_concat'
+  | 'group_rows';
 
 /** The clauses of a GROUP_CONCAT. */
 export interface Concatenation {

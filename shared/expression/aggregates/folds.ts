@@ -181,7 +181,7 @@ function itself<Result>(value: Result): Result {
 
 type FoldMaker = (call: AggregateCall) => () => Fold;
 
-export const FOLDS: Record<Exclude<AggregateName, 'group_concat'>, FoldMaker> = {
+export const FOLDS: Record<Exclude<AggregateName, 'group_concat' | 'group_rows'>, FoldMaker> = {
   count: () => () => new Count(),
   sum: ({ type }) => (isReal(type) ? () => new RealSum(itself) : () => new ExactSum(itself)),
   avg({ type, option }) {

@@ -3,6 +3,7 @@
  * values, and the coordinator merges those. AVG travels as a sum and a count, for example. With DISTINCT, and for
  * GROUP_CONCAT, the rows themselves have to meet in one place.
  */
+
 import { errors } from '../../errors/index.js';
 import { assert } from '../../runtime/assert.js';
 import { type GroupKey, rowGroupKey } from '../../values/compare.js';
@@ -13,8 +14,10 @@ import { toSql } from '../print.js';
 import type { Accumulator, AggregateCall } from './call.js';
 import { FOLDS, type Fold } from './folds.js';
 import { type Collector, concatenator } from './group-concat.js';
+import { rowKeeper } from './group-rows.js';
 
 export type { Accumulator, AggregateCall, AggregateName, Concatenation } from './call.js';
+export { type GroupRows, groupRowsCall, unpackGroupRows } from './group-rows.js';
 export { aggregateCall, groupConcatCall, jsonAggregateCall } from './typing.js';
 
 /** What the engine spends on keeping one more thing, besides its content. */
@@ -79,8 +82,8 @@ class CollectingAccumulator implements Accumulator {
       this.seen.add(key);
       retained += sizeOf(key);
     }
-    if (this.collector.add(values)) for (const value of values) retained += sizeOf(value);
-    return retained;
+    if (!this.collector.add(values)) return retained;
+    return values.reduce((bytes: number, value) => bytes + sizeOf(value), retained + ENTRY_BYTES);
   }
 
   result(context: EvalContext): Value {
@@ -98,6 +101,7 @@ class CollectingAccumulator implements Accumulator {
 
 function collectorFor(call: AggregateCall): () => Collector {
   if (call.name === 'group_concat') return concatenator(call);
+  if (call.name === 'group_rows') return rowKeeper(call);
   const makeFold = FOLDS[call.name](call);
   return () => {
     const fold = makeFold();
@@ -114,12 +118,13 @@ function collectorFor(call: AggregateCall): () => Collector {
 /** Returns a maker of accumulators, one for each group. No argument may be asynchronous. */
 export function compileAggregate(call: AggregateCall): () => Accumulator {
   const args = call.args.map(compile);
-  if (call.name !== 'group_concat' && !call.distinct) {
+  if (call.name !== 'group_concat' && call.name !== 'group_rows' && !call.distinct) {
     const makeFold = FOLDS[call.name](call);
     const operand = args[0] ?? (() => 1);
     return () => new FoldingAccumulator(call, operand, makeFold());
   }
-  const tested = call.args.slice(0, call.args.length - (call.concatenation?.descending.length ?? 0));
+  const untestedCount = call.name === 'group_rows' ? args.length : (call.concatenation?.descending.length ?? 0);
+  const tested = call.args.slice(0, args.length - untestedCount);
   const keyOf = call.distinct ? rowGroupKey(tested.map((arg) => arg.type)) : undefined;
   const makeCollector = collectorFor(call);
   return () => new CollectingAccumulator(args, tested.length, keyOf, makeCollector());
@@ -127,7 +132,7 @@ export function compileAggregate(call: AggregateCall): () => Accumulator {
 
 /** How many values its partial state takes, or undefined if it cannot be computed in parts. */
 export function partialWidth(call: AggregateCall): number | undefined {
-  if (call.name === 'group_concat' || call.distinct) return undefined;
+  if (call.name === 'group_concat' || call.name === 'group_rows' || call.distinct) return undefined;
   const state: Value[] = [];
   FOLDS[call.name](call)().savePartial(state);
   return state.length;
