@@ -1,4 +1,5 @@
 /** What a data node and its Raft driver know of each other. */
+import type { Membership } from '../../proto/raft.js';
 
 /** A point-in-time copy of a state machine, read in pieces. */
 export interface SnapshotSource {
@@ -50,6 +51,10 @@ export interface RaftGroup<Result> {
   /** The node believed to lead; 0 for none. */
   readonly leaderId: number;
   readonly appliedIndex: number;
+  /** As of the last entry applied. It has no voters while the replica waits for its first snapshot. */
+  readonly membership: Membership;
+  /** As of the last entry in the log: the same object, unless a change is under way. */
+  readonly latestMembership: Membership;
   /**
    * Resolves with the result of `apply`, once a quorum has the entry on disk. Entries keep the order of the calls.
    * `command` is not empty and never changes; on this replica, `apply` is given the very same Buffer.
@@ -63,6 +68,14 @@ export interface RaftGroup<Result> {
   readBarrier(): Promise<void> | undefined;
   /** Stands for election now, without waiting for a timeout. */
   campaign(): void;
+  /** Gives up after an election timeout. Proposals wait meanwhile. */
   transferLeadership(nodeId: number): void;
+  /**
+   * Does nothing unless this replica leads, and no change is under way. The voters change in two steps: first with the
+   * present ones as `outgoing`, and then without.
+   */
+  changeMembership(membership: Membership): void;
+  /** How many committed entries a member lacks. Infinite unless this replica leads, and streams entries to it. */
+  lagOf(nodeId: number): number;
   stop(): Promise<void>;
 }

@@ -4,6 +4,7 @@ import { NotLeaderError, type StateMachine } from './api.js';
 import type { Consensus } from './consensus.js';
 import type { ReplicaContext } from './context.js';
 import { MAX_BATCH_ENTRIES, type ReplicaLog } from './log.js';
+import { MEMBERSHIP_ENTRY } from './membership.js';
 
 const SLICE_MS = 8;
 
@@ -137,7 +138,7 @@ export class Applier<Result> {
 
   private applyNext(): void {
     const index = this.appliedIndex + 1;
-    const command = this.logged.get(index)?.command ?? this.log.entry(index).data ?? undefined;
+    const command = this.logged.get(index)?.command ?? this.commandAt(index);
     const result = this.machine.apply(index, command);
     if (!(result instanceof Promise)) {
       this.finishEntry(index, result);
@@ -152,6 +153,11 @@ export class Applier<Result> {
       .catch(this.context.fail);
   }
 
+  private commandAt(index: number): Buffer | undefined {
+    const { type, data } = this.log.entry(index);
+    return type === MEMBERSHIP_ENTRY ? undefined : (data ?? undefined);
+  }
+
   private finishEntry(index: number, result: Result): void {
     this.appliedIndex = index;
     this.consensus.markApplied(index);
@@ -159,7 +165,10 @@ export class Applier<Result> {
     if (proposal) {
       this.logged.delete(index);
       proposal.outcome.resolve(result);
-    } else if (!this.isLeading && this.leadsIn(this.log.termAt(index)!)) {
+    } else if (this.isLeading) {
+      // It may just have applied its own removal.
+      if (!this.leadsIn(this.leadingTerm)) this.stepDown();
+    } else if (this.leadsIn(this.log.termAt(index)!)) {
       this.leadingTerm = this.consensus.term;
       this.machine.startLeading();
     }

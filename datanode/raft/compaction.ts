@@ -1,4 +1,5 @@
 import type { ReplicaLog } from './log.js';
+import { membersOf } from './membership.js';
 import type { RaftTuning } from './tuning.js';
 
 /** Cuts are small and frequent, so that no commit waits behind a long run of deletes. */
@@ -25,7 +26,7 @@ export function needsFlush(log: ReplicaLog, { applied, durable }: LogUse, tuning
 
 /** The last entry that the tail can do without. */
 function beforeTail(log: ReplicaLog, applied: number, tuning: RaftTuning): number {
-  if (log.base.voters.length === 1) return applied;
+  if (membersOf(log.latestMembership).length === 1) return applied;
   let low = Math.max(log.base.index, applied - tuning.tailEntries);
   let high = applied;
   while (low < high) {

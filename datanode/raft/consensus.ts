@@ -1,4 +1,4 @@
-import type { RaftMessage, SnapshotPoint } from '../../proto/raft.js';
+import { Membership, type RaftMessage, type SnapshotPoint } from '../../proto/raft.js';
 import { assert } from '../../shared/runtime/assert.js';
 import { AppendWindow } from './append-window.js';
 import type { ReplicaContext } from './context.js';
@@ -12,8 +12,9 @@ import {
   RawNode,
   StateType,
 } from './etcd.js';
-import { etcdId, etcdLogger, etcdSnapshot, etcdStorage, fromWire, toWire } from './etcd-bridge.js';
+import { etcdId, etcdLogger, etcdSnapshot, etcdStorage, fromWire, switchMembership, toWire } from './etcd-bridge.js';
 import type { ReplicaLog } from './log.js';
+import { MEMBERSHIP_ENTRY, membersOf } from './membership.js';
 import { raftMethods } from './peers.js';
 
 const MAX_UNANSWERED_APPENDS = 256;
@@ -23,6 +24,8 @@ export interface ConsensusEvents {
   onReadIndex(round: string, index: number): void;
   /** A follower is behind the start of the log. `reportSnapshot` must follow. */
   onSnapshotNeeded(followerId: number): void;
+  /** Whether heartbeats are to tell the followers to doze. */
+  announcesDoze(): boolean;
 }
 
 /** Messages that vouch for what the sender has on disk. */
@@ -41,9 +44,11 @@ function isPromise(type: number): boolean {
  *    the term is not synced.
  * 2. A leader counts itself towards every quorum, so it takes in a follower's acknowledgement only once it has synced
  *    those entries too.
- * 3. `commitIndex` never passes the synced index.
+ * 3. `commitIndex` never passes the synced index, and no learner is told of a higher one.
  */
 export class Consensus {
+  /** As of the last entry applied. */
+  membership: Membership;
   private readonly node: RawNode;
   private readonly raft: Raft;
   /** Rule 1, in the order of their marks. */
@@ -65,10 +70,11 @@ export class Consensus {
     private readonly events: ConsensusEvents,
   ) {
     const { tuning, runtime } = context;
+    this.membership = log.membershipAt(appliedIndex);
     this.node = RawNode.NewRawNode(
       new RaftConfig({
         id: etcdId(context.nodeId),
-        storage: etcdStorage(log, tuning.messageBytes),
+        storage: etcdStorage(log, this.membership, tuning.messageBytes),
         applied: appliedIndex,
         electionTick: tuning.electionTicks,
         heartbeatTick: tuning.heartbeatTicks,
@@ -88,6 +94,9 @@ export class Consensus {
     raft.resetRandomizedElectionTimeout();
     const sendAppend = raft.maybeSendAppend.bind(raft);
     raft.maybeSendAppend = (to, evenIfEmpty) => this.meterAppend(sendAppend, to, evenIfEmpty);
+    // etcd looks for unapplied changes too, but only in as many entries as one message holds.
+    const promotable = raft.promotable.bind(raft);
+    raft.promotable = () => promotable() && log.membershipAt(raft.raftLog.committed) === this.membership;
   }
 
   get term(): number {
@@ -101,6 +110,10 @@ export class Consensus {
 
   get isLeader(): boolean {
     return this.raft.state === StateType.StateLeader;
+  }
+
+  get isCanvassing(): boolean {
+    return this.raft.state === StateType.StatePreCandidate;
   }
 
   /** Proposals must wait meanwhile. */
@@ -121,6 +134,15 @@ export class Consensus {
       if (window.isLive) index = Math.min(index, this.raft.prs.progress.get(id)!.match);
     }
     return index;
+  }
+
+  /** How many committed entries a follower lacks. Infinite unless this replica leads, and streams entries to it. */
+  lagOf(nodeId: number): number {
+    const id = etcdId(nodeId);
+    const progress = this.raft.prs.progress.get(id);
+    const isStreaming = this.isLeader && progress?.state === ProgressStateType.StateReplicate;
+    const isLive = nodeId === this.context.nodeId || this.windows.get(id)?.isLive;
+    return isStreaming && isLive ? Math.max(0, this.commitIndex - progress.match) : Infinity;
   }
 
   tick(): void {
@@ -147,6 +169,13 @@ export class Consensus {
     this.drain();
   }
 
+  /** As `propose`, and only once every earlier change has been applied. */
+  proposeMembership(membership: Membership): void {
+    this.raft.appendEntry({ term: 0, index: 0, type: MEMBERSHIP_ENTRY, data: Membership.encode(membership).finish() });
+    this.raft.bcastAppend();
+    this.drain();
+  }
+
   /** Starts a read-index round, whose name must never be used again. It may be lost without a word. */
   readIndex(round: string): void {
     this.node.readIndex(round);
@@ -155,6 +184,8 @@ export class Consensus {
 
   markApplied(index: number): void {
     this.raft.raftLog.appliedTo(index);
+    const membership = this.log.membershipAt(index);
+    if (membership !== this.membership) this.adopt(membership);
   }
 
   receive(wire: RaftMessage): void {
@@ -162,7 +193,10 @@ export class Consensus {
       this.earlyAcknowledgements.push(wire);
       return;
     }
+    if (this.log.isForgetful && (wire.type === MessageType.MsgVote || wire.type === MessageType.MsgPreVote)) return;
     const message = fromWire(wire);
+    // The leader may remember what a replica held before it was removed and came back.
+    if (this.log.lastIndex === 0 && wire.type === MessageType.MsgHeartbeat) message.commit = 0;
     if (this.isLeader && wire.term === this.term) this.noteAnswer(message);
     if (wire.type === MessageType.MsgReadIndex) {
       // A repeated request must open a round of its own, or late answers to the first would confirm later reads.
@@ -213,6 +247,16 @@ export class Consensus {
     this.drain();
   }
 
+  private adopt(membership: Membership): void {
+    const { raft, context } = this;
+    this.membership = membership;
+    switchMembership(raft, membership, this.log.lastIndex);
+    const members = membersOf(membership);
+    for (const id of this.windows.keys()) if (!members.includes(Number(id))) this.windows.delete(id);
+    if (this.isLeader && !members.includes(context.nodeId)) raft.becomeFollower(raft.term, '');
+    this.drain();
+  }
+
   private isEarly({ term, index, reject }: RaftMessage): boolean {
     return this.isLeader && term === this.term && !reject && index > this.log.syncedIndex;
   }
@@ -228,9 +272,14 @@ export class Consensus {
     return window;
   }
 
-  private noteAnswer({ type, from, index, reject }: Message): void {
+  private noteAnswer({ type, from, index, reject, rejectHint }: Message): void {
     if (type !== MessageType.MsgAppResp && type !== MessageType.MsgHeartbeatResp) return;
-    if (!this.raft.prs.progress.has(from)) return;
+    const progress = this.raft.prs.progress.get(from);
+    if (!progress) return;
+    if (reject && rejectHint === 0 && progress.isLearner && progress.match > 0) {
+      progress.match = 0;
+      progress.BecomeProbe();
+    }
     const window = this.windowOf(from);
     window.heard();
     if (type === MessageType.MsgHeartbeatResp) this.isNudging = window.takeNudge();
@@ -276,11 +325,18 @@ export class Consensus {
     const { log } = this;
     if (message.type === MessageType.MsgSnap) {
       this.events.onSnapshotNeeded(Number(message.to));
-    } else if (!log.isVoteSynced || (isPromise(message.type) && !log.hasSynced(log.mark))) {
-      this.heldMessages.push({ message: toWire(message, this.context), mark: log.mark });
-    } else {
-      this.transmit(toWire(message, this.context));
+      return;
     }
+    const wire = toWire(message, this.context);
+    // A sole voter's entries count as committed before they are synced.
+    wire.commit = Math.min(wire.commit, log.syncedIndex);
+    if (wire.type === MessageType.MsgReadIndexResp && this.membership.voters.length === 1) {
+      wire.index = Math.min(wire.index, log.syncedIndex);
+    }
+    if (wire.type === MessageType.MsgHeartbeat) wire.dozes = this.events.announcesDoze();
+    const mustWait = !log.isVoteSynced || (isPromise(wire.type) && !log.hasSynced(log.mark));
+    if (mustWait) this.heldMessages.push({ message: wire, mark: log.mark });
+    else this.transmit(wire);
   }
 
   private transmit(message: RaftMessage): void {

@@ -1,6 +1,7 @@
 import type { Logger } from '../../shared/runtime/logger.js';
 import type { Runtime } from '../../shared/runtime/runtime.js';
 import type { Peers } from './peers.js';
+import type { Pulses } from './pulses.js';
 import type { RaftTuning } from './tuning.js';
 
 /** What the parts of one replica share. */
@@ -9,6 +10,7 @@ export interface ReplicaContext {
   readonly nodeId: number;
   readonly groupId: number;
   readonly peers: Peers;
+  readonly pulses: Pulses;
   readonly runtime: Runtime;
   readonly logger: Logger;
   readonly tuning: RaftTuning;

@@ -1,8 +1,20 @@
 /** Translates between etcd's shapes and ours: its storage, its logger and its messages. */
 import { format } from 'node:util';
-import type { RaftEntry, RaftMessage, SnapshotPoint } from '../../proto/raft.js';
+import type { Membership, RaftEntry, RaftMessage, SnapshotPoint } from '../../proto/raft.js';
 import type { ReplicaContext } from './context.js';
-import { ConfState, type Entry, HardState, Message, MessageType, Snapshot, type Storage } from './etcd.js';
+import {
+  Changer,
+  ConfState,
+  type Entry,
+  HardState,
+  MakeProgressTracker,
+  Message,
+  MessageType,
+  type Raft,
+  Restore,
+  Snapshot,
+  type Storage,
+} from './etcd.js';
 import type { ReplicaLog } from './log.js';
 
 const NO_BYTES = Buffer.alloc(0);
@@ -11,16 +23,36 @@ export function etcdId(nodeId: number): string {
   return nodeId === 0 ? '' : String(nodeId);
 }
 
-export function etcdSnapshot({ index, term, voters }: SnapshotPoint): Snapshot {
-  return new Snapshot({ metadata: { index, term, confState: new ConfState({ voters: voters.map(etcdId) }) } });
+function confState({ voters, outgoing, learners }: Membership): ConfState {
+  return new ConfState({
+    voters: voters.map(etcdId),
+    votersOutgoing: outgoing.map(etcdId),
+    learners: learners.map(etcdId),
+  });
+}
+
+export function etcdSnapshot({ index, term, membership }: SnapshotPoint): Snapshot {
+  return new Snapshot({ metadata: { index, term, confState: confState(membership!) } });
+}
+
+/** Gives etcd a whole new membership. What it knows of the members who stay is kept. */
+export function switchMembership(raft: Raft, membership: Membership, lastIndex: number): void {
+  const changer = new Changer(MakeProgressTracker(raft.prs.maxInflight), lastIndex);
+  const [config, progress, error] = Restore(changer, confState(membership));
+  if (error) throw error;
+  for (const [id, { isLearner }] of progress) {
+    const known = raft.prs.progress.get(id);
+    if (known) progress.set(id, Object.assign(known, { isLearner }));
+  }
+  raft.switchToConfig(config, progress);
 }
 
 /** etcd checks every index against the first and the last before it asks, so nothing here fails. */
-export function etcdStorage(log: ReplicaLog, messageBytes: number): Storage {
+export function etcdStorage(log: ReplicaLog, membership: Membership, messageBytes: number): Storage {
   return {
     InitialState: () => [
       new HardState({ term: log.term, vote: etcdId(log.vote), commit: log.commit }),
-      new ConfState({ voters: log.base.voters.map(etcdId) }),
+      confState(membership),
       null,
     ],
     Entries: (from, end) => [log.entries(from, end, messageBytes), null],
@@ -74,6 +106,7 @@ export function toWire(message: Message, { clusterId, groupId, nodeId }: Replica
     reject,
     rejectHint,
     context: aboutRead ? (message.entries[0]!.data as string) : (message.context ?? ''),
+    dozes: false,
   };
 }
 

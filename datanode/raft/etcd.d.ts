@@ -22,8 +22,9 @@ export const MessageType: {
   readonly MsgSnapStatus: 11;
   readonly MsgReadIndex: 15;
   readonly MsgReadIndexResp: 16;
+  readonly MsgPreVote: 17;
 };
-export const StateType: { readonly StateFollower: 0; readonly StateLeader: 2 };
+export const StateType: { readonly StateFollower: 0; readonly StateLeader: 2; readonly StatePreCandidate: 3 };
 export const ProgressStateType: { readonly StateReplicate: 1 };
 
 export class Message {
@@ -47,7 +48,7 @@ export class HardState {
 }
 
 export class ConfState {
-  constructor(fields: { voters: string[] });
+  constructor(fields: { voters: string[]; votersOutgoing: string[]; learners: string[] });
 }
 
 export class Snapshot {
@@ -82,9 +83,29 @@ export class RaftConfig {
 }
 
 export interface Progress {
-  readonly match: number;
+  match: number;
+  isLearner: boolean;
   readonly state: number;
+  BecomeProbe(): void;
 }
+
+export interface ProgressTracker {
+  readonly progress: ReadonlyMap<string, Progress>;
+  readonly maxInflight: number;
+}
+
+/** The voters and learners, as a tracker keeps them. */
+export interface Config {
+  readonly voters: unknown;
+}
+
+export function MakeProgressTracker(maxInflight: number): ProgressTracker;
+
+export class Changer {
+  constructor(tracker: ProgressTracker, lastIndex: number);
+}
+
+export function Restore(changer: Changer, state: ConfState): [Config, Map<string, Progress>, Error | null];
 
 export interface Raft {
   readonly term: number;
@@ -95,9 +116,10 @@ export interface Raft {
   randomizedElectionTimeout: number;
   msgs: Message[];
   readStates: { index: number; requestCtx: string }[];
-  readonly prs: { readonly progress: ReadonlyMap<string, Progress> };
+  readonly prs: ProgressTracker;
   readonly raftLog: {
     readonly committed: number;
+    readonly applied: number;
     unstableEntries(): Entry[];
     stableTo(index: number, term: number): void;
     stableSnapTo(index: number): void;
@@ -108,6 +130,11 @@ export interface Raft {
   restore(snapshot: Snapshot): boolean;
   maybeSendAppend(to: string, evenIfEmpty: boolean): boolean;
   resetRandomizedElectionTimeout(): void;
+  appendEntry(entry: Entry): boolean;
+  bcastAppend(): void;
+  becomeFollower(term: number, leader: string): void;
+  promotable(): boolean;
+  switchToConfig(config: Config, progress: Map<string, Progress>): ConfState;
 }
 
 export class RawNode {

@@ -17,7 +17,7 @@
  * - A failure of the disk or of a state machine stops every group on the node. Nothing carries on from a doubtful state.
  *
  * Left to the caller: a proposal rejected with `proposed` set may still commit, so commands need ids to apply once.
- * A group's members are fixed when it is founded.
+ * The caller also decides who should be a member: a new one joins as a learner, and then becomes a voter in a joint change.
  *
  * Read host.ts (the node), replica.ts (one group), consensus.ts (the rules around etcd) and log.ts, in that order.
  */

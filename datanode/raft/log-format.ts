@@ -68,6 +68,12 @@ export function storedGroupIds(disk: DiskReader): number[] {
   return ids;
 }
 
+/** Undefined if there is none, or if it is damaged. */
+export function readRecord(disk: DiskReader, groupId: number): ReplicaRecord | undefined {
+  const stored = disk.get(new LogKeys(groupId).record);
+  return stored && isIntact(stored, groupId) ? ReplicaRecord.decode(stored.subarray(CHECKSUM_BYTES)) : undefined;
+}
+
 /** What an entry counts for against every limit in bytes. */
 export function entryBytes(entry: Entry): number {
   return HEADER_BYTES + (entry.data?.length ?? 0);
@@ -93,9 +99,4 @@ export function encodeRecord(groupId: number, record: ReplicaRecord): Buffer {
   const stored = Buffer.concat([Buffer.alloc(CHECKSUM_BYTES), ReplicaRecord.encode(record).finish()]);
   stored.writeUInt32LE(checksum(stored, groupId));
   return stored;
-}
-
-/** Undefined if it is damaged. */
-export function decodeRecord(groupId: number, stored: Buffer): ReplicaRecord | undefined {
-  return isIntact(stored, groupId) ? ReplicaRecord.decode(stored.subarray(CHECKSUM_BYTES)) : undefined;
 }

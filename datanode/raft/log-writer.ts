@@ -13,6 +13,8 @@ export class LogWriter {
   private waiting = new Set<LogClient>();
   private state: 'idle' | 'gathering' | 'writing' = 'idle';
 
+  private writingTicks = 0;
+
   constructor(
     private readonly disk: Disk,
     private readonly runtime: Runtime,
@@ -32,8 +34,14 @@ export class LogWriter {
     if (this.state === 'gathering') this.write();
   }
 
+  /** Returns for how many ticks the present write has been under way. */
+  tick(): number {
+    return this.state === 'writing' ? ++this.writingTicks : 0;
+  }
+
   private write(): void {
     this.state = 'writing';
+    this.writingTicks = 0;
     const clients = [...this.waiting];
     this.waiting = new Set();
     const batch = clients.flatMap((client) => client.takeWrites());

@@ -1,8 +1,9 @@
-import type { SnapshotPoint } from '../../proto/raft.js';
+import type { Membership, SnapshotPoint } from '../../proto/raft.js';
 import { assert } from '../../shared/runtime/assert.js';
 import { StartupError } from '../../shared/runtime/startup-error.js';
 import type { DiskReader, DiskWrite } from '../storage/disk.js';
-import { decodeEntry, decodeRecord, type Entry, encodeEntry, encodeRecord, entryBytes, LogKeys } from './log-format.js';
+import { decodeEntry, type Entry, encodeEntry, encodeRecord, entryBytes, LogKeys, readRecord } from './log-format.js';
+import { membershipIn } from './membership.js';
 
 /** etcd passes a batch of entries as the arguments of one call. */
 export const MAX_BATCH_ENTRIES = 4096;
@@ -20,12 +21,16 @@ export class ReplicaLog {
   base: SnapshotPoint;
   /** Entries up to here are on disk. */
   syncedIndex: number;
+  /** It may have lost entries that it had acknowledged, and so must not vote. */
+  isForgetful: boolean;
 
   private installing: SnapshotPoint | undefined;
   private readonly keys: LogKeys;
   /** Both start at `base`. Sizes are running totals, so that the size of any span is one subtraction. */
   private terms: number[];
   private totalBytes = [0];
+  /** The entries that change the membership, in order. */
+  private changes: { readonly index: number; readonly membership: Membership }[] = [];
   /** Every entry from `firstCached` on. */
   private readonly cache = new Map<number, Entry>();
   private firstCached: number;
@@ -44,12 +49,12 @@ export class ReplicaLog {
     durableIndex: number,
   ) {
     this.keys = new LogKeys(groupId);
-    const stored = disk.get(this.keys.record);
-    const record = stored && decodeRecord(groupId, stored);
+    const record = readRecord(disk, groupId);
     if (!record?.base) throw this.damaged('its record is unreadable');
     this.term = record.term;
     this.vote = record.vote;
     this.base = record.base;
+    this.isForgetful = record.forgetful;
     this.terms = [this.base.term];
     disk.scan(this.keys.entries.start, this.keys.entries.end, false, (_key, load) => {
       this.track(this.checked(this.lastIndex + 1, load()));
@@ -66,14 +71,20 @@ export class ReplicaLog {
     }
   }
 
-  /** The write that founds an empty log. */
-  static founding(groupId: number, voters: readonly number[]): DiskWrite {
-    const record = { term: 0, vote: 0, commit: 0, base: { index: 0, term: 0, voters } };
-    return [new LogKeys(groupId).record, encodeRecord(groupId, record)];
-  }
-
   get lastIndex(): number {
     return this.base.index + this.terms.length - 1;
+  }
+
+  /** It may never be committed. */
+  get latestMembership(): Membership {
+    return this.membershipAt(this.lastIndex);
+  }
+
+  /** The same object for all indexes between two changes. */
+  membershipAt(index: number): Membership {
+    let membership = this.base.membership!;
+    for (const change of this.changes) if (change.index <= index) membership = change.membership;
+    return membership;
   }
 
   /** Undefined outside `base.index` to `lastIndex`. */
@@ -130,7 +141,8 @@ export class ReplicaLog {
     this.erase(this.base.index + 1, index);
     this.terms.splice(0, count);
     this.totalBytes.splice(0, count);
-    this.base = { index, term, voters: this.base.voters };
+    this.base = { index, term, membership: this.membershipAt(index) };
+    this.changes = this.changes.filter((change) => change.index > index);
     this.firstCached = Math.max(this.firstCached, index + 1);
     this.version++;
   }
@@ -145,6 +157,8 @@ export class ReplicaLog {
   restartAt(point: SnapshotPoint): void {
     this.erase(this.base.index + 1, this.lastIndex);
     this.base = point;
+    this.changes = [];
+    this.isForgetful = false;
     this.terms = [point.term];
     this.totalBytes = [0];
     this.firstCached = point.index + 1;
@@ -183,8 +197,9 @@ export class ReplicaLog {
   /** The changes since the last call, to be written atomically. `markSynced` comes before the next call. */
   takeWrites(): DiskWrite[] {
     if (!this.hasWrites) return [];
-    const { writes, term, vote, commit, base, installing } = this;
-    writes.push([this.keys.record, encodeRecord(this.groupId, { term, vote, commit, base, installing })]);
+    const { writes, term, vote, commit, base, installing, isForgetful: forgetful } = this;
+    const record = { term, vote, commit, base, installing, removed: false, forgetful };
+    writes.push([this.keys.record, encodeRecord(this.groupId, record)]);
     this.writes = [];
     this.syncing = { version: this.version, index: this.lastIndex };
     return writes;
@@ -200,12 +215,15 @@ export class ReplicaLog {
   }
 
   private track(entry: Entry): void {
+    const membership = membershipIn(entry);
+    if (membership) this.changes.push({ index: entry.index, membership });
     this.terms.push(entry.term);
     this.totalBytes.push(this.totalBytes[this.totalBytes.length - 1]! + entryBytes(entry));
   }
 
   private dropAfter(index: number): void {
     this.erase(index + 1, this.lastIndex);
+    this.changes = this.changes.filter((change) => change.index <= index);
     this.terms.length = this.totalBytes.length = index - this.base.index + 1;
     this.firstCached = Math.min(this.firstCached, index + 1);
     this.syncedIndex = Math.min(this.syncedIndex, index);

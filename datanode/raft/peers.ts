@@ -1,4 +1,4 @@
-import { RaftAck, RaftMessage, SnapshotChunk } from '../../proto/raft.js';
+import { Pulse, RaftAck, RaftMessage, SnapshotChunk } from '../../proto/raft.js';
 import { type CallOptions, type Method, type Transport, TransportError } from '../../shared/rpc/transport.js';
 
 const oneWay = { request: RaftMessage, response: RaftAck };
@@ -11,6 +11,7 @@ export const raftMethods = {
   /** Says nothing: sending it shows whether the peer takes connections. */
   probe: { id: 3, name: 'raft.probe', lane: 'control', request: RaftAck, response: RaftAck },
   snapshot: { id: 4, name: 'raft.snapshot', lane: 'snapshot', request: SnapshotChunk, response: RaftAck },
+  pulse: { id: 5, name: 'raft.pulse', lane: 'control', request: Pulse, response: RaftAck },
 } as const;
 
 /** The other nodes, by id. The transport gathers all that one turn sends to a node into one write per lane. */

@@ -1,4 +1,4 @@
-import type { RaftMessage, SnapshotChunk, SnapshotPoint } from '../../proto/raft.js';
+import type { Membership, RaftMessage, SnapshotChunk, SnapshotPoint } from '../../proto/raft.js';
 import { Refusal } from '../../shared/rpc/transport.js';
 import { type Deferred, deferred } from '../../shared/runtime/deferred.js';
 import type { DiskWrite } from '../storage/disk.js';
@@ -7,9 +7,11 @@ import { Applier } from './applier.js';
 import { needsFlush, nextCut } from './compaction.js';
 import { Consensus } from './consensus.js';
 import type { ReplicaContext } from './context.js';
+import { Doze } from './doze.js';
 import { MessageType } from './etcd.js';
 import type { ReplicaLog } from './log.js';
 import type { LogClient, LogWriter } from './log-writer.js';
+import { membersOf } from './membership.js';
 import { ReadBarriers } from './read-barriers.js';
 import { SnapshotReceiver } from './snapshot-receiver.js';
 import { SnapshotSender } from './snapshot-sender.js';
@@ -23,6 +25,7 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
   private readonly applier: Applier<Result>;
   private readonly reads: ReadBarriers;
   private readonly receiver: SnapshotReceiver;
+  private readonly doze: Doze;
   private readonly senders = new Set<SnapshotSender>();
   private syncWaiters: { readonly mark: number; readonly synced: Deferred<void> }[] = [];
   /** The last node known to lead, and the ticks since a leader last spoke. */
@@ -41,9 +44,11 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
     private readonly machine: StateMachine<Result>,
     private readonly onStopped: () => void,
   ) {
+    this.doze = new Doze(context.tuning);
     this.consensus = new Consensus(context, log, machine.durableIndex, {
       onReadIndex: (round, index) => this.reads.confirm(round, index),
       onSnapshotNeeded: (followerId) => this.sendSnapshot(followerId),
+      announcesDoze: () => this.doze.isAnnounced,
     });
     this.applier = new Applier(context, log, this.consensus, machine, () => this.onApplied());
     this.reads = new ReadBarriers(context, this.consensus);
@@ -61,7 +66,20 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
     return this.applier.appliedIndex;
   }
 
+  get membership(): Membership {
+    return this.consensus.membership;
+  }
+
+  get latestMembership(): Membership {
+    return this.log.latestMembership;
+  }
+
+  lagOf(nodeId: number): number {
+    return this.consensus.lagOf(nodeId);
+  }
+
   propose(command: Buffer): Promise<Result> {
+    this.doze.wake();
     const outcome = this.applier.propose(command);
     if (this.applier.hasProposals) this.writer.request(this);
     if (this.applier.queueLength >= EARLY_BATCH_ENTRIES) this.writer.hurry();
@@ -70,17 +88,38 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
 
   readBarrier(): Promise<void> | undefined {
     if (this.isStopped) return Promise.reject(new NotLeaderError(false));
-    if (!this.isSoleVoter) return this.reads.join();
+    if (!this.isSoleVoter) {
+      this.doze.wake();
+      return this.reads.join();
+    }
     const index = this.applier.isLeading ? this.consensus.commitIndex : this.log.lastIndex;
     return index <= this.appliedIndex ? undefined : this.reads.waitFor(index);
   }
 
   campaign(): void {
+    this.doze.wake();
     if (!this.isInstalling) this.react(() => this.consensus.campaign());
   }
 
   transferLeadership(nodeId: number): void {
+    this.doze.wake();
     this.react(() => this.consensus.transferLeadership(nodeId));
+  }
+
+  changeMembership(membership: Membership): void {
+    if (!this.applier.isLeading || this.consensus.isHandingOver || this.latestMembership !== this.membership) return;
+    this.doze.wake();
+    this.react(() => this.consensus.proposeMembership(membership));
+  }
+
+  /** A node's pulse has stopped. A follower that dozed under it makes up for the ticks that it has skipped since. */
+  onNodeLost(nodeId: number): void {
+    if (!membersOf(this.membership).includes(nodeId)) return;
+    const { pulses, tuning } = this.context;
+    const wasDozingUnder = this.doze.isDozing && nodeId === this.leaderId;
+    const missedTicks = wasDozingUnder ? pulses.patienceTicks - tuning.heartbeatTicks : 0;
+    this.doze.wake();
+    for (let tick = 0; tick < missedTicks; tick++) this.tick();
   }
 
   stop(): Promise<void> {
@@ -99,7 +138,10 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
     if (this.isInstalling && message.type !== MessageType.MsgHeartbeat) return;
     this.react(() => {
       this.consensus.receive(message);
-      if (message.from === this.consensus.leaderId) this.leaderlessTicks = 0;
+      const isFromLeader = message.from === this.consensus.leaderId;
+      if (isFromLeader) this.leaderlessTicks = 0;
+      if (message.dozes && isFromLeader && this.context.pulses.isAlive(message.from)) this.doze.follow();
+      else if (message.type !== MessageType.MsgHeartbeatResp) this.doze.wake();
     });
   }
 
@@ -118,11 +160,16 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
   }
 
   tick(): void {
+    if (this.doze.skipsTick()) return;
     this.react(() => {
+      if (this.isAtRest) this.doze.rest();
+      else if (this.consensus.isLeader || this.consensus.leaderId === 0) this.doze.wake();
       this.reads.tick(this.isSoleVoter ? this.log.lastIndex : this.consensus.commitIndex);
       if (this.isInstalling) return;
       this.leaderlessTicks = this.consensus.isLeader ? 0 : this.leaderlessTicks + 1;
       for (let ticks = this.isInHaste ? this.context.tuning.haste : 1; ticks > 0; ticks--) this.consensus.tick();
+      // The other founders may not have been there to be asked.
+      if (this.lastLeaderId === 0 && this.isInHaste && this.consensus.isCanvassing) this.consensus.campaign();
       this.receiver.tick();
       this.compact();
     });
@@ -147,11 +194,20 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
   }
 
   private get isFirstVoter(): boolean {
-    return this.log.base.voters[0] === this.context.nodeId;
+    return this.membership.voters[0] === this.context.nodeId;
   }
 
   private get isSoleVoter(): boolean {
-    return this.log.base.voters.length === 1 && this.isFirstVoter;
+    return this.membership.voters.length === 1 && this.membership.outgoing.length === 0 && this.isFirstVoter;
+  }
+
+  /** It leads, and all members are alive and hold the whole log. */
+  private get isAtRest(): boolean {
+    const { nodeId, pulses } = this.context;
+    const isSettled = (id: number) => id === nodeId || (pulses.isAlive(id) && this.lagOf(id) === 0);
+    return (
+      this.applier.isLeading && this.appliedIndex === this.log.lastIndex && membersOf(this.membership).every(isSettled)
+    );
   }
 
   /**
@@ -191,6 +247,7 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
 
   private onApplied(): void {
     this.reads.release(this.appliedIndex);
+    for (const sender of this.senders) if (!membersOf(this.membership).includes(sender.followerId)) sender.cancel();
     this.trimCache();
   }
 
@@ -227,6 +284,10 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
    * crash cuts short, `durableIndex` then tells the log whether to stay as it was or to restart at the snapshot.
    */
   private async install(sink: SnapshotSink, point: SnapshotPoint): Promise<void> {
+    if (!membersOf(point.membership!).includes(this.context.nodeId)) {
+      sink.abandon();
+      throw new Refusal('not a member');
+    }
     this.isInstalling = true;
     await this.applier.pause();
     await this.logSynced();

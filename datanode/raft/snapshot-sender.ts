@@ -1,12 +1,13 @@
 import type { SnapshotPoint } from '../../proto/raft.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
+import { sleep } from '../../shared/runtime/runtime.js';
 import type { SnapshotSource, StateMachine } from './api.js';
 import type { ReplicaContext } from './context.js';
 import type { ReplicaLog } from './log.js';
 
 const NO_BYTES = Buffer.alloc(0);
 
-/** Streams one snapshot to one follower, a chunk at a time, so that the follower's disk sets the pace. */
+/** Streams one snapshot to one follower, a chunk at a time, no faster than the follower's disk or the tuning allows. */
 export class SnapshotSender {
   /** Where the follower then stands, or undefined if the transfer failed. Rejects if the state machine fails. */
   readonly outcome: Promise<number | undefined>;
@@ -18,7 +19,7 @@ export class SnapshotSender {
     private readonly context: ReplicaContext,
     private readonly log: ReplicaLog,
     machine: StateMachine<unknown>,
-    private readonly followerId: number,
+    readonly followerId: number,
     readonly term: number,
   ) {
     this.transferId = Math.floor(context.runtime.random() * 2 ** 32);
@@ -41,15 +42,18 @@ export class SnapshotSender {
   }
 
   private async stream(source: SnapshotSource): Promise<boolean> {
-    const { groupId, logger } = this.context;
+    const { groupId, logger, runtime, tuning } = this.context;
     const { index } = source;
     const term = this.log.termAt(index);
     if (term === undefined) return false;
+    const membership = this.log.membershipAt(index);
     logger.info({ groupId, to: this.followerId, index }, 'sending a snapshot');
     for (let data = source.next(); data; data = source.next()) {
+      const pace = sleep(runtime, (1000 * data.length) / tuning.snapshotBytesPerSecond);
       if (!(await this.send(data))) return false;
+      await pace;
     }
-    return this.send(NO_BYTES, { index, term, voters: this.log.base.voters });
+    return this.send(NO_BYTES, { index, term, membership });
   }
 
   private async send(data: Buffer, end?: SnapshotPoint): Promise<boolean> {

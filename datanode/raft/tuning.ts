@@ -7,6 +7,10 @@ export const defaultTuning = {
   electionTicks: 20,
   /** How many times faster that silence passes while the leader's address refuses connections. */
   haste: 4,
+  /** How many times slower the clock of an idle group goes. */
+  dozeSlowdown: 20,
+  /** A log disk that takes longer over one write has failed. */
+  diskPatienceMs: 60_000,
 
   /** Per append message and per batch of proposals. One entry may exceed it alone. */
   messageBytes: 1 * MiB,
@@ -25,6 +29,8 @@ export const defaultTuning = {
   maxLogEntries: 2_000_000,
   maxLogBytes: 2048 * MiB,
 
+  /** The pace of each snapshot transfer, so that moving a replica leaves the disks and the network to clients. */
+  snapshotBytesPerSecond: 32 * MiB,
   /** How long either side of a snapshot transfer waits for the other. */
   snapshotChunkMs: 30_000,
   /** How long the sender waits for the receiver to install a whole snapshot. */

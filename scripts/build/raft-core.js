@@ -13,6 +13,9 @@ export { RawNode } from './ported/rawnode.js';
 export { RaftConfig, StateType } from './ported/raft.js';
 export { ConfState, HardState, Message, MessageType, Snapshot } from './ported/raftpb/raft.pb.js';
 export { ProgressStateType } from './ported/tracker/state.js';
+export { MakeProgressTracker } from './ported/tracker/tracker.js';
+export { Changer } from './ported/confchange/confchange.js';
+export { Restore } from './ported/confchange/restore.js';
 
 const util = require('./ported/util.js');
 util.payloadSize = (entry) => entry.data?.length ?? 0;
