@@ -20,7 +20,8 @@ export async function openNode(
   {
     memoryMib,
     ...options
-  }: Pick<DataNodeOptions, 'address' | 'join' | 'transport' | 'endpoint' | 'tuning'> & MemoryOptions,
+  }: Pick<DataNodeOptions, 'address' | 'join' | 'transport' | 'endpoint' | 'zone' | 'tuning' | 'balancing'> &
+    MemoryOptions,
   { logger, resources, onFatal }: Host,
 ): Promise<DataNode> {
   const memory = new MemoryBudget((memoryMib ?? defaultMemoryMib()) * MIB);

@@ -12,12 +12,16 @@ export interface DataNodeCommandOptions extends NetworkOptions, MemoryOptions {
   readonly listen: Address;
   readonly advertise?: Address;
   readonly httpPort?: number;
+  readonly zone?: string;
+  readonly splitMib?: number;
+  readonly replaceAfter?: number;
+  readonly moveRate?: number;
   readonly raftLogMib?: number;
 }
 
 /** `rookery datanode`. Resolves once the node listens, which may be before there is a cluster to belong to. */
 export async function startDataNode(options: DataNodeCommandOptions, host: Host): Promise<Listening> {
-  const { listen, advertise, httpPort, join, raftLogMib, memoryMib } = options;
+  const { listen, advertise, httpPort, join, zone, memoryMib } = options;
   checkExposure(options);
   let node: DataNode | undefined;
   const status =
@@ -35,9 +39,26 @@ export async function startDataNode(options: DataNodeCommandOptions, host: Host)
   const directory = await openDirectory(options.dataDir, 'datanode', host);
   const transport = openTransport(options.clusterSecret, host);
   const address = await transport.listen(formatAddress(listen), advertise && formatAddress(advertise));
-  const tuning = raftLogMib ? { compactBytes: raftLogMib * MIB, tailBytes: raftLogMib * MIB } : {};
-  node = await openNode(directory, { address, join, transport, endpoint: transport, tuning, memoryMib }, host);
+  node = await openNode(
+    directory,
+    { address, join, transport, endpoint: transport, zone, memoryMib, ...settingsOf(options) },
+    host,
+  );
   return { address: parseAddress(address)!, httpAddress: status?.address };
+}
+
+/** Leaves out what no flag has set. */
+function settingsOf({ raftLogMib, moveRate, splitMib, replaceAfter }: DataNodeCommandOptions) {
+  return {
+    tuning: {
+      ...(raftLogMib && { compactBytes: raftLogMib * MIB, tailBytes: raftLogMib * MIB }),
+      ...(moveRate && { snapshotBytesPerSecond: moveRate * MIB }),
+    },
+    balancing: {
+      ...(splitMib && { splitBytes: splitMib * MIB }),
+      ...(replaceAfter && { replaceAfterMs: replaceAfter * 1000 }),
+    },
+  };
 }
 
 function checkExposure({ listen, advertise, clusterSecret }: DataNodeCommandOptions): void {

@@ -7,6 +7,7 @@ import type { MemoryOptions } from './memory.js';
 import type { Host, Listening } from './service.js';
 
 const ADDRESS = 'embedded';
+const ONE_PARTITION = { splitBytes: Infinity };
 const FOUNDING_MS = 10_000;
 
 export interface EmbeddedOptions extends FrontEndOptions, MemoryOptions {
@@ -22,7 +23,14 @@ export function startEmbedded(options: EmbeddedOptions, host: Host): Promise<Lis
     const join = [ADDRESS];
     await openNode(
       directory,
-      { address: ADDRESS, join, transport, endpoint: transport, memoryMib: options.memoryMib },
+      {
+        address: ADDRESS,
+        join,
+        transport,
+        endpoint: transport,
+        balancing: ONE_PARTITION,
+        memoryMib: options.memoryMib,
+      },
       host,
     );
     await foundCluster({ addresses: join, transport, runtime: systemRuntime, logger, waitMs: FOUNDING_MS });

@@ -6,6 +6,9 @@ import { LOG_LEVELS } from './logger.js';
 const MAX_LOCAL_NODES = 16;
 const MAX_MEMORY_MIB = 2 ** 24;
 const MAX_RAFT_LOG_MIB = 1024;
+const MAX_SPLIT_MIB = 1024 * 1024;
+const MAX_REPLACE_AFTER_SECONDS = 30 * 86_400;
+const MAX_MOVE_RATE = 65_536;
 
 export function flag(name: string, placeholder: string, description: string): Option {
   return new Option(`--${name} <${placeholder}>`, description).env(
@@ -19,6 +22,8 @@ export function invalid(expectation: string): never {
 
 export const toText = (text: string) => text || invalid('a value');
 export const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
+const toZone = (text: string) =>
+  /^[\w.-]{1,64}$/.test(text) ? text : invalid('up to 64 letters, digits, dots and dashes');
 const toAddress = (text: string) => parseAddress(text) ?? invalid('host:port');
 
 function toPeer(text: string): Address {
@@ -50,6 +55,19 @@ export const flags = {
   memoryMib: () =>
     flag('memory-mib', 'size', 'memory budget of a data node (default: 90% of the container or machine)').argParser(
       upTo(MAX_MEMORY_MIB),
+    ),
+  zone: () => flag('zone', 'name', 'where this node stands; replicas are spread over zones').argParser(toZone),
+  splitMib: () =>
+    flag('split-mib', 'size', 'a partition splits when it holds this much (default: 4096)').argParser(
+      upTo(MAX_SPLIT_MIB),
+    ),
+  replaceAfter: () =>
+    flag('replace-after', 'seconds', 'how long a node may be silent before it is replaced (default: 60)').argParser(
+      upTo(MAX_REPLACE_AFTER_SECONDS),
+    ),
+  moveRate: () =>
+    flag('move-rate', 'MiB/s', 'how fast each replica is copied to another node (default: 32)').argParser(
+      upTo(MAX_MOVE_RATE),
     ),
   ssl: () => flag('ssl', 'on|off', 'whether SQL clients are offered TLS').choices(['on', 'off']).default('on'),
   sslCert: () =>

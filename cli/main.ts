@@ -72,6 +72,10 @@ command('datanode', 'run one data node of a cluster', [
   flags.advertise(),
   flags.join(),
   flags.httpPort(),
+  flags.zone(),
+  flags.splitMib(),
+  flags.replaceAfter(),
+  flags.moveRate(),
   flags.raftLogMib(),
   flags.memoryMib(),
 ]).action(async (options) => {
@@ -88,6 +92,18 @@ command('init', 'found a cluster on empty data nodes; harmless to repeat', [flag
     return outcome === 'founded' ? 'Founded the cluster.' : 'The cluster exists already; nothing was changed.';
   });
 });
+
+command('decommission', 'move all replicas off a data node, and take it out of its cluster', [flags.join()])
+  .argument('<node>', "the node's id or address, as in information_schema.CLUSTER_NODES")
+  .action(async (node: string, options) => {
+    const lifecycle = new Lifecycle(options.logLevel);
+    const { decommissionNode } = await import('./network.js');
+    await lifecycle.perform(async () => {
+      const onProgress = (replicas: number) => print(`Replicas left to move: ${replicas}`);
+      const id = await decommissionNode(node, { ...options, ...secrets() }, lifecycle, onProgress);
+      return `Node ${id} has left the cluster. It can be stopped, and its data directory deleted.`;
+    });
+  });
 
 command('coordinator', 'serve SQL clients from a cluster', [flags.join(), flags.host(), ...clientPorts()]).action(
   async (options) => {

@@ -126,6 +126,7 @@ export class IndexBuild {
     partition: number,
     cancellation: Cancellation,
     advance: (rows: number) => void,
+    from = '',
   ): Promise<void> {
     const { context } = this;
     const table = this.table!;
@@ -140,7 +141,7 @@ export class IndexBuild {
     };
     const session = context.cluster.openSession();
     let limit = MAX_PAGE_ROWS;
-    for (let resume: string | undefined = ''; resume !== undefined; ) {
+    for (let resume: string | undefined = from; resume !== undefined; ) {
       cancellation.throwIfCancelled();
       const request = { ...scan, limit, resume };
       const lockWaitMs = limit > 1 ? 0 : context.settings.lockWaitMs;
@@ -148,6 +149,8 @@ export class IndexBuild {
       try {
         const page = await session.run(options, async (transaction) => {
           this.checkStanding(context.catalog.findTable(table.database, table.name));
+          const heirs = transaction.heirsOf(partition);
+          if (heirs[0] !== partition) return { heirs };
           const read = await transaction.read(partition, layout.ref, request, { mode: 'shared' });
           await writeEntries(
             layout,
@@ -156,6 +159,10 @@ export class IndexBuild {
           );
           return read;
         });
+        if ('heirs' in page) {
+          for (const heir of page.heirs) await this.fillPartition(heir, cancellation, advance, resume);
+          return;
+        }
         advance(page.rows.length);
         resume = page.next || undefined;
         limit = Math.min(2 * limit, MAX_PAGE_ROWS);

@@ -24,6 +24,7 @@ export const NODE_FIELDS: readonly Field<NodeReport>[] = [
   field('ROLE', text(16), ({ role }) => role),
   field('ADDRESS', ADDRESS, ({ address }) => address),
   field('STATE', text(16), ({ state }) => state),
+  field('ZONE', text(64), ({ zone }) => zone),
 ];
 
 export const REPLICA_FIELDS: readonly Field<ReplicaReport>[] = [

@@ -66,12 +66,14 @@ export interface IdRequest {
 
 /**
  * A transaction, as one statement sees it. Calls may overlap. A statement that throws is undone as a whole, and may
- * be run again from the start: after a change of leader, or when it planned with an outdated catalog.
+ * be run again from the start: after a change of leader, a split, or when it planned with an outdated catalog.
  */
 export interface Transaction {
-  /** Every data partition, in the order of their hash ranges. */
+  /** Every data partition, in the order of their hash ranges. They are the same all through one run of a statement. */
   readonly partitions: readonly number[];
   partitionOf(hash: number): number;
+  /** For work that spans statements: those of `partitions` that hold what a partition held. Itself, unless it has split. */
+  heirsOf(partition: number): readonly number[];
   /** How a read locks if it does not ask to: shared, inside a SERIALIZABLE transaction. */
   readonly implicitLocking: Locking | undefined;
   /** It may update a row whose index entries differ from those in its snapshot, and so must write them all. */
@@ -161,7 +163,8 @@ export interface NodeReport {
   readonly nodeId: number;
   readonly role: 'datanode' | 'coordinator';
   readonly address: string;
-  readonly state: 'up' | 'down';
+  readonly state: 'up' | 'leaving' | 'down';
+  readonly zone: string;
 }
 
 export interface ReplicaReport {

@@ -1,12 +1,14 @@
 import { type Branch, Insistence, type Xid } from '../../proto/partition.js';
 import { ABORTED, isRefusal, META_PARTITION, PENDING } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
+import type { PartitionMap } from '../../shared/cluster/partition-map.js';
 import { LONG_CALL_MS, PERIODIC, QUICK, type RouteOptions } from '../../shared/cluster/router.js';
+import { acrossSplits, askOutcomes } from '../../shared/cluster/splits.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type { Isolation } from './api.js';
 import type { Link } from './link.js';
-import { Participant, ParticipantLost } from './participant.js';
+import { hasMoved, Participant, ParticipantLost } from './participant.js';
 
 const ONCE: RouteOptions = { timeoutMs: LONG_CALL_MS, repeatable: false };
 const UNDO: RouteOptions = { timeoutMs: limits.unavailableMs, repeatable: true };
@@ -20,9 +22,11 @@ export class DistributedTransaction {
   /** The number of its latest statement. Each attempt at a statement counts. */
   statement = 0;
   weight = 0;
-  readonly participants = new Map<number, Participant>();
   /** Set if it is an XA branch. */
   xid: Xid | undefined;
+  private readonly byPartition = new Map<number, Participant>();
+  /** The map that `byPartition` agrees with. */
+  private map: PartitionMap | undefined;
   private attempts = 0;
   private finished = false;
 
@@ -33,10 +37,25 @@ export class DistributedTransaction {
     readonly isAutocommit: boolean,
   ) {}
 
+  /** By live partition: one that has split has given way to its heirs. */
+  get participants(): Map<number, Participant> {
+    const { map } = this.link.router;
+    if (map !== this.map) this.followSplits(map);
+    return this.byPartition;
+  }
+
   identify(ts: number): void {
     if (this.id > 0 || this.finished) return;
     this.id = ts;
     this.link.transactions.add(this);
+  }
+
+  /** Counts the writes on its heirs, if it has split. */
+  hasWritesIn(partition: number): boolean {
+    const { participants } = this;
+    return (
+      participants.size > 0 && this.link.router.map.heirsOf(partition).some((heir) => participants.get(heir)?.hasWrites)
+    );
   }
 
   participant(partition: number): Participant {
@@ -50,17 +69,18 @@ export class DistributedTransaction {
 
   /** Undoes the statements from `first` on. Throws `ParticipantLost` if what came before them is gone too. */
   async undoFrom(first: number): Promise<void> {
+    const { router } = this.link;
     const undo = async (participant: Participant) => {
       const { partition } = participant;
       if (participant.opened && !participant.lost) {
-        const request = { partition, transaction: participant.header(), first, last: this.statement };
-        await this.link.router.callLeader(partition, partitionMethods.undo, request, UNDO).catch(() => {
-          participant.lost = true;
-        });
+        const request = { transaction: participant.header(), first, last: this.statement };
+        await this.onHeirs(partition, (heir) =>
+          router.callLeader(heir, partitionMethods.undo, { partition: heir, ...request }, UNDO),
+        ).catch(() => participant.markLost());
         if (!participant.lost) return;
       }
       if (participant.firstStatement < first) throw new ParticipantLost(participant);
-      this.participants.delete(partition);
+      for (const heir of router.map.heirsOf(partition)) this.participants.delete(heir);
       await this.release(participant);
     };
     await Promise.all([...this.participants.values()].filter(({ lastStatement }) => lastStatement >= first).map(undo));
@@ -75,38 +95,22 @@ export class DistributedTransaction {
       return this.commit().finally(() => this.release(claim));
     }
     if (this.participants.size === 0) return this.finish();
-    const participants = [...this.participants.values()];
-    const writers = participants.filter(({ hasWrites }) => hasWrites);
-    try {
-      if (writers.length === 0) {
-        await Promise.all(participants.map((participant) => this.commitOn(participant, [])));
-        return this.finish();
-      }
-      // A change to the catalog is decided in the meta group, so that the catalog never lags behind its partitions.
-      const primary = this.participants.get(META_PARTITION) ?? writers[0]!;
-      const secondaries = participants.filter((participant) => participant !== primary);
-      if (secondaries.length > 0) await Promise.all(secondaries.map((secondary) => this.prepare(secondary, primary)));
-      await this.decide(primary, this.commitOn(primary, secondaries));
-      this.finish();
-    } catch (error) {
-      await this.rollback();
-      throw error;
-    }
+    // A change to the catalog is decided in the meta group, so that the catalog never lags behind its partitions.
+    const writer = [...this.participants.values()].find(({ hasWrites }) => hasWrites);
+    const primary = writer && (this.participants.get(META_PARTITION) ?? writer);
+    return this.conclude(() =>
+      primary
+        ? this.inTwoPhases(primary.partition, (decider, secondaries) => this.commitOn(decider, secondaries))
+        : allSealed([...this.participants.values()], (participant) => this.commitOn(participant, [])),
+    );
   }
 
   /** Prepares an XA branch everywhere, and leaves the decision to the client. Fails as `commit` does. */
-  async prepareBranch(): Promise<void> {
-    const primary = this.participants.get(META_PARTITION)!;
-    const secondaries = [...this.participants.values()].filter((participant) => participant !== primary);
-    const branch = { xid: this.xid, secondaries: secondaries.map(({ partition }) => partition) };
-    try {
-      await Promise.all(secondaries.map((secondary) => this.prepare(secondary, primary)));
-      await this.decide(primary, this.prepare(primary, primary, branch));
-      this.finish();
-    } catch (error) {
-      await this.rollback();
-      throw error;
-    }
+  prepareBranch(): Promise<void> {
+    const { xid } = this;
+    return this.conclude(() =>
+      this.inTwoPhases(META_PARTITION, (primary, secondaries) => this.prepare(primary, primary, { xid, secondaries })),
+    );
   }
 
   /**
@@ -117,11 +121,7 @@ export class DistributedTransaction {
     return sent.catch(async (error: unknown) => {
       if (wasDeclined(error)) throw error;
       const { partition } = primary;
-      const request = { partition, transactions: [this.id], insistence: Insistence.NOW };
-      const answer = await this.link.router
-        .callLeader(partition, partitionMethods.outcome, request, QUICK)
-        .catch(() => undefined);
-      const outcome = answer?.outcomes[0];
+      const [outcome] = await askOutcomes(this.link, partition, [this.id], Insistence.NOW, QUICK).catch(() => []);
       if (outcome !== undefined && (outcome > ABORTED || outcome === PENDING)) return undefined;
       if (outcome === ABORTED) throw error;
       // The secondaries must be left prepared: they will learn the outcome from the primary.
@@ -143,32 +143,79 @@ export class DistributedTransaction {
     this.link.transactions.delete(this);
   }
 
-  private prepare(secondary: Participant, primary: Participant, branch?: Branch): Promise<unknown> {
-    const { partition } = secondary;
-    const request = { partition, transaction: secondary.header(), primary: primary.partition, branch };
-    return secondary.call(() => this.link.router.callLeader(partition, partitionMethods.prepare, request, ONCE));
+  private followSplits(map: PartitionMap): void {
+    this.map = map;
+    for (const [partition, participant] of this.byPartition) {
+      if (!map.hasSplit(partition)) continue;
+      this.byPartition.delete(partition);
+      for (const heir of map.heirsOf(partition)) this.byPartition.set(heir, participant.heir(heir));
+    }
   }
 
-  private commitOn(primary: Participant, secondaries: readonly Participant[]): Promise<unknown> {
-    const { partition } = primary;
-    const request = { partition, transaction: primary.header(), secondaries: secondaries.map((one) => one.partition) };
-    return primary.call(() => this.link.router.callLeader(partition, partitionMethods.commit, request, ONCE));
+  /** `attempt` is made again after a split, and must then pick up where it was. */
+  private async conclude(attempt: () => Promise<unknown>): Promise<void> {
+    try {
+      await acrossSplits(this.link, attempt);
+      this.finish();
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    }
+  }
+
+  private async inTwoPhases(
+    primaryPartition: number,
+    last: (primary: Participant, secondaries: readonly number[]) => Promise<unknown>,
+  ): Promise<void> {
+    const primary = this.participants.get(this.link.router.map.heirsOf(primaryPartition)[0]!)!;
+    const secondaries = [...this.participants.values()].filter((participant) => participant !== primary);
+    if (secondaries.length > 0) await allSealed(secondaries, (secondary) => this.prepare(secondary, primary));
+    const partitions = secondaries.map(({ partition }) => partition);
+    await this.decide(
+      primary,
+      primary.call(() => last(primary, partitions)),
+    );
+  }
+
+  private prepare(participant: Participant, primary: Participant, branch?: Branch): Promise<unknown> {
+    const { partition } = participant;
+    const request = { partition, transaction: participant.header(), primary: primary.partition, branch };
+    return this.link.router.callLeader(partition, partitionMethods.prepare, request, ONCE);
+  }
+
+  private commitOn(participant: Participant, secondaries: readonly number[]): Promise<unknown> {
+    const { partition } = participant;
+    const request = { partition, transaction: participant.header(), secondaries };
+    return this.link.router.callLeader(partition, partitionMethods.commit, request, ONCE);
   }
 
   /** Best effort: a leader that is not told will find the transaction abandoned. */
   private async release(participant: Participant): Promise<void> {
-    const { partition } = participant;
-    const request = { partition, transaction: participant.header() };
-    const released = this.link.router
-      .callLeader(partition, partitionMethods.rollback, request, PERIODIC)
-      .catch(() => {});
+    const transaction = participant.header();
+    const released = this.onHeirs(participant.partition, (partition) =>
+      this.link.router.callLeader(partition, partitionMethods.rollback, { partition, transaction }, PERIODIC),
+    ).catch(() => {});
     if (!participant.lost) await released;
   }
+
+  /** For a call that is harmless to repeat. */
+  private onHeirs(partition: number, call: (heir: number) => Promise<unknown>): Promise<unknown> {
+    return acrossSplits(this.link, () => Promise.all(this.link.router.map.heirsOf(partition).map(call)));
+  }
+}
+
+/** Waits for all the calls even if one fails, so that another attempt knows which are still to be made. */
+async function allSealed(participants: readonly Participant[], send: (participant: Participant) => Promise<unknown>) {
+  const results = await Promise.allSettled(
+    participants.map((participant) => participant.seal(() => send(participant))),
+  );
+  const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
+  if (failures.length > 0) throw failures.find((error) => !isRefusal(error, 'split')) ?? failures[0];
 }
 
 /** Whether the error proves that the leader did not propose the commit. */
 function wasDeclined(error: unknown): boolean {
   const { lockWaitTimeout, deadlock, recordChanged, transactionTooLarge, unavailable } = errors;
   const verdicts = [lockWaitTimeout, deadlock, recordChanged, transactionTooLarge, unavailable];
-  return isRefusal(error, 'staleTable') || verdicts.some((verdict) => verdict.is(error));
+  return isRefusal(error, 'staleTable') || hasMoved(error) || verdicts.some((verdict) => verdict.is(error));
 }

@@ -13,6 +13,7 @@ import type { Xid } from '../../proto/partition.js';
 import { META_PARTITION } from '../../shared/cluster/contract.js';
 import { answered, DISCOVERY_PAUSE_MS, describeNodes, newestTopology } from '../../shared/cluster/found.js';
 import { metaMethods, nodeMethods } from '../../shared/cluster/methods.js';
+import { isPresent } from '../../shared/cluster/placement.js';
 import { Presence } from '../../shared/cluster/presence.js';
 import { QUICK, Router } from '../../shared/cluster/router.js';
 import { isRowSpace } from '../../shared/codec/keys.js';
@@ -59,7 +60,10 @@ export class ClusterConnection implements Cluster {
 
   get replication(): Cluster['replication'] {
     const { members, placements } = this.link.router.topology;
-    return { replicas: Math.min(...placements.map(({ replicas }) => replicas.length)), dataNodes: members.length };
+    return {
+      replicas: Math.min(...placements.map(({ replicas }) => replicas.length)),
+      dataNodes: members.filter(isPresent).length,
+    };
   }
 
   /** The meta leader answered the last heartbeat. */
@@ -81,17 +85,20 @@ export class ClusterConnection implements Cluster {
 
   async nodes(): Promise<NodeReport[]> {
     const { nodes } = await this.link.router.callLeader(META_PARTITION, metaMethods.nodes, {}, QUICK);
-    return nodes.map(({ id, isCoordinator, address, up }) => ({
+    return nodes.map(({ id, isCoordinator, address, up, leaving, zone }) => ({
       nodeId: isCoordinator ? COORDINATOR_ID_BASE + id : id,
       role: isCoordinator ? 'coordinator' : 'datanode',
       address,
-      state: up ? 'up' : 'down',
+      state: up ? (leaving ? 'leaving' : 'up') : 'down',
+      zone,
     }));
   }
 
   async replicas(): Promise<ReplicaReport[]> {
     const { members } = this.link.router.topology;
-    return (await Promise.all(members.map(({ id }) => this.replicasOn(id)))).flat();
+    const reports = (await Promise.all(members.filter(isPresent).map(({ id }) => this.replicasOn(id)))).flat();
+    const live = new Set(this.link.router.map.partitions);
+    return reports.filter(({ partition }) => live.has(partition));
   }
 
   close(): Promise<void> {
@@ -99,11 +106,10 @@ export class ClusterConnection implements Cluster {
   }
 
   private async replicasOn(nodeId: number): Promise<ReplicaReport[]> {
-    const address = this.link.router.addressOf(nodeId)!;
+    const address = this.link.router.addresses.addressOf(nodeId)!;
     const response = await this.transport.call(address, nodeMethods.replicas, {}, QUICK).catch(() => undefined);
-    return (response?.replicas ?? [])
-      .filter(({ partition }) => partition !== META_PARTITION)
-      .map(({ partition, isLeader, pendingVectors, spaces }) => ({
+    return (response?.node === nodeId ? response.replicas : []).map(
+      ({ partition, isLeader, pendingVectors, spaces }) => ({
         partition,
         nodeId,
         address,
@@ -112,7 +118,8 @@ export class ClusterConnection implements Cluster {
         bytes: spaces.reduce((sum, { bytes }) => sum + bytes, 0),
         pendingVectors,
         spaces,
-      }));
+      }),
+    );
   }
 }
 

@@ -53,7 +53,7 @@ export class Link {
     for (const { id } of this.transactions) oldestTs = Math.min(oldestTs, id);
     for (const { ts } of this.held) oldestTs = Math.min(oldestTs, ts);
     const { identity, address, coordinatorId: id } = this;
-    const response = await this.presence.beat({ identity, address, isCoordinator: true, id, oldestTs, leaving });
+    const response = await this.presence.beat({ identity, address, id, oldestTs, leaving });
     if (response) this.coordinatorId = response.id;
   }
 

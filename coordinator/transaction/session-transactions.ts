@@ -8,7 +8,7 @@ import { finishBranch } from './branches.js';
 import { DistributedTransaction } from './distributed-transaction.js';
 import { InnerTransactions, isConflict } from './inner.js';
 import type { Link } from './link.js';
-import { asClientError, ParticipantLost } from './participant.js';
+import { asClientError, hasMoved, ParticipantLost } from './participant.js';
 import { Savepoints } from './savepoints.js';
 import { type EarlyIds, OutdatedCatalog, Statement } from './statement.js';
 
@@ -189,7 +189,7 @@ export class TransactionsOfSession implements SessionTransactions {
   ): Promise<void> {
     const isOutdated = error instanceof OutdatedCatalog || isRefusal(error, 'staleTable');
     const isChanged = isRefusal(error, 'tableChanged');
-    const isLost = error instanceof ParticipantLost;
+    const isLost = error instanceof ParticipantLost || hasMoved(error);
 
     if (transaction.isAutocommit) {
       await transaction.rollback();

@@ -5,13 +5,14 @@ import {
   ReadMode,
   TableRecord,
   type TransactionHeader,
-  type Write,
   type Xid,
 } from '../../proto/partition.js';
 import type { Stamp } from '../../shared/cluster/clock.js';
-import { branchKey, catalogKey, META_PARTITION, tableKey } from '../../shared/cluster/contract.js';
+import { branchKey, catalogKey, isRefusal, META_PARTITION, refusal, tableKey } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
+import type { PartitionMap } from '../../shared/cluster/partition-map.js';
 import { LONG_CALL_MS, type RouteOptions } from '../../shared/cluster/router.js';
+import { acrossSplits } from '../../shared/cluster/splits.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
 import type { Method } from '../../shared/rpc/transport.js';
@@ -30,7 +31,7 @@ import type {
 import type { DistributedTransaction } from './distributed-transaction.js';
 import type { Link } from './link.js';
 
-/** The statement was planned with a catalog that had changed before it began. */
+/** The statement was planned with a catalog, or a map of partitions, that had changed before it began. */
 export class OutdatedCatalog extends Error {}
 
 /** Ids that an attempt asked for before it knew whether its catalog was up to date. */
@@ -43,7 +44,10 @@ const SHARED: Locking = { mode: 'shared' };
 const ignore = () => {};
 const ENDED = new Error('the statement has ended');
 
-/** One attempt at one statement. */
+/**
+ * One attempt at one statement. Its reads keep to the partitions that there were at its timestamp, since one that
+ * splits later still serves its snapshot. Its writes go by hash, to wherever that is now.
+ */
 export class Statement implements Transaction {
   readonly number: number;
   /** Whether its snapshot is the statement's own, so that another attempt would get a newer one. */
@@ -53,6 +57,7 @@ export class Statement implements Transaction {
   private ts = 0;
   private stamping: Promise<void> | undefined;
   private readonly catalog: unknown;
+  private readonly map: PartitionMap;
   /** Stops the locking calls that are still under way when the statement fails. Made by the first of them. */
   private calls: { readonly cancellation: Cancellation; detach(): void } | undefined;
   /** It runs in a stored function, and so is never the last of its transaction. */
@@ -69,15 +74,20 @@ export class Statement implements Transaction {
   ) {
     this.number = ++transaction.statement;
     this.catalog = link.catalog.records;
+    this.map = link.router.map;
     if (stamp) this.accept(stamp);
   }
 
   get partitions(): readonly number[] {
-    return this.link.router.partitions;
+    return this.map.partitions;
   }
 
   partitionOf(hash: number): number {
-    return this.link.router.partitionOf(hash);
+    return this.map.partitionOf(hash);
+  }
+
+  heirsOf(partition: number): readonly number[] {
+    return this.map.heirsOf(partition);
   }
 
   get implicitLocking(): Locking | undefined {
@@ -94,7 +104,7 @@ export class Statement implements Transaction {
     if (this.ts > 0) return undefined;
     this.stamping ??= this.link.stamp().then((stamp) => {
       if (this.ended) throw ENDED;
-      if (this.link.catalog.records !== this.catalog) throw new OutdatedCatalog();
+      if (this.link.catalog.records !== this.catalog || this.link.router.map !== this.map) throw new OutdatedCatalog();
       this.accept(stamp);
     });
     return this.stamping;
@@ -123,12 +133,13 @@ export class Statement implements Transaction {
   async lock(table: TableRef, keys: readonly PlacedKey[], use: KeyUse = 'write'): Promise<(Buffer | undefined)[]> {
     const values = new Array<Buffer | undefined>(keys.length);
     const lockOn = async ([partition, positions]: [number, number[]]) => {
+      const own = positions.map((position) => keys[position]!);
       const found = await this.lockOn(
         partition,
         table,
-        positions.map((position) => keys[position]!.key),
+        own.map(({ key }) => key),
         this.purposeOf(use),
-      );
+      ).catch((error) => this.afterSplit(error, partition, () => this.lock(table, own, use)));
       positions.forEach((position, i) => {
         values[position] = found[i];
       });
@@ -139,8 +150,9 @@ export class Statement implements Transaction {
 
   write(table: TableRef, mutations: readonly Mutation[], last = false): Promise<number> {
     if (mutations.length === 0) return Promise.resolve(-1);
-    const partition = this.partitionOf(mutations[0]!.hash);
-    if (mutations.some(({ hash }) => this.partitionOf(hash) !== partition)) return this.writeAcross(table, mutations);
+    const { map } = this.link.router;
+    const partition = map.partitionOf(mutations[0]!.hash);
+    if (mutations.some(({ hash }) => map.partitionOf(hash) !== partition)) return this.writeAcross(table, mutations);
     const { participants, isAutocommit } = this.transaction;
     const isAlone = participants.size === (participants.has(partition) ? 1 : 0);
     return this.writeOn(partition, table, mutations, last && isAutocommit && isAlone && !this.isInner);
@@ -281,7 +293,7 @@ export class Statement implements Transaction {
       transaction: header,
       page,
     });
-    if (transaction.participants.get(partition)?.hasWrites) return this.call(partition, partitionMethods.read, call);
+    if (transaction.hasWritesIn(partition)) return this.call(partition, partitionMethods.read, call);
     const options = { timeoutMs: LONG_CALL_MS, repeatable: true, cancellation: this.options.cancellation };
     return this.link.router.callReplica(partition, partitionMethods.read, call(), options);
   }
@@ -296,7 +308,7 @@ export class Statement implements Transaction {
   private byPartition(keys: readonly PlacedKey[]): Map<number, number[]> {
     const groups = new Map<number, number[]>();
     keys.forEach(({ hash }, position) => {
-      const partition = this.partitionOf(hash);
+      const partition = this.link.router.map.partitionOf(hash);
       const group = groups.get(partition);
       if (group) group.push(position);
       else groups.set(partition, [position]);
@@ -330,23 +342,42 @@ export class Statement implements Transaction {
   private writeOn(
     partition: number,
     table: TableRef | undefined,
-    writes: readonly Write[],
+    writes: readonly Mutation[],
     commit = false,
   ): Promise<number> {
     if (this.ended) return Promise.reject(ENDED);
     const stamping = this.stamped();
     if (stamping) return stamping.then(() => this.writeOn(partition, table, writes, commit));
+    if (this.link.router.map.hasSplit(partition)) return Promise.reject(refusal('split'));
     const { transaction } = this;
     const participant = transaction.participant(partition);
     participant.hasWrites = true;
     transaction.weight += writes.length;
     const request = (header: TransactionHeader) => ({ partition, transaction: header, table, writes, commit });
     const sent = this.call(partition, partitionMethods.write, request);
-    return (commit ? transaction.decide(participant, sent) : sent).then((response) => {
-      const duplicate = response?.duplicate ?? -1;
-      if (commit && duplicate < 0) transaction.finish();
-      return duplicate;
+    return (commit ? transaction.decide(participant, sent) : sent).then(
+      (response) => {
+        const duplicate = response?.duplicate ?? -1;
+        if (commit && duplicate < 0) transaction.finish();
+        return duplicate;
+      },
+      (error) => {
+        if (!table) throw error;
+        return this.afterSplit(error, partition, () => this.write(table, writes, commit));
+      },
+    );
+  }
+
+  /** Throws the error unless it says that the partition has split. Then makes the call again, once its heirs are known. */
+  private async afterSplit<Result>(error: unknown, partition: number, again: () => Promise<Result>): Promise<Result> {
+    if (!isRefusal(error, 'split')) throw error;
+    const { statement } = this.transaction;
+    await acrossSplits(this.link, () => {
+      if (!this.link.router.map.hasSplit(partition)) throw error;
     });
+    // The call would count as part of an inner statement that has begun meanwhile, and be undone with it.
+    if (this.transaction.statement !== statement) throw error;
+    return again();
   }
 
   /** A call that uses the transaction's state on the partition's leader. */
@@ -357,6 +388,7 @@ export class Statement implements Transaction {
     waitMs = this.options.lockWaitMs,
   ): Promise<Response> {
     if (this.ended) return Promise.reject(ENDED);
+    if (this.link.router.map.hasSplit(partition)) return Promise.reject(refusal('split'));
     const { transaction } = this;
     const participant = transaction.participant(partition);
     // After an inner statement this is above its own number, so that each partition sees numbers only rise.

@@ -2,7 +2,7 @@ import type { BoardState, BoardWatch, Notice, Posting } from '../../proto/board.
 import type { Empty } from '../../proto/partition.js';
 import { deferred } from '../../shared/runtime/deferred.js';
 import type { Leadership } from '../transaction/leadership.js';
-import type { Members } from './members.js';
+import type { CoordinatorRoll } from './coordinators.js';
 
 /** In heartbeat periods. A coordinator that is silent for longer loses its notices. */
 const SILENT_TICKS = 5;
@@ -19,9 +19,9 @@ export class NoticeBoard {
 
   constructor(
     private readonly leadership: Leadership,
-    private readonly members: Members,
+    private readonly coordinators: CoordinatorRoll,
   ) {
-    this.awaited = new Set(members.coordinatorIdentities());
+    this.awaited = new Set(coordinators.identities());
   }
 
   async post(posting: Posting): Promise<BoardState> {
@@ -35,7 +35,7 @@ export class NoticeBoard {
       notices,
       present,
       complete: this.awaited.size === 0,
-      members: this.members.coordinatorIdentities(),
+      members: this.coordinators.identities(),
     };
   }
 

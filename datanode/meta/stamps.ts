@@ -28,6 +28,11 @@ export class Stamps {
     this.timestamps = new Sequence(leadership, 'timestamp', () => TIMESTAMP_HEADROOM);
   }
 
+  /** Above every timestamp given out so far. */
+  get nextTs(): number {
+    return Number(this.timestamps.next);
+  }
+
   give(request: StampRequest): StampResponse | Promise<StampResponse> {
     const { leadership, timestamps } = this;
     const first = timestamps.next;

@@ -1,4 +1,4 @@
-import { type Key, type KeyRange, prefixEnd } from '../../shared/codec/keys.js';
+import { type Key, type KeyRange, keyAfter, prefixEnd } from '../../shared/codec/keys.js';
 import type { DiskReader } from './disk.js';
 import type { Overlay } from './overlay.js';
 
@@ -42,6 +42,17 @@ export class Section implements DiskReader {
       for (const key of keys) this.set(key, null);
       if (keys.length < SLICE_KEYS) return;
       start = keys.at(-1)!;
+      yield;
+    }
+  }
+
+  /** Copies the range to a section of another store, and yields between slices. */
+  *copy(range: KeyRange, target: Section, convert = (value: Buffer) => value): Generator<void> {
+    for (let { start } = range; ; ) {
+      const keys = this.keys({ start, end: range.end }, SLICE_KEYS);
+      for (const key of keys) target.set(key, convert(Buffer.from(this.get(key)!)));
+      if (keys.length < SLICE_KEYS) return;
+      start = keyAfter(keys.at(-1)!);
       yield;
     }
   }

@@ -1,8 +1,9 @@
 import { SnapshotPairs } from '../../proto/partition.js';
 import { type Key, keyAfter, prefixEnd, SPACE_BYTES, spaceOf, spacePrefix } from '../../shared/codec/keys.js';
+import { StartupError } from '../../shared/runtime/startup-error.js';
 import type { SnapshotSource } from '../raft/api.js';
 import type { Disk, DiskWrite } from './disk.js';
-import { readProgress } from './store.js';
+import { readProgress, startingProgress } from './store.js';
 
 const CHUNK_BYTES = 1024 * 1024;
 const CHUNK_KEYS = 4096;
@@ -15,7 +16,7 @@ const ASSIGNED = `${OWN}a`;
 const GARBAGE = `${OWN}g`;
 const NOTHING = Buffer.alloc(0);
 
-/** A store that is being filled from a snapshot. It is garbage, to be erased after a crash, until it is installed. */
+/** A store that is being filled, from a snapshot or by a split. It is garbage, to be erased after a crash, until it is installed. */
 export interface IncomingStore {
   readonly prefix: Key;
   write(chunk: Buffer): Promise<void>;
@@ -48,32 +49,38 @@ export class Shelf {
     return this.disk.write([[NODE_KEY, record]]);
   }
 
-  /** The prefix of the partition's store, which is made if there is none. */
-  async prefixOf(partition: number): Promise<Key> {
-    const assigned = this.disk.get(ASSIGNED + spacePrefix(partition))?.toString('latin1');
-    if (assigned) return assigned;
-    const incoming = this.receive();
-    await incoming.install(partition);
-    return incoming.prefix;
+  /** Those that have a store. */
+  partitions(): number[] {
+    return this.keysUnder(ASSIGNED, Infinity).map((key) => spaceOf(key.slice(ASSIGNED.length)));
+  }
+
+  prefixOf(partition: number): Key {
+    const prefix = this.assignedTo(partition);
+    if (!prefix) throw new StartupError(`The data directory is damaged: group ${partition} has a log, but no state`);
+    return prefix;
+  }
+
+  /** Gives a partition, which must have no store, an empty one that stands at `appliedIndex`. Returns its prefix. */
+  async create(partition: number, appliedIndex: number): Promise<Key> {
+    const prefix = spacePrefix(++this.lastPrefix);
+    await this.write([startingProgress(prefix, appliedIndex), ...this.assignment(partition, prefix)]);
+    return prefix;
+  }
+
+  /** Takes away a partition's store, which nothing reads any more. */
+  async remove(partition: number): Promise<void> {
+    const prefix = this.prefixOf(partition);
+    await this.write(this.assignment(partition, undefined));
+    this.discard(prefix);
   }
 
   receive(): IncomingStore {
     const prefix = spacePrefix(++this.lastPrefix);
-    const prefixBytes = Buffer.from(prefix, 'latin1');
-    const write = (batch: DiskWrite[]) =>
-      this.disk.write([[LAST_PREFIX_KEY, Buffer.from(spacePrefix(this.lastPrefix), 'latin1')], ...batch]);
+    this.write([[GARBAGE + prefix, NOTHING]]).catch(this.onFatal);
     return {
       prefix,
-      write: (chunk) => {
-        const pairs = SnapshotPairs.decode(chunk).pairs.map(({ key, value }): DiskWrite => [prefix + key, value]);
-        return write([[GARBAGE + prefix, NOTHING], ...pairs]);
-      },
-      install: (partition) => {
-        const slot = ASSIGNED + spacePrefix(partition);
-        const former = this.disk.get(slot)?.toString('latin1');
-        const retired: DiskWrite[] = former ? [[GARBAGE + former, NOTHING]] : [];
-        return write([[slot, prefixBytes], [GARBAGE + prefix, null], ...retired]);
-      },
+      write: (chunk) => this.write(SnapshotPairs.decode(chunk).pairs.map(({ key, value }) => [prefix + key, value])),
+      install: (partition) => this.write([[GARBAGE + prefix, null], ...this.assignment(partition, prefix)]),
     };
   }
 
@@ -106,6 +113,21 @@ export class Shelf {
 
   close(): void {
     this.closed = true;
+  }
+
+  private assignedTo(partition: number): Key | undefined {
+    return this.disk.get(ASSIGNED + spacePrefix(partition))?.toString('latin1');
+  }
+
+  /** The writes that make this the partition's store, and any former one garbage. */
+  private assignment(partition: number, prefix: Key | undefined): DiskWrite[] {
+    const former = this.assignedTo(partition);
+    const slot: DiskWrite = [ASSIGNED + spacePrefix(partition), prefix ? Buffer.from(prefix, 'latin1') : null];
+    return former ? [slot, [GARBAGE + former, NOTHING]] : [slot];
+  }
+
+  private write(batch: readonly DiskWrite[]): Promise<void> {
+    return this.disk.write([[LAST_PREFIX_KEY, Buffer.from(spacePrefix(this.lastPrefix), 'latin1')], ...batch]);
   }
 
   private async erase(prefix: Key): Promise<void> {

@@ -1,7 +1,7 @@
 import { Progress } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import { nextTurn, type Runtime } from '../../shared/runtime/runtime.js';
-import type { Disk, DiskReader } from './disk.js';
+import type { Disk, DiskReader, DiskWrite } from './disk.js';
 import { Overlay } from './overlay.js';
 import { Section } from './section.js';
 import { Versions } from './versions.js';
@@ -15,6 +15,11 @@ export function readProgress(disk: DiskReader, prefix: Key): Progress {
   const stored = Progress.decode(disk.get(prefix + PROGRESS_KEY) ?? Buffer.alloc(0));
   const { appliedIndex, horizon, lastCommitTs, catalogTs } = stored;
   return { appliedIndex, horizon, lastCommitTs, catalogTs };
+}
+
+/** The write that makes an empty store stand at `appliedIndex`. */
+export function startingProgress(prefix: Key, appliedIndex: number): DiskWrite {
+  return [prefix + PROGRESS_KEY, Progress.encode({ appliedIndex, horizon: 0, lastCommitTs: 0, catalogTs: 0 }).finish()];
 }
 
 /**
@@ -37,7 +42,7 @@ export class Store {
   readonly decisions: Section;
   /** The spaces that are still to be erased. */
   readonly dropped: Section;
-  /** name → value, in the meta group */
+  /** name → value: the meta group's own, and a data partition's `Split` */
   readonly registers: Section;
   readonly progress: Progress;
   durableIndex: number;

@@ -115,6 +115,24 @@ export class Versions implements RowSource {
     return last;
   }
 
+  /** The writes that made a key's stored versions, oldest first. The caller may keep their values. */
+  writesOf(key: Key): { ts: number; hash: number; value: Buffer | null }[] {
+    const writes: ReturnType<Versions['writesOf']> = [];
+    const add = (version: Buffer) => {
+      const [ts, hash] = [bornAt(version), version.readUInt32BE(TS_BYTES)];
+      if (writes.at(-1)?.ts === ts) writes.pop();
+      writes.push({ ts, hash, value: valueIn(version) ?? null });
+      return hash;
+    };
+    this.history.scan(key, prefixEnd(key), false, (entry, load) => {
+      // Each is taken to have been deleted, until the next proves to have been born at its death.
+      const hash = add(Buffer.from(load()));
+      return writes.push({ ts: numberAt(entry, key.length), hash, value: null }) > 0;
+    });
+    add(Buffer.from(this.latest.get(key)!));
+    return writes;
+  }
+
   /** Null deletes. Writing a key again at the same timestamp replaces the first write. */
   write(key: Key, hash: number, value: Buffer | null, ts: number): void {
     const stored = this.latest.get(key);

@@ -26,8 +26,7 @@ import {
   type Resolve,
 } from '../../proto/partition.js';
 import { ABORTED, PENDING, refusal } from '../../shared/cluster/contract.js';
-import { partitionMethods } from '../../shared/cluster/methods.js';
-import { QUICK } from '../../shared/cluster/router.js';
+import { tellDecision } from '../../shared/cluster/splits.js';
 import { deferred } from '../../shared/runtime/deferred.js';
 import { within } from '../../shared/runtime/runtime.js';
 import type { Leadership, Surroundings } from './leadership.js';
@@ -62,7 +61,8 @@ export class Committer {
 
   async prepare(transaction: OpenTransaction, { primary, branch }: PrepareRequest): Promise<void> {
     transaction.state = 'preparing';
-    this.transactions.listLocks(transaction);
+    // Listed, so that a later leader can take them again.
+    for (const lock of this.transactions.locksOf(transaction)) transaction.add(lock);
     await this.transactions.stage(transaction);
     if (transaction.ended) throw refusal('transactionLost');
     transaction.state = 'prepared';
@@ -169,6 +169,7 @@ export class Committer {
   private async outcome(id: number, insistence: Insistence): Promise<number> {
     await this.underWay.get(id)?.done;
     this.leadership.check();
+    this.leadership.checkLive();
     const recorded = this.leadership.ledger.outcomeOf(id);
     if (recorded !== undefined) return recorded;
     const open = this.transactions.byId.get(id);
@@ -184,9 +185,7 @@ export class Committer {
     const { ts, secondaries } = this.unsettled.get(id)!;
     const resolve = { transaction: id, ts };
     const results = await Promise.allSettled(
-      secondaries.map((partition) =>
-        this.node.router.callLeader(partition, partitionMethods.resolve, { partition, resolve }, QUICK),
-      ),
+      secondaries.map((partition) => tellDecision(this.node, partition, resolve)),
     );
     this.announcing.delete(id);
     if (results.some(({ status }) => status === 'rejected')) return;

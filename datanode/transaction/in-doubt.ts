@@ -1,7 +1,7 @@
 import { Insistence } from '../../proto/partition.js';
 import { ABORTED, PENDING } from '../../shared/cluster/contract.js';
-import { partitionMethods } from '../../shared/cluster/methods.js';
-import { PATIENT, type Router } from '../../shared/cluster/router.js';
+import { PATIENT } from '../../shared/cluster/router.js';
+import { askOutcomes, type Reach } from '../../shared/cluster/splits.js';
 import type { Committer } from './committer.js';
 import type { Leadership } from './leadership.js';
 
@@ -12,7 +12,7 @@ import type { Leadership } from './leadership.js';
 export async function resolveInDoubt(
   leadership: Leadership,
   committer: Committer,
-  router: Router,
+  reach: Reach,
   ids: Iterable<number>,
   insistence: Insistence = Insistence.ASK,
 ): Promise<void> {
@@ -23,8 +23,7 @@ export async function resolveInDoubt(
     if (!byPrimary.get(primary)?.push(id)) byPrimary.set(primary, [id]);
   }
   const ask = async ([partition, transactions]: [number, number[]]) => {
-    const request = { partition, transactions, insistence };
-    const { outcomes } = await router.callLeader(partition, partitionMethods.outcome, request, PATIENT);
+    const outcomes = await askOutcomes(reach, partition, transactions, insistence, PATIENT);
     await Promise.all(
       transactions.map((transaction, i) => {
         if (outcomes[i] === PENDING || !leadership.ledger.prepared.has(transaction)) return undefined;

@@ -43,11 +43,9 @@ export class Keeper {
     }
     if (inDoubt.length > 0) {
       const { leadership, committer, node } = this;
-      this.chore('in doubt', () =>
-        resolveInDoubt(leadership, committer, node.router, inDoubt, Insistence.IF_ABANDONED),
-      );
+      this.chore('in doubt', () => resolveInDoubt(leadership, committer, node, inDoubt, Insistence.IF_ABANDONED));
     }
-    if (this.node.router.partitions.length > 1) this.chore('waits', () => this.reportWaits());
+    if (this.node.router.map.partitions.length > 1) this.chore('waits', () => this.reportWaits());
     if (++this.ticks % TIDY_TICKS === 0) this.chore('tidy', () => this.tidy());
   }
 

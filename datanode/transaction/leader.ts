@@ -1,4 +1,5 @@
 import {
+  type Carried,
   type Gate,
   type LockRequest,
   type LockResponse,
@@ -8,6 +9,7 @@ import {
   type WriteRequest,
   type WriteResponse,
 } from '../../proto/partition.js';
+import { isRefusal, refusal } from '../../shared/cluster/contract.js';
 import type { ReadCall } from '../../shared/cluster/read-codec.js';
 import { isRowSpace, spaceOf } from '../../shared/codec/keys.js';
 import type { Page } from '../../shared/plan/page.js';
@@ -44,8 +46,9 @@ export class Leader {
   constructor(
     readonly leadership: Leadership,
     private readonly node: Surroundings,
+    carried: readonly Carried[],
   ) {
-    this.transactions = new Transactions(leadership, node.runtime);
+    this.transactions = new Transactions(leadership, node.runtime, carried);
     this.committer = new Committer(leadership, this.transactions, node);
     this.branches = new Branches(leadership, this.committer, node.runtime);
     this.keeper = new Keeper(leadership, this.transactions, this.committer, node);
@@ -57,8 +60,7 @@ export class Leader {
     const { prepared } = leadership.ledger;
     const confirmed = leadership.confirm();
     const commits = committer.commitsUpTo(ts);
-    const inDoubt =
-      prepared.size > 0 ? resolveInDoubt(leadership, committer, this.node.router, prepared.keys()) : undefined;
+    const inDoubt = prepared.size > 0 ? resolveInDoubt(leadership, committer, this.node, prepared.keys()) : undefined;
     if (!confirmed && !commits && !inDoubt) return undefined;
     return Promise.all([confirmed, commits, inDoubt]).then(() => leadership.check());
   }
@@ -100,21 +102,26 @@ export class Leader {
     const tailFull = table && this.leadership.ledger.vectors.backPressure(table.id);
     if (tailFull) await tailFull;
     let done = 0;
-    await this.withLocks(
-      header,
-      request,
-      cancellation,
-      (locker) => {
-        transaction.enter(header.statement);
-        while (done < writes.length && locker.write(writes[done]!)) done++;
-      },
-      transaction,
-    );
-    if (done < writes.length) {
-      await this.leadership.confirm();
-      return { duplicate: done };
+    try {
+      await this.withLocks(
+        header,
+        request,
+        cancellation,
+        (locker) => {
+          transaction.enter(header.statement);
+          while (done < writes.length && locker.write(writes[done]!)) done++;
+        },
+        transaction,
+      );
+      if (done < writes.length) {
+        await this.leadership.confirm();
+        return { duplicate: done };
+      }
+      this.transactions.checkCurrent(transaction, header);
+    } catch (error) {
+      // The next leader has these writes, so the call must not simply be sent again.
+      throw done > 0 && this.transactions.areCarried && isRefusal(error, 'notLeader') ? refusal('interrupted') : error;
     }
-    this.transactions.checkCurrent(transaction, header);
     if (request.commit) await this.committer.commit(transaction, []);
     else if (transaction.mustSpill) await this.transactions.spill(transaction);
     return { duplicate: -1 };

@@ -1,17 +1,14 @@
 import { Command } from '../../proto/partition.js';
-import type { Clock } from '../../shared/cluster/clock.js';
 import { refusal } from '../../shared/cluster/contract.js';
-import type { Router } from '../../shared/cluster/router.js';
+import type { Reach } from '../../shared/cluster/splits.js';
 import type { Refusal } from '../../shared/rpc/transport.js';
-import type { Runtime } from '../../shared/runtime/runtime.js';
+import type { Balancing } from '../meta/balancer.js';
 import { NotLeaderError, type RaftGroup } from '../raft/index.js';
 import type { Ledger } from './ledger.js';
 
 /** What the replicas of one node share. */
-export interface Surroundings {
-  readonly runtime: Runtime;
-  readonly router: Router;
-  readonly clock: Clock;
+export interface Surroundings extends Reach {
+  readonly balancing: Balancing;
   /** The cluster's horizon, as last heard from the meta leader. */
   horizon(): number;
   onFatal(error: Error): void;
@@ -37,6 +34,11 @@ export class Leadership {
 
   check(): void {
     if (this.ended) throw this.notLeader();
+  }
+
+  /** A partition that has split takes no part in open transactions. */
+  checkLive(): void {
+    if (this.ledger.split) throw refusal('split');
   }
 
   /** Proves that no other replica had taken over by the time of the call. Returns undefined if that is certain. */

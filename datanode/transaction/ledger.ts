@@ -7,6 +7,7 @@ import {
   type Intents,
   Prepare,
   type Resolve,
+  Split,
   TableRecord,
   type Tidy,
 } from '../../proto/partition.js';
@@ -32,6 +33,15 @@ import { TableVersions } from './table-versions.js';
 /** Yields between the slices of a long command. The store may be flushed there, and the command replayed on top. */
 export type Applying = Generator<void, number>;
 
+/** Told of each change to committed data, once it is made. */
+export interface Mirror {
+  write(intent: Intent, ts: number): void;
+  record(key: Key, outcome: Buffer): void;
+}
+
+const SPLIT_REGISTER = 'split';
+const SEARCHABLE_PENDING_ROWS = 4096;
+
 /**
  * A partition's replicated state, and what each command in its log does to it. Every replica comes to the same
  * result, so nothing here may depend on time, chance or who leads.
@@ -40,6 +50,9 @@ export class Ledger {
   readonly prepared = new Map<number, Prepare>();
   readonly staging: Staging;
   readonly tables = new TableVersions();
+  /** Set once the partition has split. */
+  split: Split | undefined;
+  mirror: Mirror | undefined;
   private readonly sweeper: Sweeper;
 
   constructor(
@@ -48,6 +61,8 @@ export class Ledger {
     onFatal: (error: Error) => void,
   ) {
     for (const [key, bytes] of store.prepared.entries()) this.prepared.set(numberAt(key, 0), Prepare.decode(bytes));
+    const split = store.registers.get(SPLIT_REGISTER);
+    this.split = split && Split.decode(split);
     const { latest } = store.versions;
     for (const key of latest.keys(spaceRange(TABLE_SPACE), Infinity)) {
       const version = Buffer.from(latest.get(key)!);
@@ -57,6 +72,16 @@ export class Ledger {
     this.staging = new Staging(store);
     this.sweeper = new Sweeper(store, onFatal);
     this.sweep();
+  }
+
+  /** Of all keys and their latest values. */
+  get bytes(): number {
+    return [...this.store.versions.sizes.values()].reduce((sum, { bytes }) => sum + bytes, 0);
+  }
+
+  /** Whether so few vectors wait to be linked that searches are about as fast as they will be. */
+  get isSearchable(): boolean {
+    return this.vectors.pendingRows <= SEARCHABLE_PENDING_ROWS;
   }
 
   /** The commit timestamp or ABORTED; PENDING if it is prepared; FORGOTTEN if it can no longer commit; else undefined. */
@@ -89,12 +114,45 @@ export class Ledger {
     return 0;
   }
 
+  write(intent: Intent, ts: number): void {
+    const { kind, key, hash, value = null } = intent;
+    if (kind !== IntentKind.WRITE) return;
+    this.store.versions.write(key, hash, value, ts);
+    const space = spaceOf(key);
+    if (isRowSpace(space)) this.vectors.changed(space, key, ts, value);
+    else if (space === TABLE_SPACE) this.changeTable(key, TableRecord.decode(value!), ts);
+    else if (space === CATALOG_SPACE) this.store.progress.catalogTs = Math.max(this.store.progress.catalogTs, ts);
+    this.mirror?.write(intent, ts);
+  }
+
+  keepPrepared(prepare: Prepare): void {
+    const { transaction } = prepare.intents!;
+    this.store.prepared.set(numberKey(transaction), Prepare.encode(prepare).finish());
+    this.prepared.set(transaction, prepare);
+  }
+
+  raiseHorizon(horizon: number): void {
+    if (horizon <= this.store.progress.horizon) return;
+    this.store.progress.horizon = horizon;
+    this.sweep();
+  }
+
+  retire({ heirs, middle, voters, bytes }: Split): void {
+    this.split = { heirs, middle, voters, bytes, transactions: [] };
+    this.store.registers.set(SPLIT_REGISTER, Split.encode(this.split).finish());
+  }
+
+  /** Closes a ledger that will never be opened again, and deletes its graphs' checkpoints. */
+  async discard(): Promise<void> {
+    for (const table of this.tables.ids()) this.vectors.declare(table, []);
+    await Promise.all([this.store.close(), this.vectors.close()]);
+  }
+
   private prepare(prepare: Prepare): number {
     const { transaction } = prepare.intents!;
     const earlier = prepare.branch ? this.outcomeOf(transaction) : undefined;
     if (earlier !== undefined) return earlier;
-    this.store.prepared.set(numberKey(transaction), Prepare.encode(prepare).finish());
-    this.prepared.set(transaction, prepare);
+    this.keepPrepared(prepare);
     return PENDING;
   }
 
@@ -119,9 +177,7 @@ export class Ledger {
       if (!this.prepared.has(transaction)) yield* this.staging.discard(transaction);
     }
     for (const transaction of settled) this.store.decisions.set(numberKey(transaction), null);
-    if (horizon <= this.store.progress.horizon) return;
-    this.store.progress.horizon = horizon;
-    this.sweep();
+    this.raiseHorizon(horizon);
   }
 
   private record(transaction: number, outcome: number, secondaries: readonly number[]): number {
@@ -129,6 +185,7 @@ export class Ledger {
     bytes.writeDoubleBE(outcome);
     const key = numberKey(transaction);
     this.store.outcomes.set(key, bytes);
+    this.mirror?.record(key, bytes);
     if (secondaries.length > 0) this.store.decisions.set(key, Decision.encode({ ts: outcome, secondaries }).finish());
     return outcome;
   }
@@ -141,15 +198,6 @@ export class Ledger {
     for (const intent of intents.rest) this.write(intent, ts);
     const { progress } = this.store;
     progress.lastCommitTs = Math.max(progress.lastCommitTs, ts);
-  }
-
-  private write({ kind, key, hash, value = null }: Intent, ts: number): void {
-    if (kind !== IntentKind.WRITE) return;
-    this.store.versions.write(key, hash, value, ts);
-    const space = spaceOf(key);
-    if (isRowSpace(space)) this.vectors.changed(space, key, ts, value);
-    else if (space === TABLE_SPACE) this.changeTable(key, TableRecord.decode(value!), ts);
-    else if (space === CATALOG_SPACE) this.store.progress.catalogTs = Math.max(this.store.progress.catalogTs, ts);
   }
 
   private changeTable(key: Key, record: TableRecord, ts: number): void {

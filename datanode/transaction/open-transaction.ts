@@ -1,4 +1,4 @@
-import { type Intent, IntentKind } from '../../proto/partition.js';
+import { type Intent, IntentKind, type StatementIntents } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { LockOwner } from './lock-table.js';
 import type { Staging } from './staging.js';
@@ -166,6 +166,14 @@ export class OpenTransaction implements LockOwner {
       if (intent.kind !== IntentKind.WRITE || this.positions.get(intent.key) === position) rest.push(intent);
     }
     return rest;
+  }
+
+  /** All its intents, for a transaction that has staged none. */
+  byStatement(): StatementIntents[] {
+    return this.marks.map(({ statement, position }, i) => ({
+      statement,
+      intents: this.steps.slice(position, this.marks[i + 1]?.position).map(({ intent }) => intent),
+    }));
   }
 
   private lastWrite(key: Key): Intent | undefined {

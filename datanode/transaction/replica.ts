@@ -4,50 +4,63 @@ import {
   Command,
   ReadMode,
   type ReplicaSize,
+  type Split,
 } from '../../proto/partition.js';
-import { CATALOG_SPACE, META_PARTITION, refusal } from '../../shared/cluster/contract.js';
+import { CATALOG_SPACE, refusal } from '../../shared/cluster/contract.js';
 import { partitionMethods } from '../../shared/cluster/methods.js';
+import { HASH_SPACE } from '../../shared/cluster/partition-map.js';
 import type { ReadCall } from '../../shared/cluster/read-codec.js';
 import { PERIODIC } from '../../shared/cluster/router.js';
 import { type Key, keyAfter, spaceOf, spaceRange } from '../../shared/codec/keys.js';
 import type { Page } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import { withLongTexts } from '../fulltext/index.js';
-import { MetaLeader } from '../meta/meta-leader.js';
 import { runPage } from '../query/index.js';
 import type { RaftGroup, RaftHost, SnapshotSink, SnapshotSource, StateMachine } from '../raft/index.js';
 import type { Shelf } from '../storage/shelf.js';
-import { Store } from '../storage/store.js';
-import type { VectorService } from '../vector/api.js';
-import { Leader } from './leader.js';
-import { Leadership, type Surroundings } from './leadership.js';
-import { type Applying, Ledger } from './ledger.js';
+import { Heir } from './heir.js';
+import type { Surroundings } from './leadership.js';
+import type { Applying, Ledger } from './ledger.js';
+import { Office } from './office.js';
 import { SafeTime } from './safe-time.js';
+import { Succession } from './succession.js';
 import { DirtyView, SnapshotView } from './views.js';
 
+/** Where the state of a new group stands. A replica that joins later starts below it, and so is sent a snapshot. */
+export const FOUNDING_INDEX = 1;
 /** A follower that is further behind than this sends the reader to the leader. */
 const CATCH_UP_MS = 500;
 const CATALOG_PAGE_BYTES = 1024 * 1024;
 
+/** What a replica needs of the node that holds it. */
+export interface Premises {
+  readonly nodeId: number;
+  readonly raft: RaftHost;
+  readonly shelf: Shelf;
+  openLedger(partition: number, prefix: Key): Ledger;
+  /** Durably makes an heir, whose store is on disk, a replica of its own. */
+  found(heir: Heir, split: Split): Promise<void>;
+}
+
 /** One copy of one partition: the state machine under its Raft group, which also serves snapshot reads. */
 export class Replica implements StateMachine<number> {
-  private ledger: Ledger;
-  private readonly raft: RaftGroup<number>;
-  private leader: Leader | undefined;
-  private meta: MetaLeader | undefined;
-  private readonly safeTime = new SafeTime((ts) => (this.leader ? this.leader.secure(ts) : this.follow(ts)));
+  readonly raft: RaftGroup<number>;
+  readonly office: Office;
+  private readonly safeTime = new SafeTime((ts) =>
+    this.office.leader ? this.office.leader.secure(ts) : this.follow(ts),
+  );
   private awaited: { readonly index: number; reached(): void } | undefined;
+  private succession: Succession | undefined;
+  private progress: 'behind' | 'asking' | 'applied' | 'caught up' = 'behind';
 
   constructor(
     readonly partition: number,
-    prefix: Key,
-    private readonly shelf: Shelf,
-    private readonly vectors: VectorService,
-    host: RaftHost,
+    private ledger: Ledger,
+    private readonly premises: Premises,
     private readonly node: Surroundings,
   ) {
-    this.ledger = this.openLedger(prefix);
-    this.raft = host.openGroup(partition, this);
+    this.raft = premises.raft.openGroup(partition, this);
+    this.office = new Office(partition, this.raft, node);
   }
 
   get durableIndex(): number {
@@ -58,14 +71,60 @@ export class Replica implements StateMachine<number> {
     return this.raft.leaderId !== 0;
   }
 
-  leading(): Leader {
-    if (!this.leader) throw this.notLeader();
-    return this.leader;
+  /** It has had all that was committed at some time since it opened, and has linked nearly all its vectors. */
+  get isCaughtUp(): boolean {
+    return this.progress === 'caught up';
   }
 
-  leadingMeta(): MetaLeader {
-    if (!this.meta) throw this.notLeader();
-    return this.meta;
+  get bytes(): number {
+    return this.ledger.bytes;
+  }
+
+  get split(): Split | undefined {
+    return this.ledger.split;
+  }
+
+  get hasSplit(): boolean {
+    return this.split !== undefined;
+  }
+
+  /** Whether its split would take only a moment. */
+  get hasHeirs(): boolean {
+    return this.succession?.isCopied === true && this.succession.heirs.every(({ ledger }) => ledger.isSearchable);
+  }
+
+  get heirsBytes(): number[] {
+    return this.succession?.heirs.map(({ ledger }) => ledger.bytes) ?? [];
+  }
+
+  /** To be called now and then, until `isCaughtUp`. */
+  catchUp(): void {
+    if (this.progress === 'applied' && this.ledger.isSearchable) this.progress = 'caught up';
+    if (this.progress !== 'behind' || !this.knowsLeader || this.raft.appliedIndex === 0) return;
+    this.progress = 'asking';
+    Promise.resolve(this.raft.readBarrier()).then(
+      () => {
+        this.progress = 'applied';
+        this.catchUp();
+      },
+      () => {
+        this.progress = 'behind';
+      },
+    );
+  }
+
+  /** Starts to make those heirs that this node lacks, unless it has. */
+  prepareSplit(partitions: readonly number[], middle: number): void {
+    if (this.succession || this.hasSplit || this.ledger.store.progress.appliedIndex === 0) return;
+    const { premises } = this;
+    const bounds = [0, middle, HASH_SPACE];
+    const heirs = partitions.flatMap((partition, i) => {
+      if (premises.raft.knows(partition)) return [];
+      const incoming = premises.shelf.receive();
+      const share = { partition, firstHash: bounds[i]!, endHash: bounds[i + 1]! };
+      return new Heir(share, incoming, premises.openLedger(partition, incoming.prefix));
+    });
+    if (heirs.length > 0) this.succession = new Succession(this.ledger, heirs, this.node.onFatal);
   }
 
   read(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {
@@ -73,7 +132,7 @@ export class Replica implements StateMachine<number> {
   }
 
   private attemptRead(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {
-    if (call.mode >= ReadMode.LOCK_RANGES) return this.leading().lockingRead(call, cancellation);
+    if (call.mode >= ReadMode.LOCK_RANGES) return this.office.leading().lockingRead(call, cancellation);
     const safe = this.safeTime.reach(call.ts);
     return safe ? safe.then(() => this.readSafe(call)) : this.readSafe(call);
   }
@@ -94,7 +153,7 @@ export class Replica implements StateMachine<number> {
   }
 
   async safeIndex(ts: number): Promise<number> {
-    const { leadership } = this.leading();
+    const { leadership } = this.office.leading();
     await this.safeTime.reach(ts);
     return leadership.appliedIndex;
   }
@@ -103,39 +162,45 @@ export class Replica implements StateMachine<number> {
     const { store, vectors } = this.ledger;
     return {
       partition: this.partition,
-      isLeader: this.leader !== undefined,
+      isLeader: this.office.leadsGroup,
       pendingVectors: vectors.pendingRows,
       spaces: [...store.versions.sizes.values()].map((size) => ({ ...size })),
     };
   }
 
   async close(): Promise<void> {
-    await this.meta?.resign();
-    await this.raft.stop();
-    this.stopLeading();
+    await this.office.resign();
+    await this.stop();
     const { store, vectors } = this.ledger;
     await store.flush();
     await Promise.all([store.close(), vectors.close()]);
   }
 
-  apply(index: number, command: Buffer | undefined): number | Promise<number> {
-    if (!command) return this.applied(index, 0);
-    const applying = this.ledger.apply(Command.decode(command));
+  /** Closes a replica that is to be erased. */
+  async discard(): Promise<void> {
+    await this.stop();
+    await this.ledger.discard();
+  }
+
+  apply(index: number, bytes: Buffer | undefined): number | Promise<number> {
+    if (!bytes) return this.applied(index, 0);
+    const command = Command.decode(bytes);
+    if (command.split) return this.applySplit(index, command.split);
+    if (command.handover) {
+      this.office.bequeath(index, command.handover.transactions);
+      return this.applied(index, 0);
+    }
+    const applying = this.ledger.apply(command);
     const step = applying.next();
     return step.done ? this.applied(index, step.value) : this.applyInSlices(index, applying);
   }
 
   startLeading(): void {
-    const leadership = new Leadership(this.partition, this.ledger, this.raft);
-    this.leader = new Leader(leadership, this.node);
-    if (this.partition === META_PARTITION) this.meta = new MetaLeader(leadership, this.node);
+    this.office.start(this.ledger);
   }
 
   stopLeading(): void {
-    this.leader?.stop();
-    this.meta?.stop();
-    this.leader = undefined;
-    this.meta = undefined;
+    this.office.stop();
   }
 
   flush(): void {
@@ -144,38 +209,57 @@ export class Replica implements StateMachine<number> {
 
   async snapshot(): Promise<SnapshotSource> {
     await this.ledger.store.flush();
-    return this.shelf.snapshot(this.ledger.store.prefix);
+    return this.premises.shelf.snapshot(this.ledger.store.prefix);
   }
 
   restore(): SnapshotSink {
-    const incoming = this.shelf.receive();
+    const { shelf } = this.premises;
+    const incoming = shelf.receive();
     return {
       write: incoming.write,
-      abandon: () => this.shelf.discard(incoming.prefix),
+      abandon: () => shelf.discard(incoming.prefix),
       finish: async () => {
         await incoming.install(this.partition);
         const { store, vectors } = this.ledger;
         vectors.close().catch(this.node.onFatal);
         void store.close();
-        this.ledger = this.openLedger(incoming.prefix);
-        this.shelf.discard(store.prefix);
+        this.ledger = this.premises.openLedger(this.partition, incoming.prefix);
+        this.abandonSuccession().catch(this.node.onFatal);
+        shelf.discard(store.prefix);
       },
     };
   }
 
-  private openLedger(prefix: Key): Ledger {
-    const { runtime, onFatal } = this.node;
-    const store = new Store(this.shelf.disk, prefix, runtime, onFatal);
-    return new Ledger(store, this.vectors.open(this.partition, store.versions), onFatal);
+  private async stop(): Promise<void> {
+    await this.raft.stop();
+    await this.abandonSuccession();
   }
 
-  private notLeader(): Error {
-    return refusal('notLeader', String(this.raft.leaderId));
+  private async abandonSuccession(): Promise<void> {
+    const { succession } = this;
+    this.succession = undefined;
+    await succession?.abandon();
+    for (const { incoming } of succession?.heirs ?? []) this.premises.shelf.discard(incoming.prefix);
+  }
+
+  /** The heirs are durable before this entry counts as applied, so a crash in between makes them again. */
+  private async applySplit(index: number, split: Split): Promise<number> {
+    const { premises } = this;
+    if (split.voters.includes(premises.nodeId)) {
+      this.prepareSplit(split.heirs, split.middle);
+      await this.succession?.complete(FOUNDING_INDEX);
+      await Promise.all(this.succession?.heirs.map((heir) => premises.found(heir, split)) ?? []);
+      this.succession = undefined;
+    }
+    this.ledger.retire(split);
+    void this.abandonSuccession().catch(this.node.onFatal);
+    return this.applied(index, 0);
   }
 
   private applied(index: number, result: number): number | Promise<number> {
     const { store } = this.ledger;
     store.progress.appliedIndex = index;
+    this.office.onApplied(index);
     if (this.awaited && index >= this.awaited.index) this.awaited.reached();
     return store.changed()?.then(() => result) ?? result;
   }
@@ -201,9 +285,9 @@ export class Replica implements StateMachine<number> {
     if (!(page instanceof Promise)) return page;
     // What the read stood on may have been erased during its pauses.
     return page.finally(() => {
-      if (this.ledger !== ledger) throw this.notLeader();
+      if (this.ledger !== ledger) throw this.office.notLeader();
       check();
-      if (call.transaction) this.leading().transactions.enter(call.transaction);
+      if (call.transaction) this.office.leading().transactions.enter(call.transaction);
     });
   }
 
@@ -211,7 +295,8 @@ export class Replica implements StateMachine<number> {
     const { versions } = this.ledger.store;
     const { runtime } = this.node;
     if (mode === ReadMode.SNAPSHOT && !transaction) return new SnapshotView(versions, ts, runtime);
-    const { transactions } = this.leading();
+    const { leadership, transactions } = this.office.leading();
+    leadership.checkLive();
     const reader = transaction ? transactions.enter(transaction) : undefined;
     return mode === ReadMode.SNAPSHOT
       ? new DirtyView(versions, ts, runtime, transactions.locks, reader)
@@ -225,11 +310,11 @@ export class Replica implements StateMachine<number> {
   /** A follower's read-index: the leader makes the timestamp safe, and says how much of the log that took. */
   private async follow(ts: number): Promise<void> {
     const { partition, node } = this;
-    if (!this.knowsLeader) throw this.notLeader();
+    if (!this.knowsLeader) throw this.office.notLeader();
     const response = await node.router
       .callLeader(partition, partitionMethods.safeIndex, { partition, ts }, PERIODIC)
       .catch(() => undefined);
-    if (!response || !(await this.hasApplied(response.index))) throw this.notLeader();
+    if (!response || !(await this.hasApplied(response.index))) throw this.office.notLeader();
   }
 
   private hasApplied(index: number): boolean | Promise<boolean> {

@@ -8,7 +8,7 @@ const done = () => DONE;
 /** Routes each partition call to its replica. `replicaOf` refuses if the node has none. */
 export function servePartitions(endpoint: Endpoint, replicaOf: (partition: number) => Replica): void {
   const methods = partitionMethods;
-  const leaderOf = ({ partition }: { partition: number }) => replicaOf(partition).leading();
+  const leaderOf = ({ partition }: { partition: number }) => replicaOf(partition).office.leading();
 
   endpoint.handle(methods.read, (call, cancellation) => replicaOf(call.partition).read(call, cancellation));
   endpoint.handle(methods.catalog, (request) => replicaOf(request.partition).readCatalog(request));
@@ -42,12 +42,18 @@ export function servePartitions(endpoint: Endpoint, replicaOf: (partition: numbe
     return committer.commit(transactions.enter(request.transaction!), request.secondaries).then(done);
   });
   endpoint.handle(methods.rollback, (request) => {
-    const { transactions, committer } = leaderOf(request);
+    const { leadership, transactions, committer } = leaderOf(request);
+    leadership.checkLive();
     const { id, attempt } = request.transaction!;
     const transaction = transactions.byId.get(id);
     return transaction && transaction.attempt <= attempt ? committer.rollback(transaction).then(done) : DONE;
   });
-  endpoint.handle(methods.resolve, (request) => leaderOf(request).committer.resolve(request.resolve!).then(done));
+  endpoint.handle(methods.resolve, async (request) => {
+    const { leadership, committer } = leaderOf(request);
+    await committer.resolve(request.resolve!);
+    if (!request.tellsHeirs) leadership.checkLive();
+    return DONE;
+  });
   endpoint.handle(methods.branches, async (request) => ({ branches: await leaderOf(request).branches.list() }));
   endpoint.handle(methods.finishBranch, async (request) => ({
     outcomes: [await leaderOf(request).branches.finish(request)],

@@ -19,6 +19,10 @@ export class TableGates {
 
   constructor(private readonly locks: LockTable<OpenTransaction>) {}
 
+  get isAnyShut(): boolean {
+    return [...this.gates.values()].some(({ keeper }) => !keeper.ended);
+  }
+
   set(keeper: OpenTransaction, { table, admitsBelow }: Gate): void {
     for (const [other, gate] of this.gates) if (gate.keeper.ended) this.gates.delete(other);
     this.gates.set(table, { keeper, admitsBelow });

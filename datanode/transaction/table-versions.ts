@@ -20,6 +20,10 @@ interface History {
 export class TableVersions {
   private readonly tables = new Map<number, History>();
 
+  ids(): Iterable<number> {
+    return this.tables.keys();
+  }
+
   /** Takes a table's next record. Snapshots before `horizon` are no longer read. */
   note(
     id: number,

@@ -1,4 +1,11 @@
-import { type Intent, IntentKind, type Intents, type Stage, type TransactionHeader } from '../../proto/partition.js';
+import {
+  type Carried,
+  type Intent,
+  IntentKind,
+  type Intents,
+  type Stage,
+  type TransactionHeader,
+} from '../../proto/partition.js';
 import { refusal } from '../../shared/cluster/contract.js';
 import type { Runtime } from '../../shared/runtime/runtime.js';
 import { isLive } from '../storage/versions.js';
@@ -10,6 +17,9 @@ import type { Staging } from './staging.js';
 import { TableGates } from './table-gates.js';
 
 const RELEASE_SLICE_KEYS = 8192;
+/** How much of open transactions one log entry carries to another leader, and what a lock counts for in that. */
+const MAX_CARRIED_BYTES = 16 * 1024 * 1024;
+const LOCK_BYTES = 128;
 const LOCK_KINDS: Record<RangeMode, IntentKind> = {
   shared: IntentKind.SHARED_LOCK,
   exclusive: IntentKind.EXCLUSIVE_LOCK,
@@ -22,11 +32,14 @@ export class Transactions {
   readonly locks: LockTable<OpenTransaction>;
   readonly waits: LockWaits;
   readonly gates: TableGates;
+  /** The open transactions have gone to the next leader. */
+  areCarried = false;
   private readonly staging: Staging;
 
   constructor(
     private readonly leadership: Leadership,
     private readonly runtime: Runtime,
+    carried: readonly Carried[],
   ) {
     const { ledger } = leadership;
     this.locks = new LockTable((key) => isLive(ledger.store.versions.latest.get(key)));
@@ -34,13 +47,34 @@ export class Transactions {
     this.gates = new TableGates(this.locks);
     this.staging = ledger.staging;
 
-    // Open transactions died with the former leader. Prepared ones get their locks back.
+    // Open transactions died with the former leader, unless it passed them on. Prepared ones get their locks back.
+    for (const transaction of carried) this.takeOn(transaction);
     for (const { intents } of ledger.prepared.values()) this.recall(intents!);
     this.discard(this.staging.transactions().filter((id) => !ledger.prepared.has(id)));
   }
 
+  /** Whether any is in the middle of its prepare or its commit. */
+  get areEnding(): boolean {
+    return [...this.byId.values()].some(({ state }) => state === 'preparing' || state === 'committing');
+  }
+
+  /** Whether `carry` would leave nothing behind. */
+  get canBeCarried(): boolean {
+    return this.portable().length === this.open().length && !this.gates.isAnyShut;
+  }
+
+  /** The open transactions, for the next leader. This one must stop at once. */
+  carry(): Carried[] {
+    this.areCarried = true;
+    return this.portable().map((transaction) => {
+      const { id, attempt, undoneStatement } = transaction;
+      return { id, attempt, undoneStatement, statements: transaction.byStatement(), locks: this.locksOf(transaction) };
+    });
+  }
+
   /** Finds the caller's open transaction, or opens it if this is its first call. */
   enter({ id, attempt, opened }: TransactionHeader): OpenTransaction {
+    this.leadership.checkLive();
     let transaction = this.byId.get(id);
     if (!opened && (!transaction || (transaction.attempt < attempt && transaction.state === 'open'))) {
       if (transaction) this.end(transaction);
@@ -81,15 +115,17 @@ export class Transactions {
     while (transaction.overflows && !transaction.ended) await this.stageNext(transaction, false);
   }
 
-  /** Adds the locks that its writes do not imply to its intents, so that a later leader can take them again. */
-  listLocks(transaction: OpenTransaction): void {
+  /** The locks that its writes do not imply. */
+  locksOf(transaction: OpenTransaction): Intent[] {
+    const locks: Intent[] = [];
     for (const key of transaction.lockedKeys) {
       const mode = transaction.wrote(key) ? undefined : this.locks.modeHeld(transaction, key);
-      if (mode) transaction.add({ kind: LOCK_KINDS[mode], key, hash: 0, end: '' });
+      if (mode) locks.push({ kind: LOCK_KINDS[mode], key, hash: 0, end: '' });
     }
     for (const [mode, { start, end }] of this.locks.rangesHeld(transaction)) {
-      transaction.add({ kind: LOCK_KINDS[mode], key: start, hash: 0, end });
+      locks.push({ kind: LOCK_KINDS[mode], key: start, hash: 0, end });
     }
+    return locks;
   }
 
   /** Releases its locks. A command that uses its staged intents must have been proposed by now. */
@@ -106,6 +142,31 @@ export class Transactions {
   /** Wakes every waiting call, to find that the leadership has ended. */
   close(): void {
     for (const id of this.byId.keys()) this.waits.wake(id);
+  }
+
+  private open(): OpenTransaction[] {
+    return [...this.byId.values()].filter(({ state }) => state === 'open');
+  }
+
+  private portable(): OpenTransaction[] {
+    let bytes = 0;
+    return this.open().filter((transaction) => {
+      const own = transaction.bytes + transaction.lockedKeys.length * LOCK_BYTES;
+      if (transaction.hasStaged || bytes + own > MAX_CARRIED_BYTES) return false;
+      bytes += own;
+      return true;
+    });
+  }
+
+  private takeOn({ id, attempt, undoneStatement, statements, locks }: Carried): void {
+    const transaction = new OpenTransaction(id, attempt, this.staging);
+    transaction.undoneStatement = undoneStatement;
+    this.byId.set(id, transaction);
+    for (const lock of locks) this.grant(transaction, lock);
+    for (const { statement, intents } of statements) {
+      transaction.enter(statement);
+      for (const intent of intents) this.relock(transaction, intent);
+    }
   }
 
   private async stageNext(transaction: OpenTransaction, spills: boolean): Promise<Stage> {
@@ -139,10 +200,13 @@ export class Transactions {
   }
 
   private relock(transaction: OpenTransaction, intent: Intent): void {
-    const { kind, key, end } = intent;
+    this.grant(transaction, intent);
+    transaction.add(intent);
+  }
+
+  private grant(transaction: OpenTransaction, { kind, key, end }: Intent): void {
     const mode = kind === IntentKind.SHARED_LOCK ? 'shared' : 'exclusive';
     if (end) this.locks.grantRange(transaction, { start: key, end }, kind === IntentKind.GAP_LOCK ? 'gap' : mode);
     else this.locks.grant(transaction, key, mode);
-    transaction.add(intent);
   }
 }

@@ -44,15 +44,20 @@ export class Clock {
     return round.response.then(({ ids }) => BigInt(ids[position]!));
   }
 
+  private readonly noteTopology = (response: StampResponse): StampResponse => {
+    if (response.topology) this.router.adopt(response.topology);
+    return response;
+  };
+
   private round(): Round {
     if (this.gathering) return this.gathering;
     const askedAt = this.runtime.now();
     const send = () => {
       this.gathering = undefined;
-      const request = { count: round.count, ids: round.ids };
+      const request = { count: round.count, ids: round.ids, topologyVersion: this.router.topology.version };
       const patienceMs = limits.unavailableMs - (this.runtime.now() - askedAt);
       const options = { timeoutMs: QUICK.timeoutMs, repeatable: true, patienceMs };
-      return this.router.callLeader(META_PARTITION, metaMethods.stamp, request, options);
+      return this.router.callLeader(META_PARTITION, metaMethods.stamp, request, options).then(this.noteTopology);
     };
     const round: Round = { count: 0, ids: [], response: this.underWay.then(send, send) };
     this.underWay = round.response;

@@ -4,6 +4,8 @@ import { type Key, spacePrefix } from '../codec/keys.js';
 import { Refusal } from '../rpc/transport.js';
 
 export const META_PARTITION = 0;
+/** How many replicas each group has, if there are as many data nodes. */
+export const REPLICAS = 3;
 export const HEARTBEAT_MS = 1000;
 /** How often a coordinator vouches for its open transactions, and how long a leader keeps them without that. */
 export const KEEP_ALIVE_MS = 500;
@@ -17,6 +19,10 @@ export const FORGOTTEN = -2;
 export const TABLE_SPACE = 1;
 export const CATALOG_SPACE = 2;
 const BRANCH_SPACE = 3;
+
+export function groupName(partition: number): string {
+  return partition === META_PARTITION ? 'the meta group' : `partition ${partition}`;
+}
 
 export function tableKey(tableId: number): Key {
   return spacePrefix(TABLE_SPACE) + spacePrefix(tableId);
@@ -49,6 +55,12 @@ export type RefusalReason =
   | 'transactionLost'
   /** An entry was proposed, and may or may not commit. */
   | 'uncertain'
+  /** The partition has split, or is unknown to this process. Nothing was done; get a newer map. */
+  | 'split'
+  /** The leader passed the transaction on in the middle of this call. Its statement must be undone. */
+  | 'interrupted'
+  /** The hint says why, in words for an operator. */
+  | 'unsafe'
   | 'otherCluster';
 
 export function refusal(reason: RefusalReason, hint?: string): Refusal {

@@ -1,20 +1,27 @@
 /** Finding a cluster through the addresses of its data nodes, and founding one. */
-import type { Description, Topology } from '../../proto/meta.js';
+import { type Description, Standing, type Topology, type Whereabouts } from '../../proto/meta.js';
 import { Refusal, type Transport, TransportError } from '../rpc/transport.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Runtime, sleep } from '../runtime/runtime.js';
 import { StartupError } from '../runtime/startup-error.js';
-import { META_PARTITION } from './contract.js';
+import { META_PARTITION, REPLICAS } from './contract.js';
 import { nodeMethods } from './methods.js';
+import { HASH_SPACE } from './partition-map.js';
+import { newPlacement } from './placement.js';
 import { QUICK } from './router.js';
 
 export const DISCOVERY_PAUSE_MS = 100;
-const REPLICAS = 3;
 
 /** Asks every address at once. The result has an error in the place of each that did not answer. */
-export function describeNodes(transport: Transport, addresses: readonly string[]): Promise<(Description | Error)[]> {
+export function describeNodes(
+  transport: Transport,
+  addresses: readonly string[],
+  caller?: Whereabouts,
+): Promise<(Description | Error)[]> {
   return Promise.all(
-    addresses.map((address) => transport.call(address, nodeMethods.describe, {}, QUICK).catch((error: Error) => error)),
+    addresses.map((address) =>
+      transport.call(address, nodeMethods.describe, { caller }, QUICK).catch((error: Error) => error),
+    ),
   );
 }
 
@@ -28,18 +35,23 @@ export function newestTopology(nodes: readonly Description[]): Topology | undefi
 
 /** The same nodes always give the same topology, so founders that race agree. */
 function firstTopology(nodes: readonly Description[]): Topology {
-  const distinct = [...new Map(nodes.map((node) => [node.identity, node])).values()];
+  const distinct = [...new Map(nodes.map(({ node, zone }) => [node!.identity, { ...node!, zone }])).values()];
   distinct.sort((a, b) => (a.address + a.identity < b.address + b.identity ? -1 : 1));
-  const members = distinct.map(({ identity, address }, i) => ({ id: i + 1, identity, address }));
+  const members = distinct.map((node, i) => ({ ...node, id: i + 1, standing: Standing.ACTIVE }));
   const replicasFrom = (first: number) =>
     Array.from({ length: Math.min(REPLICAS, members.length) }, (_, i) => members[(first + i) % members.length]!.id);
-  const data = members.map((_, i) => ({
-    partition: i + 1,
-    firstHash: Math.floor((2 ** 32 * i) / members.length),
-    replicas: replicasFrom(i),
+  const boundary = (i: number) => Math.floor((HASH_SPACE * i) / members.length);
+  const data = members.map(({ id }, i) => ({
+    ...newPlacement(i + 1, boundary(i), boundary(i + 1), replicasFrom(i)),
+    leader: id,
   }));
-  const placements = [{ partition: META_PARTITION, firstHash: 0, replicas: replicasFrom(0) }, ...data];
-  return { clusterId: members.map(({ identity }) => identity.slice(0, 8)).join(''), version: 1, members, placements };
+  return {
+    clusterId: members.map(({ identity }) => identity.slice(0, 8)).join(''),
+    version: 1,
+    members,
+    placements: [newPlacement(META_PARTITION, 0, 0, replicasFrom(0)), ...data],
+    lastPartition: data.length,
+  };
 }
 
 export interface FoundOptions {

@@ -40,12 +40,15 @@ export const metaMethods = {
   heartbeat: method(41, 'heartbeat', 'control', meta.Heartbeat, meta.HeartbeatResponse),
   nodes: method(42, 'nodes', 'control', Empty, meta.NodesResponse),
   waits: method(43, 'waits', 'control', meta.WaitsRequest, meta.WaitsResponse),
+  decommission: method(44, 'decommission', 'control', meta.DecommissionRequest, meta.DecommissionResponse),
   postNotices: method(48, 'postNotices', 'calls', board.Posting, board.BoardState),
   watchBoard: method(49, 'watchBoard', 'control', board.BoardWatch, Empty),
 };
 
 export const nodeMethods = {
-  describe: method(50, 'describe', 'control', Empty, meta.Description),
+  describe: method(50, 'describe', 'control', meta.DescribeRequest, meta.Description),
   found: method(51, 'found', 'control', meta.Topology, Empty),
   replicas: method(52, 'replicas', 'control', Empty, partition.ReplicasResponse),
+  /** Refused by a node that is stopping, or has no such replica. */
+  fitness: method(53, 'fitness', 'control', meta.FitnessRequest, meta.Fitness),
 };

@@ -1,10 +1,13 @@
-import type { Description, Topology } from '../../proto/meta.js';
+import type { Topology } from '../../proto/meta.js';
 import { errors } from '../errors/index.js';
 import { limits } from '../limits.js';
 import { type Method, type Transport, TransportError } from '../rpc/transport.js';
 import type { Cancellation } from '../runtime/cancellation.js';
 import { type Runtime, sleep } from '../runtime/runtime.js';
-import { isRefusal, META_PARTITION } from './contract.js';
+import { AddressBook } from './address-book.js';
+import { groupName, isRefusal, refusal } from './contract.js';
+import { isLive, PartitionMap } from './partition-map.js';
+import { hostsOf, isPresent } from './placement.js';
 
 const MAX_PAUSE_MS = 100;
 /** A read goes to a follower when the leader has this many more of our reads under way. */
@@ -30,18 +33,20 @@ export const QUICK: RouteOptions = { timeoutMs: 1500, repeatable: true };
 export const PERIODIC: RouteOptions = { ...QUICK, patienceMs: 300 };
 
 interface Route {
-  readonly replicas: readonly number[];
+  /** Those that serve reads. */
+  replicas: readonly number[];
+  /** Those that may lead. */
+  hosts: readonly number[];
   leader: number;
 }
 
 /** Knows where partitions are, and follows their leaders as they move. */
 export class Router {
   topology!: Topology;
-  /** The data partitions, in the order of their hash ranges. */
-  partitions: readonly number[] = [];
-  private firstHashes: readonly number[] = [];
-  private readonly routes = new Map<number, Route>();
-  private readonly addresses = new Map<number, string>();
+  /** The same object until a partition splits. */
+  map!: PartitionMap;
+  readonly addresses = new AddressBook();
+  private routes = new Map<number, Route>();
   private readonly readsUnderWay = new Map<number, number>();
   /** Until when each node that failed a call is passed over for reads. */
   private readonly suspectUntil = new Map<number, number>();
@@ -55,36 +60,23 @@ export class Router {
     this.adopt(topology);
   }
 
+  /** Ignores one that is not newer. */
   adopt(topology: Topology): void {
+    if (topology.version <= (this.topology?.version ?? 0)) return;
     this.topology = topology;
-    for (const { id, address } of topology.members) this.addresses.set(id, address);
-    for (const { partition, replicas } of topology.placements) {
-      this.routes.set(partition, { replicas, leader: this.routes.get(partition)?.leader ?? replicas[0]! });
+    this.addresses.adopt(topology.members.filter(isPresent));
+    const former = this.routes;
+    this.routes = new Map();
+    for (const placement of topology.placements) {
+      const { partition, replicas } = placement;
+      const hosts = hostsOf(placement);
+      const route = Object.assign(former.get(partition) ?? { leader: replicas[0]! }, { replicas, hosts });
+      if (!hosts.includes(route.leader)) route.leader = placement.leader || replicas[0]!;
+      this.routes.set(partition, route);
     }
-    const data = topology.placements.filter(({ partition }) => partition !== META_PARTITION);
-    this.partitions = data.map(({ partition }) => partition);
-    this.firstHashes = data.map(({ firstHash }) => firstHash);
-  }
-
-  /** Takes a member's own word for its address, which may have changed while the meta group was down. */
-  learn({ identity, address }: Description): void {
-    const member = this.topology.members.find((candidate) => candidate.identity === identity);
-    if (member) this.addresses.set(member.id, address);
-  }
-
-  addressOf(nodeId: number): string | undefined {
-    return this.addresses.get(nodeId);
-  }
-
-  partitionOf(hash: number): number {
-    let low = 0;
-    let high = this.firstHashes.length - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.firstHashes[middle]! <= hash) low = middle;
-      else high = middle - 1;
+    if (topology.placements.filter(isLive).length !== this.map?.partitions.length) {
+      this.map = new PartitionMap(topology.placements);
     }
-    return this.partitions[low]!;
   }
 
   /** Calls the partition's leader. Fails with `errors.unavailable` if none takes the call in time. */
@@ -96,18 +88,20 @@ export class Router {
     deadline = this.runtime.now() + (options.patienceMs ?? limits.unavailableMs),
     failures = 0,
   ): Promise<Response> {
-    const route = this.routes.get(partition)!;
+    const route = this.routes.get(partition);
+    if (!route) return Promise.reject(refusal('split'));
     const node = route.leader;
-    return this.transport.call(this.addresses.get(node)!, method, request, options).catch(async (error: unknown) => {
-      this.reroute(route, node, error, options);
-      if (this.closed || this.runtime.now() > deadline) {
-        const group = partition === META_PARTITION ? 'the meta group' : `partition ${partition}`;
-        throw errors.unavailable(`${group} has no quorum, or its leader cannot be reached`);
-      }
-      if (failures > 0) await sleep(this.runtime, Math.min(2 ** failures, MAX_PAUSE_MS));
-      options.cancellation?.throwIfCancelled();
-      return this.callLeader(partition, method, request, options, deadline, failures + 1);
-    });
+    return this.transport
+      .call(this.addresses.addressOf(node)!, method, request, options)
+      .catch(async (error: unknown) => {
+        this.reroute(route, node, error, options);
+        if (this.closed || this.runtime.now() > deadline) {
+          throw errors.unavailable(`${groupName(partition)} has no quorum, or its leader cannot be reached`);
+        }
+        if (failures > 0) await sleep(this.runtime, Math.min(2 ** failures, MAX_PAUSE_MS));
+        options.cancellation?.throwIfCancelled();
+        return this.callLeader(partition, method, request, options, deadline, failures + 1);
+      });
   }
 
   /** Makes a repeatable call that any replica can serve: on the leader, which needs one hop less, unless it is busy. */
@@ -117,12 +111,12 @@ export class Router {
     request: Request,
     options: RouteOptions,
   ): Promise<Response> {
-    const route = this.routes.get(partition)!;
-    if (route.replicas.length === 1) return this.callLeader(partition, method, request, options);
+    const route = this.routes.get(partition);
+    if (!route || route.replicas.length === 1) return this.callLeader(partition, method, request, options);
     const node = this.leastLoaded(route);
     const count = (change: number) => this.readsUnderWay.set(node, this.load(node) + change);
     count(1);
-    return this.transport.call(this.addresses.get(node)!, method, request, options).then(
+    return this.transport.call(this.addresses.addressOf(node)!, method, request, options).then(
       (response) => {
         count(-1);
         return response;
@@ -163,10 +157,10 @@ export class Router {
     const unanswered = error instanceof TransportError || isRefusal(error, 'uncertain');
     if (!declined && !unanswered) throw error;
     if (route.leader === failed) {
-      const { replicas } = route;
+      const { hosts } = route;
       const hinted = declined ? Number(error.hint) : failed;
-      const useful = hinted !== failed && replicas.includes(hinted);
-      route.leader = useful ? hinted : replicas[(replicas.indexOf(failed) + 1) % replicas.length]!;
+      const useful = hinted !== failed && hosts.includes(hinted);
+      route.leader = useful ? hinted : hosts[(hosts.indexOf(failed) + 1) % hosts.length]!;
     }
     const neverRan = declined || (error instanceof TransportError && error.kind === 'unreachable');
     if (!neverRan && !options.repeatable) throw error;

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { type ClusterConnection, connectCluster } from '../../coordinator/transaction/index.js';
 import { DataNode } from '../../datanode/node.js';
 import { createVectorService } from '../../datanode/vector/index.js';
+import { decommission } from '../../shared/cluster/decommission.js';
 import { foundCluster } from '../../shared/cluster/found.js';
 import { silentLogger as logger } from '../../shared/runtime/logger.js';
 import type { Machine } from './machine.js';
@@ -19,9 +20,9 @@ export class Coordinator {
 
   constructor(readonly machine: Machine) {}
 
-  async start(): Promise<void> {
+  async start(join: readonly string[]): Promise<void> {
     const { address, rpc: transport, runtime } = this.machine;
-    this.connection = await connectCluster({ join: NODES, address, transport, runtime, logger });
+    this.connection = await connectCluster({ join, address, transport, runtime, logger });
   }
 
   crash(): void {
@@ -51,11 +52,15 @@ export class Disconnected extends Error {}
 export class SimulatedCluster {
   readonly nodes: Machine[];
   readonly coordinators: Coordinator[];
+  /** What each process is given as `--join` when it starts. */
+  seeds = NODES;
   private readonly opened = new Map<Machine, DataNode>();
+  private readonly zones = new Map<Machine, string>();
 
   constructor(
     readonly world: World,
     private readonly tuning = {},
+    readonly balancing = {},
   ) {
     this.nodes = NODES.map((address) => world.machine(address));
     this.coordinators = ['coordinator-1', 'coordinator-2'].map((address) => new Coordinator(world.machine(address)));
@@ -79,6 +84,44 @@ export class SimulatedCluster {
     return this.world.until(isReady, 60_000, 'every process to be ready');
   }
 
+  /** As a coordinator that is running last heard. */
+  get topology() {
+    return this.coordinators.find(({ connection }) => connection)?.connection.link.router.topology;
+  }
+
+  /** The partitions of which a running node has a replica. */
+  replicasOn(machine: Machine): number[] {
+    return [...(this.opened.get(machine)?.serving?.hosting.replicas.keys() ?? [])].sort((a, b) => a - b);
+  }
+
+  /** Starts a data node on a new machine, or on one that has been given another's disks. */
+  addNode(address: string, zone = ''): Machine {
+    const machine = this.world.machine(address);
+    this.nodes.push(machine);
+    this.zones.set(machine, zone);
+    this.start(machine);
+    return machine;
+  }
+
+  /** Switches a data node's machine off for good. */
+  dropNode(machine: Machine): void {
+    this.crash(machine);
+    this.nodes.splice(this.nodes.indexOf(machine), 1);
+  }
+
+  decommission(node: string): Promise<number> {
+    const { rpc: transport, runtime } = this.world.machine('init');
+    const join = this.nodes.map(({ address }) => address);
+    return decommission({ node, join, transport, runtime, onProgress() {} });
+  }
+
+  /** Stops a data node as SIGTERM does, and starts it again after `downMs`. */
+  async restart(machine: Machine, downMs: number): Promise<void> {
+    await this.opened.get(machine)!.close();
+    this.bounce(machine, downMs);
+    await this.world.run(downMs);
+  }
+
   crash(machine: Machine): void {
     this.coordinatorOn(machine)?.crash();
     machine.crash();
@@ -90,6 +133,7 @@ export class SimulatedCluster {
     if (!machine.up) return;
     this.crash(machine);
     this.world.after(downMs, () => {
+      if (!this.machines.includes(machine)) return;
       machine.restart();
       this.start(machine);
     });
@@ -100,13 +144,14 @@ export class SimulatedCluster {
   }
 
   private start(machine: Machine): void {
-    (this.coordinatorOn(machine)?.start() ?? this.startNode(machine)).catch(this.world.fail);
+    (this.coordinatorOn(machine)?.start(this.seeds) ?? this.startNode(machine)).catch(this.world.fail);
   }
 
   private async startNode(machine: Machine): Promise<void> {
     const node = await DataNode.open({
       address: machine.address,
-      join: NODES,
+      join: this.seeds,
+      zone: this.zones.get(machine),
       transport: machine.rpc,
       endpoint: machine.rpc,
       runtime: machine.runtime,
@@ -115,6 +160,7 @@ export class SimulatedCluster {
       stateDisk: machine.disk('state'),
       vectors: createVectorService({ directory: NO_CHECKPOINTS, logger }),
       tuning: this.tuning,
+      balancing: this.balancing,
       onFatal: this.world.fail,
     });
     this.opened.set(machine, node);

@@ -89,6 +89,11 @@ export class Machine {
     return this.disks.get(name)!;
   }
 
+  /** Moves in the disks of a machine that is down. */
+  takeDisksOf(other: Machine): void {
+    for (const [name, platter] of other.platters) this.platters.set(name, platter);
+  }
+
   /** A power cut: timers, calls and whatever was not synced are lost. */
   crash(): void {
     if (!this.up) return;
