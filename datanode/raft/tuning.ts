@@ -10,7 +10,7 @@ export const defaultTuning = {
   /** How many times slower the clock of an idle group goes. */
   dozeSlowdown: 20,
   /** A log disk that takes longer over one write has failed. */
-  diskPatienceMs: 60_000,
+  diskPatienceMs: 30_000,
 
   /** Per append message and per batch of proposals. One entry may exceed it alone. */
   messageBytes: 1 * MiB,

@@ -53,7 +53,8 @@ export class SimulatedCluster {
   readonly nodes: Machine[];
   readonly coordinators: Coordinator[];
   /** What each process is given as `--join` when it starts. */
-  seeds = NODES;
+  seeds: readonly string[];
+  onFatal: (error: Error) => void;
   private readonly opened = new Map<Machine, DataNode>();
   private readonly zones = new Map<Machine, string>();
 
@@ -61,9 +62,13 @@ export class SimulatedCluster {
     readonly world: World,
     private readonly tuning = {},
     readonly balancing = {},
+    addresses = NODES,
   ) {
-    this.nodes = NODES.map((address) => world.machine(address));
-    this.coordinators = ['coordinator-1', 'coordinator-2'].map((address) => new Coordinator(world.machine(address)));
+    this.seeds = addresses;
+    this.onFatal = world.fail;
+    this.nodes = addresses.map((address) => world.machine(address));
+    const coordinators = addresses === NODES ? ['coordinator-1', 'coordinator-2'] : [];
+    this.coordinators = coordinators.map((address) => new Coordinator(world.machine(address)));
   }
 
   get machines(): Machine[] {
@@ -73,7 +78,7 @@ export class SimulatedCluster {
   async found(): Promise<void> {
     for (const machine of this.machines) this.start(machine);
     const { rpc: transport, runtime } = this.world.machine('init');
-    await foundCluster({ addresses: NODES, transport, runtime, logger, waitMs: 10_000 });
+    await foundCluster({ addresses: this.seeds, transport, runtime, logger, waitMs: 10_000 });
     await this.ready();
   }
 
@@ -161,7 +166,7 @@ export class SimulatedCluster {
       vectors: createVectorService({ directory: NO_CHECKPOINTS, logger }),
       tuning: this.tuning,
       balancing: this.balancing,
-      onFatal: this.world.fail,
+      onFatal: (error) => this.onFatal(error),
     });
     this.opened.set(machine, node);
   }

@@ -296,3 +296,37 @@ story('idle partitions send few messages, and still notice a dead leader', async
   await sessionOn(cluster).write(rows(0, 24, 'y'));
   assert.ok(world.now - crashedAt < 8000, 'a dozing group alone would take 20 s');
 });
+
+story('a node that belongs to another cluster than its seeds stops, and is not admitted', async (cluster, world) => {
+  const strangers = ['stranger-1', 'stranger-2', 'stranger-3'];
+  const other = new SimulatedCluster(world, {}, {}, strangers);
+  await other.found();
+  for (const machine of other.machines) other.crash(machine);
+  const [stranger] = other.nodes;
+  let failure: Error | undefined;
+  other.onFatal = (error) => {
+    failure = error;
+  };
+  other.seeds = cluster.seeds;
+  stranger.restart();
+  other.addNode(stranger.address);
+  await world.until(() => failure !== undefined, 10_000, 'the node to give up');
+  assert.match(failure.message, /belongs to another cluster/);
+  assert.equal(cluster.topology.members.length, 3);
+});
+
+story('a node whose log disk hangs stops, and the others go on', async (cluster, world) => {
+  const [node] = cluster.nodes;
+  let failure: Error | undefined;
+  cluster.onFatal = (error) => {
+    failure = error;
+    cluster.crash(node);
+  };
+  node.disk('log').write = () => new Promise(() => {});
+  const session = sessionOn(cluster);
+  session.write(rows(0, 30, 'stuck')).catch(() => {});
+  await world.until(() => failure !== undefined, 35_000, 'the node to give up');
+  assert.match(failure.message, /disk has not finished a write/);
+  await world.run(5000);
+  await session.write(rows(0, 30, 'after'));
+});
