@@ -53,6 +53,8 @@ export const limits = {
   /** Stored programs that are running inside each other. */
   programDepth: 512,
   routineCommentBytes: 65_535,
+  /** The lines of DBMS_OUTPUT in one session, when it has been enabled with no limit. */
+  outputBufferBytes: 256 * MiB,
   /** Tokens other than the rows of a VALUES list, which alone are parsed in steps. */
   tokensOutsideRows: 1_000_000,
   /** Nodes that comparisons of rows may expand into. */

@@ -9,6 +9,7 @@ import { afterInterval, call, expression, expressionFrom, Precedence } from './e
 import { intervalUnit, simpleUnit } from './intervals.js';
 import { words } from './keywords.js';
 import { textLiteral } from './literals.js';
+import { asInOracle } from './oracle-expressions.js';
 import { columnReference } from './primaries.js';
 import { routineName } from './routines.js';
 import { sequenceRead, sequenceWrite } from './sequences.js';
@@ -131,7 +132,8 @@ export function functionCall(cursor: Cursor): Expression {
     return { kind: 'call', name, args: callArguments(cursor, arity) };
   });
   cursor.expect(')');
-  return cursor.is('OVER') ? windowed(cursor, result) : result;
+  if (cursor.is('OVER')) return windowed(cursor, result);
+  return cursor.isOracle && result.kind === 'call' ? asInOracle(result) : result;
 }
 
 /** A built-in function hides a stored one of its name, unless that is called with its database. */

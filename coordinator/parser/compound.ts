@@ -1,37 +1,41 @@
 /** The statements of stored programs, in the grammar of the SQL standard. */
 import { errors } from '../../shared/errors/index.js';
-import type { Expression, Statement } from './ast.js';
+import type { Expression } from './ast.js';
 import { getDiagnostics, signal } from './conditions.js';
 import type { Cursor } from './cursor.js';
 import { cursorQuery, declarations } from './declarations.js';
 import { expression } from './expressions.js';
 import { words } from './keywords.js';
 import { local } from './locals.js';
+import { oracleAction } from './oracle-statements.js';
 import type { Action, AnonymousProgram, Choice, CursorDeclaration, Label, Loop, Step } from './program-ast.js';
-import { admitStatement } from './program-rules.js';
 import { ProgramScope } from './program-scope.js';
 import { atSubquery } from './queries.js';
 import { routineName } from './routines.js';
 import { statement } from './statements.js';
+import { Token } from './tokens.js';
 
 const ENDS_OF_LISTS = words('END ELSE ELSEIF WHEN UNTIL');
+const ENDS_OF_ORACLE_LISTS = words('END ELSE ELSIF WHEN UNTIL EXCEPTION');
 const LOOPS = words('LOOP WHILE REPEAT FOR');
 const COMPOUND_STARTS = new Set([...LOOPS, 'BEGIN', 'IF', 'CASE']);
 const SIMPLE_STARTS = words('CALL SIGNAL RESIGNAL GET');
 
 /** Undefined, with the cursor where it was, if the statement is of another kind. */
 export function anonymousProgram(cursor: Cursor): AnonymousProgram | undefined {
-  const isCompound = COMPOUND_STARTS.has(cursor.word) && (!cursor.is('BEGIN') || cursor.peek() === 'NOT');
+  const startsTransaction = cursor.is('BEGIN') && cursor.peek() !== 'NOT' && !cursor.isOracle;
+  const isCompound =
+    (COMPOUND_STARTS.has(cursor.word) && !startsTransaction) || (cursor.isOracle && cursor.is('DECLARE'));
   if (!isCompound && !SIMPLE_STARTS.has(cursor.word)) return undefined;
   const scope = new ProgramScope('anonymous', cursor.tokens);
   return { kind: 'program', program: scope.finish([], cursor.inProgram(scope, step)), isCompound };
 }
 
 /** One statement, without its semicolon. */
-export function step(cursor: Cursor): Step {
+export function step(cursor: Cursor, read = cursor.isOracle ? oracleAction : action): Step {
   const line = cursor.program!.lineOf(cursor.index);
   const outer = cursor.descend();
-  const result = { ...action(cursor), line };
+  const result = { ...read(cursor), line };
   cursor.ascend(outer);
   return result;
 }
@@ -43,22 +47,21 @@ function action(cursor: Cursor): Action {
     case 'BEGIN':
       return block(cursor, undefined);
     case 'IF':
-      return ifStatement(cursor);
     case 'CASE':
-      return caseStatement(cursor);
+      return choice(cursor);
     case 'LEAVE':
     case 'ITERATE':
       return jump(cursor);
-    case 'RETURN':
-      return returnStatement(cursor);
     default:
       return simpleAction(cursor);
   }
 }
 
-/** The statements that do not steer the program. */
+/** The statements that are alike in both grammars. */
 export function simpleAction(cursor: Cursor): Action {
   switch (cursor.word) {
+    case 'RETURN':
+      return returnStatement(cursor);
     case 'OPEN':
       cursor.advance();
       return { kind: 'open', ...cursorWithArguments(cursor) };
@@ -81,16 +84,17 @@ export function simpleAction(cursor: Cursor): Action {
 }
 
 /** Statements up to a word that ends the list. */
-function steps(cursor: Cursor, mayBeEmpty = false): Step[] {
+export function steps(cursor: Cursor, mayBeEmpty = false): Step[] {
   const list: Step[] = [];
-  while (!ENDS_OF_LISTS.has(cursor.word) || cursor.peek() === ':' || (list.length === 0 && !mayBeEmpty)) {
+  const ends = cursor.isOracle ? ENDS_OF_ORACLE_LISTS : ENDS_OF_LISTS;
+  while (!ends.has(cursor.word) || cursor.peek() === ':' || (list.length === 0 && !mayBeEmpty)) {
     list.push(step(cursor));
     cursor.passSemicolon();
   }
   return list;
 }
 
-function expectEnd(cursor: Cursor, word: string): void {
+export function expectEnd(cursor: Cursor, word: string): void {
   cursor.expect('END');
   cursor.expect(word);
 }
@@ -116,6 +120,11 @@ function block(cursor: Cursor, name: string | undefined): Action {
   return { kind: 'block', label, ...parts };
 }
 
+/** IF or CASE. */
+export function choice(cursor: Cursor): Choice {
+  return cursor.is('IF') ? ifStatement(cursor) : caseStatement(cursor);
+}
+
 function branch(cursor: Cursor): Choice['branches'][number] {
   cursor.advance();
   const when = expression(cursor);
@@ -125,7 +134,7 @@ function branch(cursor: Cursor): Choice['branches'][number] {
 
 function ifStatement(cursor: Cursor): Choice {
   const branches = [branch(cursor)];
-  while (cursor.is('ELSEIF')) branches.push(branch(cursor));
+  while (cursor.is(cursor.isOracle ? 'ELSIF' : 'ELSEIF')) branches.push(branch(cursor));
   const otherwise = cursor.accept('ELSE') ? steps(cursor) : [];
   expectEnd(cursor, 'IF');
   return { kind: 'choice', operand: undefined, branches, otherwise };
@@ -150,11 +159,7 @@ function loop(cursor: Cursor, name: string | undefined): Loop {
   const word = cursor.expectAny(...LOOPS);
   const read = (): Pick<Loop, 'rounds' | 'body'> => {
     if (word === 'LOOP') return { rounds: { kind: 'endless' }, body: steps(cursor) };
-    if (word === 'REPEAT') {
-      const body = steps(cursor);
-      cursor.expect('UNTIL');
-      return { rounds: { kind: 'until', condition: expression(cursor) }, body };
-    }
+    if (word === 'REPEAT') return repeatRounds(cursor);
     const rounds = word === 'FOR' ? forRounds(cursor) : ({ kind: 'while', condition: expression(cursor) } as const);
     cursor.expect('DO');
     return { rounds, body: steps(cursor) };
@@ -162,6 +167,13 @@ function loop(cursor: Cursor, name: string | undefined): Loop {
   const parts = scope.labelled(label, () => scope.inBlock(read));
   expectEnd(cursor, word);
   return { kind: 'loop', label, ...parts };
+}
+
+/** What follows REPEAT, up to its END. */
+export function repeatRounds(cursor: Cursor): Pick<Loop, 'rounds' | 'body'> {
+  const body = steps(cursor);
+  cursor.expect('UNTIL');
+  return { rounds: { kind: 'until', condition: expression(cursor) }, body };
 }
 
 /** What follows FOR. It declares the loop's variable in the current block. */
@@ -196,7 +208,7 @@ function cursorOfLoop(cursor: Cursor): ReturnType<typeof cursorWithArguments> | 
   return isCursor ? cursorWithArguments(cursor) : undefined;
 }
 
-function jump(cursor: Cursor): Action {
+export function jump(cursor: Cursor): Action {
   const verb = cursor.advance();
   const name = cursor.identifier();
   const label = cursor.program!.findLabel(name);
@@ -207,10 +219,13 @@ function jump(cursor: Cursor): Action {
 function returnStatement(cursor: Cursor): Action {
   const scope = cursor.program!;
   cursor.expect('RETURN');
+  const keepsConditions = cursor.isOracle;
+  if (cursor.isOracle && cursor.kind === Token.end && !scope.isFunction)
+    return { kind: 'return', value: undefined, keepsConditions };
   const value = expression(cursor);
   if (!scope.isFunction) throw errors.misplacedReturn();
   scope.hasReturn = true;
-  return { kind: 'return', value };
+  return { kind: 'return', value, keepsConditions };
 }
 
 function cursorNamed(cursor: Cursor): CursorDeclaration {
@@ -249,9 +264,18 @@ function fetch(cursor: Cursor): Action {
 
 /** What follows CALL. */
 export function procedureCall(cursor: Cursor): Action {
+  if (cursor.peek() === '.' && cursor.peek(3) === '.') passPackageSchema(cursor);
   const procedure = routineName(cursor, 'PROCEDURE');
   cursor.program!.calls.push(procedure);
   return { kind: 'call', procedure, args: optionalArguments(cursor) };
+}
+
+/** There is one package, `sys.DBMS_OUTPUT`, and it is found without its schema. */
+function passPackageSchema(cursor: Cursor): void {
+  const { index } = cursor;
+  const { database, name } = routineName(cursor, 'PROCEDURE');
+  if (`${database}.${name}`.toLowerCase() !== 'sys.dbms_output') throw errors.notSupported('packages');
+  cursor.moveTo(index + 2);
 }
 
 /** Each item of a SET is a statement of its own, and sees those before it. */
@@ -260,12 +284,11 @@ function sqlAction(cursor: Cursor): Action {
   const read = statement(cursor);
   const { assignsUserVariables } = cursor;
   cursor.outermost = undefined;
-  admitStatement(read, cursor.program!);
-  const sql = (part: Statement): Action => ({ kind: 'sql', statement: part, assignsUserVariables });
-  if (read.kind !== 'set') return sql(read);
+  const scope = cursor.program!;
+  if (read.kind !== 'set') return scope.admitted(read, assignsUserVariables);
   const actions = read.settings.map((setting): Action => {
     if (setting.kind === 'local') return { kind: 'assign', target: setting.target, value: setting.value };
-    if (setting.kind !== 'user') return sql({ kind: 'set', settings: [setting] });
+    if (setting.kind !== 'user') return scope.admitted({ kind: 'set', settings: [setting] }, assignsUserVariables);
     return { kind: 'assign', target: { kind: 'userVariable', name: setting.name }, value: setting.value };
   });
   return { kind: 'sequence', actions };

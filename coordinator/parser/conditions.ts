@@ -1,11 +1,13 @@
 /** Conditions as handlers name them, and the statements that raise and read them. */
-import { errors } from '../../shared/errors/index.js';
+import { errors, type SqlError } from '../../shared/errors/index.js';
 import type { Expression } from './ast.js';
 import type { Cursor } from './cursor.js';
 import { words } from './keywords.js';
+import { exactLiteral, textLiteral } from './literals.js';
 import { acceptLocal, target } from './locals.js';
 import { columnReference, primary } from './primaries.js';
 import type { ConditionValue, GetDiagnostics, Signal } from './program-ast.js';
+import type { ProgramScope } from './program-scope.js';
 import { Token } from './tokens.js';
 
 const SIGNAL_ITEMS = words(`
@@ -14,6 +16,14 @@ const SIGNAL_ITEMS = words(`
 `);
 const CONDITION_ITEMS = new Set([...SIGNAL_ITEMS, 'RETURNED_SQLSTATE']);
 const STATEMENT_ITEMS = words('NUMBER ROW_COUNT');
+
+/** The exceptions that PL/SQL knows without a declaration. To raise the first is only a warning. */
+const PREDEFINED = new Map<string, SqlError>([
+  ['NO_DATA_FOUND', errors.noRowInto()],
+  ['TOO_MANY_ROWS', errors.severalRowsInto()],
+  ['DUP_VAL_ON_INDEX', errors.duplicateEntry('', '')],
+  ['INVALID_CURSOR', errors.cursorIsClosed()],
+]);
 
 /** An error number or an SQLSTATE. */
 export function conditionValue(cursor: Cursor): ConditionValue {
@@ -31,11 +41,47 @@ function sqlState(cursor: Cursor): string {
   return state;
 }
 
-export function handledCondition(cursor: Cursor): ConditionValue {
+/** Those of one handler. `handled` gathers them for all the handlers of a block. */
+export function handledConditions(cursor: Cursor, handled: Set<string>): ConditionValue[] {
+  const conditions = cursor.list(handledCondition);
+  for (const key of conditions.map((condition) => Object.values(condition).join())) {
+    if (handled.has(key)) throw errors.duplicateHandler();
+    handled.add(key);
+  }
+  return conditions;
+}
+
+function handledCondition(cursor: Cursor): ConditionValue {
   if (cursor.accept('SQLWARNING')) return { kind: 'warning' };
   if (cursor.accept('SQLEXCEPTION')) return { kind: 'exception' };
   if (cursor.acceptPhrase('NOT', 'FOUND')) return { kind: 'notFound' };
-  return cursor.atIdentifier() ? cursor.program!.condition(cursor.identifier()) : conditionValue(cursor);
+  if (cursor.isOracle && cursor.accept('OTHERS')) return { kind: 'others' };
+  if (!cursor.atIdentifier()) return conditionValue(cursor);
+  const name = cursor.identifier();
+  const predefined = cursor.isOracle ? PREDEFINED.get(name.toUpperCase()) : undefined;
+  const condition = cursor.program!.findCondition(name) ?? (predefined && { kind: 'code', code: predefined.code });
+  if (!condition) throw errors.unknownCondition(name);
+  return condition;
+}
+
+/** What RAISE does with the exception of this name, or without one. */
+export function signalOf(name: string | undefined, scope: ProgramScope): Signal {
+  const items = new Map<string, Expression>();
+  const text = (value: string) => textLiteral(value, 'utf8mb4_bin');
+  if (name === undefined) return { kind: 'signal', again: true, sqlState: undefined, items };
+  const predefined = scope.findCondition(name) ? undefined : PREDEFINED.get(name.toUpperCase());
+  if (predefined) {
+    items.set('MYSQL_ERRNO', exactLiteral(String(predefined.code))).set('MESSAGE_TEXT', text(predefined.message));
+    return {
+      kind: 'signal',
+      again: false,
+      sqlState: predefined.code === errors.noRowInto.code ? '01000' : predefined.sqlState,
+      items,
+    };
+  }
+  const declared = declaredState(name, scope);
+  if (declared.exception) items.set('EXCEPTION', text(declared.exception));
+  return { kind: 'signal', again: false, sqlState: declared.sqlState, items };
 }
 
 /** SIGNAL and RESIGNAL. */
@@ -54,10 +100,14 @@ export function signal(cursor: Cursor): Signal {
 }
 
 function signalledState(cursor: Cursor): string {
-  if (cursor.is('SQLSTATE')) return sqlState(cursor);
-  const condition = cursor.program!.condition(cursor.identifier());
+  return cursor.is('SQLSTATE') ? sqlState(cursor) : declaredState(cursor.identifier(), cursor.program!).sqlState;
+}
+
+function declaredState(name: string, scope: ProgramScope): Extract<ConditionValue, { kind: 'state' }> {
+  const condition = scope.findCondition(name);
+  if (!condition) throw errors.unknownCondition(name);
   if (condition.kind !== 'state') throw errors.signalWithoutSqlState();
-  return condition.sqlState;
+  return condition;
 }
 
 export function getDiagnostics(cursor: Cursor): GetDiagnostics {

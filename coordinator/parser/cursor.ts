@@ -4,7 +4,7 @@ import { errors, type SqlError } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type { Literal, Parameter, TableName } from './ast.js';
 import { Byte, unquote } from './characters.js';
-import { RESERVED } from './keywords.js';
+import { RESERVED, RESERVED_IN_ORACLE } from './keywords.js';
 import type { Lexer } from './lexer.js';
 import { charsetOfNames } from './literals.js';
 import type { Local, Target } from './program-ast.js';
@@ -62,6 +62,7 @@ export class Cursor {
   assignsUserVariables = false;
   /** Set inside a stored program. */
   program: ProgramScope | undefined;
+  readonly isOracle: boolean;
 
   /** How many nodes lie above the one being read. */
   private depth = 0;
@@ -76,6 +77,7 @@ export class Cursor {
     private readonly lexer?: Lexer,
   ) {
     this.lifting = mode === 'lift' ? 'vectors' : 'none';
+    this.isOracle = tokens.dialect.sqlMode.has('ORACLE');
     this.moveTo(0);
   }
 
@@ -182,7 +184,8 @@ export class Cursor {
   }
 
   atIdentifier(): boolean {
-    return this.kind === Token.name || (this.kind === Token.word && !RESERVED.has(this.word));
+    if (this.kind !== Token.word) return this.kind === Token.name;
+    return !RESERVED.has(this.word) && !(this.isOracle && RESERVED_IN_ORACLE.has(this.word));
   }
 
   identifier(): string {

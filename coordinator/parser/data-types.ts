@@ -6,6 +6,7 @@ import type { CastTarget, ColumnDefinition, DataType } from './ast.js';
 import { lowerCase } from './clauses.js';
 import type { Cursor } from './cursor.js';
 import { words } from './keywords.js';
+import { acceptSchema } from './oracle-expressions.js';
 import { Token } from './tokens.js';
 
 /** A type, with the character set and collation that its spelling implies or names. */
@@ -70,12 +71,26 @@ const TYPES = new Map<string, TypeReader>(
   ).flatMap(([names, read]) => [...words(names)].map((name) => [name, read] as const)),
 );
 
+/** What `sql_mode=ORACLE` adds to those, or reads otherwise. */
+const ORACLE_TYPES = new Map<string, TypeReader>([
+  ['VARCHAR2', (cursor) => text(cursor, 'varying')],
+  ['NUMBER', (cursor) => fractional(cursor, cursor.is('(') ? 'decimal' : 'double')],
+  ['RAW', (cursor) => binary(cursor, 'varying')],
+  ['CLOB', (cursor) => text(cursor, 'long')],
+  ['BLOB', (cursor) => binary(cursor, cursor.is('(') ? 'regular' : 'long')],
+  ['DATE', () => ({ type: { kind: 'datetime', fraction: 0 } })],
+]);
+
 export function isTypeName(word: string): boolean {
   return TYPES.has(word) || OTHER_TYPES.has(word);
 }
 
 export function dataType(cursor: Cursor): DeclaredType {
-  const read = TYPES.get(cursor.word);
+  const schema = acceptSchema(cursor);
+  const { index } = cursor;
+  const word = schema === undefined ? cursor.word : cursor.anyName().toUpperCase();
+  const read = ((schema ?? cursor.isOracle) && ORACLE_TYPES.get(word)) || TYPES.get(word);
+  cursor.moveTo(index);
   if (!read) throw unknownType(cursor);
   cursor.advance();
   return read(cursor);
@@ -188,6 +203,7 @@ function charsetAttributes(cursor: Cursor): Omit<DeclaredType, 'type'> {
 }
 
 export function castTarget(cursor: Cursor): CastTarget {
+  if (cursor.isOracle && cursor.accept('VARCHAR2')) return textTarget(cursor, length(cursor));
   const word = cursor.acceptAny(
     'SIGNED',
     'UNSIGNED',

@@ -2,11 +2,11 @@
 import { errors } from '../../shared/errors/index.js';
 import type { Query } from './ast.js';
 import { step } from './compound.js';
-import { conditionValue, handledCondition } from './conditions.js';
+import { conditionValue, handledConditions } from './conditions.js';
 import type { Cursor } from './cursor.js';
 import { dataType } from './data-types.js';
-import { expression } from './expressions.js';
 import { local } from './locals.js';
+import { initialValue, oracleParameter } from './oracle-declarations.js';
 import type { Action, Block, Handler, ProgramParameter, Step, TypeReference } from './program-ast.js';
 import { selectStatement } from './queries.js';
 
@@ -37,11 +37,11 @@ export function declarations(cursor: Cursor): Pick<Block, 'declarations' | 'hand
 function variableDeclaration(cursor: Cursor): Action {
   const names = cursor.list(() => cursor.identifier());
   const type = typeReference(cursor);
-  const value = cursor.accept('DEFAULT') ? expression(cursor) : undefined;
+  const value = initialValue(cursor);
   return { kind: 'declare', variables: names.map((name) => cursor.program!.declareVariable(name, type)), type, value };
 }
 
-function conditionDeclaration(cursor: Cursor): void {
+export function conditionDeclaration(cursor: Cursor): void {
   const name = cursor.identifier();
   cursor.acceptPhrase('CONDITION', 'FOR');
   cursor.program!.declareCondition(name, conditionValue(cursor));
@@ -53,7 +53,6 @@ function cursorDeclaration(cursor: Cursor): Action {
   cursor.expect('CURSOR');
   const definition = scope.inBlock(() => {
     const parameters = cursor.is('(') ? cursor.parenthesized(parameterList) : [];
-    if (parameters.some(({ mode }) => mode !== 'IN')) throw errors.notSupported('OUT/INOUT cursor parameter');
     cursor.expect('FOR');
     return { name, parameters, query: cursorQuery(cursor) };
   });
@@ -68,26 +67,26 @@ export function cursorQuery(cursor: Cursor): Query {
 }
 
 /** `handled` gathers the conditions of the block's handlers. */
-function handler(cursor: Cursor, handled: Set<string>): Handler {
-  const exits = cursor.advance() === 'EXIT';
+export function handler(cursor: Cursor, handled: Set<string>): Handler {
+  const exits = cursor.expectAny('CONTINUE', 'EXIT') === 'EXIT';
   cursor.expect('HANDLER');
   cursor.expect('FOR');
-  const conditions = cursor.list(handledCondition);
-  for (const key of conditions.map((condition) => Object.values(condition).join())) {
-    if (handled.has(key)) throw errors.duplicateHandler();
-    handled.add(key);
-  }
-  return { exits, conditions, body: cursor.program!.withoutLabels(() => step(cursor)) };
+  const conditions = handledConditions(cursor, handled);
+  return { exits, conditions, ...cursor.program!.inHandler(() => [step(cursor)]) };
 }
 
 /** What stands between the parentheses. A default may use the parameters before it. */
 export function parameterList(cursor: Cursor): ProgramParameter[] {
   let hasDefaults = false;
   const parameter = (): ProgramParameter => {
-    const mode = cursor.acceptAny('IN', 'OUT', 'INOUT') ?? 'IN';
-    const name = cursor.identifier();
-    const type = typeReference(cursor);
-    const defaultValue = cursor.accept('DEFAULT') ? expression(cursor) : undefined;
+    const { mode, name, type } = cursor.isOracle
+      ? oracleParameter(cursor)
+      : {
+          mode: cursor.acceptAny('IN', 'OUT', 'INOUT') ?? 'IN',
+          name: cursor.identifier(),
+          type: typeReference(cursor),
+        };
+    const defaultValue = initialValue(cursor);
     if (defaultValue && mode !== 'IN') throw errors.misplacedIndicator();
     if (hasDefaults && !defaultValue) throw errors.variableWithoutDefault(name);
     hasDefaults = defaultValue !== undefined;

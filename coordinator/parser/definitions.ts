@@ -225,5 +225,6 @@ function truncate(cursor: Cursor): Action {
   cursor.accept('TABLE');
   const table = cursor.tableName();
   noteWait(cursor);
+  if (cursor.isOracle && cursor.acceptAny('REUSE', 'DROP')) cursor.expect('STORAGE');
   return { kind: 'truncateTable', table };
 }

@@ -101,6 +101,7 @@ function operators(cursor: Cursor, first: Expression, least: number): Expression
 
 /** 0 if no operator is here. */
 function infixPrecedence(cursor: Cursor): number {
+  if (cursor.is('||') && cursor.isOracle) return Precedence.sum;
   if (cursor.is('||')) return cursor.tokens.dialect.pipesAsConcat ? Precedence.concat : Precedence.or;
   const word = cursor.is('NOT') && NEGATABLE.has(cursor.peek()) ? cursor.peek() : cursor.word;
   return INFIX_PRECEDENCE.get(word) ?? 0;
@@ -141,7 +142,7 @@ function infix(cursor: Cursor, left: Expression, precedence: number): Expression
     case 'COLLATE':
       return { kind: 'collate', operand: left, collation: cursor.charsetName() };
     case '||':
-      return call('concat', left, expressionFrom(cursor, precedence + 1));
+      return call(cursor.isOracle ? 'concat_operator_oracle' : 'concat', left, expressionFrom(cursor, precedence + 1));
     default:
       return binary(cursor, left, BINARY_OPERATORS.get(word)!);
   }

@@ -7,6 +7,7 @@ import { call, expression } from './expressions.js';
 import { FALSE_LITERAL, NULL_LITERAL, TRUE_LITERAL, temporalLiteral } from './literals.js';
 import { acceptLocal } from './locals.js';
 import { matchAgainst } from './match.js';
+import { afterColon, oracleName, schemaCall } from './oracle-expressions.js';
 import { atSubquery, subquery } from './queries.js';
 import { sequenceRead } from './sequences.js';
 import { Token } from './tokens.js';
@@ -35,6 +36,8 @@ export function primary(cursor: Cursor): Expression {
       return parenthesizedOrRow(cursor);
     case '?':
       return cursor.placeholder();
+    case ':':
+      return afterColon(cursor);
     case '@@':
       return systemVariable(cursor);
     case '{':
@@ -83,8 +86,8 @@ function named(cursor: Cursor): Expression {
     if (cursor.acceptPhrase('NEXT', 'VALUE', 'FOR')) return sequenceRead(cursor, 'nextval');
     if (cursor.acceptPhrase('PREVIOUS', 'VALUE', 'FOR')) return sequenceRead(cursor, 'lastval');
   }
-  if (next === '.' && cursor.peek(3) === '(') return storedCall(cursor);
-  return acceptLocal(cursor) ?? columnReference(cursor);
+  if (next === '.' && cursor.peek(3) === '(') return schemaCall(cursor) ?? storedCall(cursor);
+  return acceptLocal(cursor) ?? (cursor.isOracle ? oracleName(cursor) : columnReference(cursor));
 }
 
 export function columnReference(cursor: Cursor): ColumnReference {

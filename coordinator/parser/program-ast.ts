@@ -39,7 +39,8 @@ export interface Variable {
 
 /** All but the first two are looked up each time that the declaration is reached. */
 export type TypeReference =
-  | { readonly kind: 'plain'; readonly declared: DeclaredType }
+  | /** A string parameter of PL/SQL may be declared without a length. */
+  { readonly kind: 'plain'; readonly declared: DeclaredType; readonly isUnsized?: true }
   | { readonly kind: 'row'; readonly fields: readonly { readonly name: string; readonly type: TypeReference }[] }
   | ColumnAnchor
   | { readonly kind: 'table'; readonly table: TableName }
@@ -65,18 +66,34 @@ export interface CursorDeclaration {
   readonly index: number;
   readonly parameters: readonly ProgramParameter[];
   readonly query: Query;
+  /** Set in PL/SQL, where these tell of the end of its rows, and FETCH does not. */
+  readonly attributes?: CursorAttributes;
+}
+
+export interface CursorAttributes {
+  readonly isOpen: Local;
+  readonly found: Local;
+  readonly rowCount: Local;
 }
 
 export type ConditionValue =
   | { readonly kind: 'code'; readonly code: number }
-  | { readonly kind: 'state'; readonly sqlState: string }
-  | { readonly kind: 'warning' | 'notFound' | 'exception' };
+  /** The exceptions that PL/SQL declares share one SQLSTATE, and are told apart by `exception`. */
+  | { readonly kind: 'state'; readonly sqlState: string; readonly exception?: string }
+  | { readonly kind: 'warning' | 'notFound' | 'exception' | 'others' };
 
 export interface Handler {
   /** Whether the block ends after it, or goes on. */
   readonly exits: boolean;
   readonly conditions: readonly ConditionValue[];
-  readonly body: Step;
+  readonly body: readonly Step[];
+  readonly handled: Readonly<HandledItems>;
+}
+
+/** The variables that stand for SQLCODE and SQLERRM in a handler, if it mentions them. */
+export interface HandledItems {
+  code?: Local;
+  message?: Local;
 }
 
 /** Told apart by identity. Every block and loop has one, whether or not it is named. */
@@ -136,7 +153,7 @@ export interface Signal {
   /** RESIGNAL. */
   readonly again: boolean;
   readonly sqlState: string | undefined;
-  /** By names such as MESSAGE_TEXT. */
+  /** By names such as MESSAGE_TEXT. EXCEPTION is that of the `ConditionValue` that RAISE names. */
   readonly items: ReadonlyMap<string, Expression>;
 }
 
@@ -173,7 +190,11 @@ export type Action =
   | { readonly kind: 'fetchGroupRow' }
   | { readonly kind: 'assign'; readonly target: Target; readonly value: Expression }
   | { readonly kind: 'leave' | 'iterate'; readonly label: Label }
-  | { readonly kind: 'return'; readonly value: Expression | undefined }
+  /** A statement with labels before it, which a GOTO in the same list, or in one inside that, may name. */
+  | { readonly kind: 'marked'; readonly names: readonly string[]; readonly action: Action }
+  | { readonly kind: 'goto'; readonly name: string }
+  /** Outside PL/SQL, the caller gets no conditions but those of the RETURN itself. */
+  | { readonly kind: 'return'; readonly value: Expression | undefined; readonly keepsConditions: boolean }
   | { readonly kind: 'sequence'; readonly actions: readonly Action[] }
   | { readonly kind: 'sql'; readonly statement: Statement; readonly assignsUserVariables: boolean };
 
@@ -230,6 +251,8 @@ export interface CreateRoutine {
   readonly returns: TypeReference | undefined;
   readonly characteristics: Characteristics;
   readonly text: RoutineText;
+  /** What PL/SQL may repeat after the last END. */
+  readonly endName: TableName | undefined;
   readonly program: Program;
 }
 

@@ -1,10 +1,14 @@
 /** The names that a stored program has declared, up to the parser's place in it. It is the same for every grammar. */
 import { errors, type SqlError } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
+import type { Statement } from './ast.js';
 import { Byte } from './characters.js';
 import type {
+  Action,
   ConditionValue,
   CursorDeclaration,
+  HandledItems,
+  Handler,
   Label,
   Local,
   Program,
@@ -14,6 +18,7 @@ import type {
   TypeReference,
   Variable,
 } from './program-ast.js';
+import { admitStatement } from './program-rules.js';
 import type { TokenList } from './tokens.js';
 
 export type ProgramKind = 'anonymous' | 'procedure' | 'function' | 'aggregate';
@@ -29,6 +34,7 @@ class Names {
   readonly variables = new Map<string, number>();
   readonly conditions = new Map<string, ConditionValue>();
   readonly cursors = new Map<string, CursorDeclaration>();
+  readonly types = new Map<string, TypeReference>();
 }
 
 export class ProgramScope {
@@ -36,6 +42,8 @@ export class ProgramScope {
   needsTransaction = false;
   hasReturn = false;
   fetchesGroupRows = false;
+  /** Set inside a handler. */
+  handled: HandledItems | undefined;
   private unfitForFunctions: Program['unfitForFunctions'];
   private readonly variables: DeclaredVariable[] = [];
   /** The innermost comes first, in both. */
@@ -76,6 +84,12 @@ export class ProgramScope {
     this.unfitForFunctions ??= refusal;
   }
 
+  /** The step for an ordinary statement. Throws if the program may not hold it. */
+  admitted(statement: Statement, assignsUserVariables: boolean): Action {
+    admitStatement(statement, this);
+    return { kind: 'sql', statement, assignsUserVariables };
+  }
+
   /** What `read` declares is forgotten after it. */
   inBlock<Result>(read: () => Result): Result {
     this.blocks.unshift(new Names());
@@ -92,13 +106,20 @@ export class ProgramScope {
     return result;
   }
 
-  /** For the body of a handler, which cannot jump out of itself. */
-  withoutLabels<Result>(read: () => Result): Result {
-    const { labels } = this;
+  /** Reads the body of a handler, which no label around it reaches. */
+  inHandler(read: () => Handler['body']): Pick<Handler, 'body' | 'handled'> {
+    const { labels, handled: outer } = this;
+    const handled = {};
     this.labels = [];
-    const result = read();
+    this.handled = handled;
+    const body = read();
     this.labels = labels;
-    return result;
+    this.handled = outer;
+    return { body, handled };
+  }
+
+  get innermostLoop(): Label | undefined {
+    return this.labels.find(({ isLoop }) => isLoop);
   }
 
   findLabel(name: string): Label | undefined {
@@ -160,15 +181,25 @@ export class ProgramScope {
     conditions.set(name.toLowerCase(), value);
   }
 
-  condition(name: string): ConditionValue {
-    const value = this.find('conditions', name);
-    if (!value) throw errors.unknownCondition(name);
-    return value;
+  findCondition(name: string): ConditionValue | undefined {
+    return this.find('conditions', name);
+  }
+
+  declareType(name: string, type: TypeReference): void {
+    const { types } = this.blocks[0]!;
+    if (types.has(name.toLowerCase())) throw errors.duplicateVariable(name);
+    types.set(name.toLowerCase(), type);
+  }
+
+  findType(name: string): TypeReference | undefined {
+    return this.find('types', name);
   }
 
   declareCursor(definition: Omit<CursorDeclaration, 'index'>): CursorDeclaration {
     const { cursors } = this.blocks[0]!;
     if (cursors.has(definition.name.toLowerCase())) throw errors.duplicateCursor(definition.name);
+    if (definition.parameters.some(({ mode }) => mode !== 'IN'))
+      throw errors.notSupported('OUT/INOUT cursor parameter');
     const cursor = { ...definition, index: this.cursorCount++ };
     cursors.set(definition.name.toLowerCase(), cursor);
     return cursor;
@@ -178,7 +209,7 @@ export class ProgramScope {
     return this.find('cursors', name);
   }
 
-  private isRowType(type: TypeReference | undefined): boolean {
+  isRowType(type: TypeReference | undefined): boolean {
     if (type?.kind === 'variable') return this.isRow(type.variable);
     return type?.kind === 'row' || type?.kind === 'table' || type?.kind === 'cursor';
   }

@@ -34,7 +34,7 @@ import { windowClause } from './windows.js';
 /** Advice on caching, locking order and temporary tables, none of which can change a result. */
 const ADVICE = words('HIGH_PRIORITY SQL_SMALL_RESULT SQL_BIG_RESULT SQL_BUFFER_RESULT SQL_CACHE SQL_NO_CACHE');
 /** What may follow a query in parentheses, if it is the start of a longer one. */
-const CONTINUATIONS = words(') UNION EXCEPT INTERSECT ORDER LIMIT OFFSET FETCH FOR LOCK');
+const CONTINUATIONS = words(') UNION EXCEPT MINUS INTERSECT ORDER LIMIT OFFSET FETCH FOR LOCK');
 const STAR: readonly SelectItem[] = [{ kind: 'star', table: undefined }];
 
 export function selectStatement(cursor: Cursor): Query {
@@ -121,7 +121,9 @@ function intersection(cursor: Cursor): Query {
 function compound(cursor: Cursor, operand: (cursor: Cursor) => Query, ...operators: Uppercase<SetOperator>[]): Query {
   const first = operand(cursor);
   const steps: Compound['steps'][number][] = [];
-  for (let word = cursor.acceptAny(...operators); word; word = cursor.acceptAny(...operators)) {
+  const takesMinus = cursor.isOracle && operators.includes('EXCEPT');
+  const operator = () => (takesMinus && cursor.accept('MINUS') ? 'EXCEPT' : cursor.acceptAny(...operators));
+  for (let word = operator(); word; word = operator()) {
     // However many unions follow each other, they make one step of a plan.
     if (word !== 'UNION') cursor.deepen();
     const all = cursor.acceptAny('ALL', 'DISTINCT') === 'ALL';

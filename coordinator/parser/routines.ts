@@ -3,11 +3,14 @@ import { charCount } from '../../shared/collation/characters.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import { accountReference } from './account-clauses.js';
+import type { TableName } from './ast.js';
 import { step } from './compound.js';
 import type { Cursor } from './cursor.js';
 import { parameterList, typeReference } from './declarations.js';
 import { ifExists, onExisting } from './definitions.js';
 import { words } from './keywords.js';
+import { signatureType } from './oracle-declarations.js';
+import { oracleBlock } from './oracle-statements.js';
 import type {
   Characteristics,
   CreateRoutine,
@@ -15,6 +18,7 @@ import type {
   RoutineAction,
   RoutineName,
   RoutineType,
+  Step,
 } from './program-ast.js';
 import { type ProgramKind, ProgramScope } from './program-scope.js';
 
@@ -46,7 +50,8 @@ export function routineAction(cursor: Cursor, verb: string, replace: boolean): R
   }
   if (cursor.program) throw errors.nestedRoutine(type);
   const head = { onExisting: onExisting(cursor, replace), routine: routineName(cursor, type), definer, isAggregate };
-  if (type === 'FUNCTION' && cursor.is('RETURNS')) throw errors.notSupported('user-defined functions');
+  if (type === 'FUNCTION' && cursor.is('RETURNS') && !cursor.isOracle)
+    throw errors.notSupported('user-defined functions');
   const scope = new ProgramScope(programKindOf(type, isAggregate), cursor.tokens);
   return { kind: 'createRoutine', ...head, ...cursor.inProgram(scope, () => definition(cursor, scope)) };
 }
@@ -71,25 +76,34 @@ export function routineName(cursor: Cursor, type: RoutineType): RoutineName {
 function definition(
   cursor: Cursor,
   scope: ProgramScope,
-): Pick<CreateRoutine, 'returns' | 'characteristics' | 'text' | 'program'> {
+): Pick<CreateRoutine, 'returns' | 'characteristics' | 'text' | 'program' | 'endName'> {
   const { tokens } = cursor;
   const opening = cursor.index;
-  const parameters = cursor.parenthesized(parameterList);
-  const parameterText = tokens.text(tokens.end(opening), tokens.start(cursor.index - 1));
-  if (scope.isFunction) cursor.expect('RETURNS');
-  const returns = scope.isFunction ? typeReference(cursor) : undefined;
+  const hasList = cursor.is('(') || !cursor.isOracle;
+  const parameters = hasList ? cursor.parenthesized(parameterList) : [];
+  const parameterText = hasList ? tokens.text(tokens.end(opening), tokens.start(cursor.index - 1)) : '';
+  if (scope.isFunction) cursor.expect(cursor.isOracle ? 'RETURN' : 'RETURNS');
+  const returns = scope.isFunction ? (cursor.isOracle ? signatureType : typeReference)(cursor) : undefined;
   const given = characteristics(cursor, true);
   const first = cursor.index;
-  const program = scope.finish(parameters, step(cursor));
+  const { body, endName } = routineBody(cursor);
+  const program = scope.finish(parameters, body);
   if (scope.kind === 'aggregate' && !scope.fetchesGroupRows) throw errors.noGroupFetch();
   const text = { parameters: parameterText, body: tokens.text(tokens.start(first), tokens.end(cursor.index - 1)) };
-  return { returns, characteristics: given, text, program };
+  return { returns, characteristics: given, text, program, endName };
+}
+
+function routineBody(cursor: Cursor): { body: Step; endName: TableName | undefined } {
+  if (!cursor.isOracle) return { body: step(cursor), endName: undefined };
+  cursor.expectAny('AS', 'IS');
+  const body = step(cursor, () => oracleBlock(cursor, undefined));
+  return { body, endName: cursor.atIdentifier() ? routineName(cursor, 'PROCEDURE') : undefined };
 }
 
 /** Reads what the catalog keeps: the parameters in their parentheses, and then the body. */
 export function storedProgram(cursor: Cursor, kind: ProgramKind): Program {
   const scope = new ProgramScope(kind, cursor.tokens);
-  return cursor.inProgram(scope, () => scope.finish(cursor.parenthesized(parameterList), step(cursor)));
+  return cursor.inProgram(scope, () => scope.finish(cursor.parenthesized(parameterList), routineBody(cursor).body));
 }
 
 /** Of two that contradict each other, the later counts. */

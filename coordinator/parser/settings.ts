@@ -67,7 +67,7 @@ function specialSetting(cursor: Cursor): Setting | undefined {
   return acceptCharsetKeyword(cursor) ? { kind: 'characterSet', charset: nameOrDefault() } : undefined;
 }
 
-function namedSetting(cursor: Cursor, scope: VariableScope | undefined): SystemSetting {
+export function namedSetting(cursor: Cursor, scope: VariableScope | undefined): SystemSetting {
   const name = cursor.identifier().toLowerCase();
   if (cursor.is('.')) throw errors.notSupported('structured system variables');
   return { kind: 'system', scope, name, value: settingValue(cursor) };

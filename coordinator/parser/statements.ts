@@ -75,6 +75,10 @@ const STATEMENTS = new Map<string, (cursor: Cursor) => Statement>([
   ['TRUNCATE', definitionStatement],
 ]);
 
+export function startsStatement(word: string): boolean {
+  return STATEMENTS.has(word) || UNSUPPORTED.has(word);
+}
+
 export function statement(cursor: Cursor): Statement {
   const other =
     cursor.is('SET') && atLocalAssignment(cursor, 1)

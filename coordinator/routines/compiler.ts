@@ -11,6 +11,7 @@ import type {
   Choice,
   CursorRounds,
   Expression,
+  HandledItems,
   Label,
   Local,
   Loop,
@@ -27,11 +28,12 @@ import { findVariable } from '../session/variables/definitions.js';
 import { andThen, type Code, type HandlerScope, type Instruction, type Jump, type Mark, type Site } from './code.js';
 import { Computation } from './computation.js';
 import { closeCursor, compileOpen, fetchRow, openCursor } from './cursors.js';
+import { compileOutputCall, isOutputCall } from './dbms-output.js';
 import type { Datum, Frame } from './frame.js';
 import { dismiss } from './handlers.js';
 import { SUSPEND } from './machine.js';
 import { compileCall } from './procedures.js';
-import { compileGetDiagnostics, compileSignal } from './signals.js';
+import { compileGetDiagnostics, compileSignal, itemOf } from './signals.js';
 import { compileParameters, compileType, rowTypeOfColumns, type TypeSource } from './types.js';
 
 export interface CompileOptions {
@@ -61,6 +63,8 @@ class Compiler {
   private readonly labels = new Map<Label, { readonly leave: Mark; readonly iterate?: Mark }>();
   private handlers: HandlerScope | undefined;
   private handlerCount = 0;
+  /** Where GOTO goes, by name in lower case: for the list of statements being compiled, and then those around it. */
+  private readonly marks: Map<string, Mark>[] = [];
   /** The index of the handler whose body is being compiled. */
   private inHandler: number | undefined;
   private line = 0;
@@ -90,11 +94,24 @@ class Compiler {
 
   private steps(steps: readonly Step[]): void {
     const { line } = this;
+    const marks = new Map<string, Mark>();
+    for (const name of steps.flatMap((step) => (step.kind === 'marked' ? step.names : []))) {
+      if (marks.has(name.toLowerCase())) throw errors.duplicateLabel(name);
+      marks.set(name.toLowerCase(), newMark());
+    }
+    this.marks.unshift(marks);
     for (const step of steps) {
       this.line = step.line;
       this.action(step);
     }
+    this.marks.shift();
     this.line = line;
+  }
+
+  private markNamed(name: string): Mark {
+    const mark = this.marks.find((marks) => marks.has(name.toLowerCase()))?.get(name.toLowerCase());
+    if (!mark) throw errors.unknownLabel('GOTO', name);
+    return mark;
   }
 
   private action(action: Action): void {
@@ -112,6 +129,13 @@ class Compiler {
       case 'iterate':
         this.jumpTo(this.labels.get(action.label)![action.kind]!);
         break;
+      case 'marked':
+        for (const name of action.names) this.place(this.markNamed(name));
+        this.action(action.action);
+        break;
+      case 'goto':
+        this.jumpTo(this.markNamed(action.name));
+        break;
       case 'sequence':
         for (const part of action.actions) this.action(part);
         break;
@@ -121,7 +145,7 @@ class Compiler {
   }
 
   private instruction(
-    action: Exclude<Action, Block | Choice | Loop | { label: Label } | { kind: 'sequence' }>,
+    action: Exclude<Action, Block | Choice | Loop | { label: Label } | { kind: 'sequence' | 'marked' | 'goto' }>,
   ): Instruction {
     const { collation } = this.options;
     switch (action.kind) {
@@ -134,13 +158,14 @@ class Compiler {
       case 'assign':
         return assignment(action.target, action.value);
       case 'return':
-        return this.returning(action.value);
+        return this.returning(action);
       case 'declareCursor':
         return (frame) => closeCursor(action.cursor, frame);
       case 'open':
         return compileOpen(action.cursor, action.args, collation);
       case 'fetch':
-        return (frame) => (fetchRow(action.cursor, action.targets, frame) ? undefined : noMoreRows());
+        return (frame) =>
+          fetchRow(action.cursor, action.targets, frame) || action.cursor.attributes ? undefined : noMoreRows();
       case 'close':
         return (frame) => openCursor(action.cursor, frame) && closeCursor(action.cursor, frame);
       case 'fetchGroupRow':
@@ -150,7 +175,7 @@ class Compiler {
       case 'getDiagnostics':
         return compileGetDiagnostics(action);
       case 'call':
-        return compileCall(action);
+        return isOutputCall(action) ? compileOutputCall(action) : compileCall(action);
       case 'sql':
         return sqlStatement(action.statement, action.assignsUserVariables);
       default:
@@ -170,10 +195,11 @@ class Compiler {
     this.handlers = outer;
     if (compiled.length > 0) this.jumpTo(leave);
     for (const [i, { index, start }] of compiled.entries()) {
-      const { exits, body: handling } = handlers[i]!;
+      const { exits, body: handling, handled } = handlers[i]!;
       this.place(start);
       this.inHandler = index;
-      this.steps([handling]);
+      if (handled.code || handled.message) this.emit(describeCaught(index, handled));
+      this.steps(handling);
       this.emit((frame) => {
         const { next } = dismiss(index, frame);
         return exits ? leave : next;
@@ -280,7 +306,7 @@ class Compiler {
     this.place(end);
   }
 
-  private returning(value: Expression | undefined): Instruction {
+  private returning({ value, keepsConditions }: Extract<Action, { kind: 'return' }>): Instruction {
     const { end } = this;
     if (!value) return () => end;
     const { slot, type } = this.options.result!;
@@ -293,8 +319,7 @@ class Compiler {
       return end;
     };
     return (frame) => {
-      // The caller gets no conditions but those of the RETURN itself.
-      frame.state.diagnostics = NO_DIAGNOSTICS;
+      if (!keepsConditions) frame.state.diagnostics = NO_DIAGNOSTICS;
       return andThen(computation.evaluate(frame), frame, keep);
     };
   }
@@ -337,6 +362,15 @@ function sqlStatement(statement: Statement, assignsUserVariables: boolean): Inst
   return async (frame) => {
     const { affectedRows } = await new StatementRun(frame.state, frame.request(template)).runInProgram(frame);
     frame.affectedRows += affectedRows;
+    return undefined;
+  };
+}
+
+function describeCaught(handler: number, { code, message }: HandledItems): Instruction {
+  return (frame) => {
+    const { condition } = frame.caught[handler]!.condition;
+    if (code) frame.adopt(code.slot, { ...itemOf(condition, 'MYSQL_ERRNO'), type: BIGINT });
+    if (message) frame.adopt(message.slot, itemOf(condition, 'MESSAGE_TEXT'));
     return undefined;
   };
 }

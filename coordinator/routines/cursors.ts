@@ -1,6 +1,7 @@
 /** Cursors. OPEN runs the whole query, so later changes to its tables do not show, and a commit leaves it open. */
 import { errors } from '../../shared/errors/index.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
+import { BIGINT, BOOLEAN } from '../../shared/values/type-facts.js';
 import type { Row, TypedValue } from '../../shared/values/types.js';
 import type { CursorDeclaration, Expression, Local } from '../parser/index.js';
 import type { ResultColumn, ResultSink } from '../session/api.js';
@@ -17,7 +18,7 @@ export class OpenCursor implements ResultSink {
   described: readonly ResultColumn[] = [];
   /** A FOR loop opened it. */
   belongsToLoop = false;
-  private fetchedRows = 0;
+  fetchedRows = 0;
   private readonly all: Row[] = [];
   private bytes = 0;
 
@@ -66,6 +67,7 @@ export function compileOpen(cursor: CursorDeclaration, args: readonly Expression
       throw error;
     }
     frame.cursors[cursor.index] = opened;
+    setAttributes(cursor, frame, null);
     return undefined;
   };
 }
@@ -81,6 +83,7 @@ export function fetchRow(cursor: CursorDeclaration, targets: readonly Local[], f
   const opened = openCursor(cursor, frame);
   if (widthOf(targets, frame) !== opened.described.length) throw errors.fetchTargetCount();
   const row = opened.next();
+  setAttributes(cursor, frame, Number(row !== undefined));
   if (!row) return false;
   const whole = wholeRowTarget(targets, frame);
   if (whole !== undefined) frame.assign(whole, row);
@@ -89,7 +92,17 @@ export function fetchRow(cursor: CursorDeclaration, targets: readonly Local[], f
 }
 
 /** Does nothing if it is closed. */
-export function closeCursor({ index }: CursorDeclaration, frame: Frame): undefined {
-  frame.cursors[index]?.release();
-  frame.cursors[index] = undefined;
+export function closeCursor(cursor: CursorDeclaration, frame: Frame): undefined {
+  frame.cursors[cursor.index]?.release();
+  frame.cursors[cursor.index] = undefined;
+  setAttributes(cursor, frame, null);
+}
+
+/** `found` is NULL before the first FETCH. */
+function setAttributes({ index, attributes }: CursorDeclaration, frame: Frame, found: number | null): void {
+  if (!attributes) return;
+  const opened = frame.cursors[index];
+  frame.adopt(attributes.isOpen.slot, { type: BOOLEAN, value: Number(opened !== undefined) });
+  frame.adopt(attributes.found.slot, { type: BOOLEAN, value: found });
+  frame.adopt(attributes.rowCount.slot, { type: BIGINT, value: opened?.fetchedRows ?? null });
 }

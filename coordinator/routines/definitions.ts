@@ -5,7 +5,8 @@ import { errors } from '../../shared/errors/index.js';
 import { isFunctionName } from '../../shared/expression/index.js';
 import { limits } from '../../shared/limits.js';
 import { grantToCreator, revokeFromAll } from '../accounts/routine-grants.js';
-import { type CreationContext, fullName, type RoutineDef, type RoutineKey } from '../catalog/index.js';
+import { type CreationContext, fullName, qualify, type RoutineDef, type RoutineKey } from '../catalog/index.js';
+import { sameName } from '../ddl/names.js';
 import { noted, type Outcome, type SchemaChange, writableDatabase } from '../ddl/schema-change.js';
 import type { Characteristics, CreateRoutine, RoutineAction, RoutineName } from '../parser/index.js';
 import type { StatementContext } from '../session/context.js';
@@ -52,6 +53,10 @@ async function create(
   const { context } = change;
   const { text, isAggregate, program, onExisting } = statement;
   if (key.type === 'FUNCTION' && !program.hasReturn) throw errors.noReturn(fullName(key));
+  const ended = statement.endName && qualify(statement.endName, key.database);
+  if (ended && (ended.database !== key.database || !sameName(ended.name, key.name))) {
+    throw errors.wrongEndName(fullName(ended), fullName(key));
+  }
   const { collation } = change.database(key.database);
   const routine: RoutineDef = {
     ...key,

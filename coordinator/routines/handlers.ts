@@ -15,15 +15,19 @@ export interface Caught {
 }
 
 /** How closely a handler names a condition. */
-const Match = { none: 0, byClass: 1, byState: 2, byCode: 3 } as const;
+const Match = { none: 0, anything: 1, byClass: 2, byState: 3, byCode: 4 } as const;
 
 function matchOf(value: ConditionValue, { condition, level }: Condition): number {
   const stateClass = condition.sqlState.slice(0, 2);
   switch (value.kind) {
     case 'code':
       return value.code === condition.code ? Match.byCode : Match.none;
-    case 'state':
-      return value.sqlState === condition.sqlState ? Match.byState : Match.none;
+    case 'state': {
+      const isSameException = (condition.items?.get('EXCEPTION') ?? value.exception) === value.exception;
+      return isSameException && value.sqlState === condition.sqlState ? Match.byState : Match.none;
+    }
+    case 'others':
+      return Match.anything;
     case 'warning':
       return stateClass === '01' || level === 'Warning' ? Match.byClass : Match.none;
     case 'notFound':

@@ -11,7 +11,7 @@ import { type Datum, Frame } from './frame.js';
 import { codeOf, keyOf, requireToRun, routineToRun } from './library.js';
 import { run } from './machine.js';
 import { passArguments, type Receiver, receiversOf } from './parameters.js';
-import { assignTarget } from './targets.js';
+import { returnThrough } from './targets.js';
 
 export function compileCall({ procedure, args }: ProcedureCall): Instruction {
   const computations = args.map((arg) => new Computation(arg, { place: 'CALL', isAssigned: true }));
@@ -73,19 +73,9 @@ function checkRecursion(routine: RoutineDef, code: Code, caller: Frame): void {
   if (activationsOf(code, caller) > limit) throw errors.recursionLimit(limit, routine.name);
 }
 
-/** A `?` has no type of its own, and takes the parameter's. */
 export function copyOut(receivers: readonly Receiver[], callee: Frame, caller: Execution, storing: StoreContext): void {
-  const { frame } = caller;
   for (const { position, target } of receivers) {
     const { slot, name } = callee.code.program.parameters[position]!.variable;
-    const value = callee.read(slot);
-    const isPlaceholder =
-      target.kind === 'local' && frame!.code.program.variables[target.slot]!.placeholder !== undefined;
-    if (isPlaceholder && !Array.isArray(value)) {
-      frame!.adopt(target.slot, value);
-      frame!.outputs = (frame!.outputs ?? new Map()).set(target.slot, name);
-    } else {
-      assignTarget(target, value, caller, storing);
-    }
+    returnThrough(target, name, callee.read(slot), caller, storing);
   }
 }

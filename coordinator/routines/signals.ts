@@ -104,7 +104,7 @@ export function compileGetDiagnostics({ condition, items }: GetDiagnostics): Ins
   };
 }
 
-function itemOf({ code, sqlState, message, items }: SqlError, item: string): TypedValue {
+export function itemOf({ code, sqlState, message, items }: SqlError, item: string): TypedValue {
   switch (item) {
     case 'MYSQL_ERRNO':
       return { type: BIGINT_UNSIGNED, value: code };

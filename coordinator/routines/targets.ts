@@ -29,6 +29,25 @@ export function assignTarget(
   context.setUserVariable(target.name.toLowerCase(), { type: stored.type, value });
 }
 
+/** Gives the value of an OUT parameter to its argument. A `?` has no type of its own, and takes the parameter's. */
+export function returnThrough(
+  target: Target,
+  parameterName: string,
+  value: Datum,
+  caller: StatementContext,
+  storing: StoreContext,
+): void {
+  const { frame } = caller;
+  const isPlaceholder =
+    target.kind === 'local' && frame!.code.program.variables[target.slot]!.placeholder !== undefined;
+  if (isPlaceholder && !Array.isArray(value)) {
+    frame!.adopt(target.slot, value);
+    frame!.outputs = (frame!.outputs ?? new Map()).set(target.slot, parameterName);
+  } else {
+    assignTarget(target, value, caller, storing);
+  }
+}
+
 /** The slot of the one row variable that is to take all the columns, if that is what the targets are. */
 export function wholeRowTarget(targets: readonly Target[], frame: Frame | undefined): number | undefined {
   const [first] = targets;

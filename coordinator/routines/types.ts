@@ -21,6 +21,9 @@ import type { DataType, Frame, RowType } from './frame.js';
 
 export type TypeSource = (frame: Frame) => DataType;
 
+/** What a parameter without a length holds: as much as any variable of PL/SQL. */
+const UNSIZED_CHARS = 32_767;
+
 /** A VARCHAR that is too long is an error in any mode, so nothing is ever converted with a note. */
 const STRICT = { settings: { strict: true }, warn() {} };
 
@@ -38,7 +41,8 @@ export function plainType(
 export function compileType(reference: TypeReference, collation: string, variableName = ''): TypeSource {
   switch (reference.kind) {
     case 'plain': {
-      const type = plainType(reference, collation, variableName);
+      const plain = plainType(reference, collation, variableName);
+      const type = reference.isUnsized ? { ...plain, length: UNSIZED_CHARS } : plain;
       return () => type;
     }
     case 'row': {

@@ -54,6 +54,8 @@ export class Execution implements StatementContext {
   recordNames: StatementOptions['recordNames'];
   /** A function has done something that running the statement again would not undo. */
   isIrrevocable = false;
+  /** Set once a function has used DBMS_OUTPUT. */
+  undoOutput: (() => void) | undefined;
   private ownTransactions: SessionTransactions | undefined;
   private formerUserVariables: Map<string, TypedValue | undefined> | undefined;
   private readonly startedAtMs = Date.now();
@@ -267,6 +269,7 @@ export class Execution implements StatementContext {
   }
 
   restart(): void {
+    this.undoOutput?.();
     this.area = new DiagnosticsArea(this.settings);
     this.diagnostics = this.area;
     if (this.formerUserVariables) this.state.userVariables.set(this.formerUserVariables);

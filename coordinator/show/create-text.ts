@@ -90,7 +90,7 @@ function columnLine(column: ColumnDef, table: TableDef, settings: Settings): str
   const withOptions = !settings.sqlMode.has('NO_FIELD_OPTIONS');
   return spaced(
     quote(column.name, settings),
-    typeToSql(column.type),
+    column.type.kind === 'date' && settings.sqlMode.has('ORACLE') ? 'mariadb_schema.date' : typeToSql(column.type),
     collation !== undefined && collation !== table.collation && charsetClause(collation),
     generated && `GENERATED ALWAYS AS (${generated.sql}) ${generated.stored ? 'STORED' : 'VIRTUAL'}`,
     !generated && (column.nullable ? column.type.kind === 'timestamp' && 'NULL' : 'NOT NULL'),

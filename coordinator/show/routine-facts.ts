@@ -53,9 +53,18 @@ function resultType({ returns }: RoutineDef): ShownType | undefined {
   return returns?.kind === 'column' ? 'TYPE OF' : returns;
 }
 
-function returnsText({ returns }: RoutineDef): string {
+function isOracle({ sqlMode }: RoutineDef): boolean {
+  return sqlMode.split(',').includes('ORACLE');
+}
+
+function returnsText(routine: RoutineDef): string {
+  const { returns } = routine;
   if (!returns) return '';
-  if (returns.kind === 'column') return `TYPE OF ${printTableName(returns.table)}.${quoteIdentifier(returns.column)}`;
+  if (returns.kind === 'column') {
+    const column = `${printTableName(returns.table)}.${quoteIdentifier(returns.column)}`;
+    return isOracle(routine) ? `${column}%TYPE` : `TYPE OF ${column}`;
+  }
+  if (returns.kind === 'date' && isOracle(routine)) return 'mariadb_schema.date';
   const collation = collationOf(returns);
   const charset = collation ? ` CHARSET ${getCollation(collation).charset.name} COLLATE ${collation}` : '';
   return typeToSql(returns) + charset;
@@ -77,7 +86,7 @@ function createText(routine: RoutineDef): string {
   const quote = (part: string) => (hasAnsiQuotes ? `"${part.replaceAll('"', '""')}"` : quoteIdentifier(part));
   const account = quote(definer.user) + (definer.host ? `@${quote(definer.host)}` : '');
   const kind = isAggregate ? `AGGREGATE ${type}` : type;
-  const returns = routine.returns ? ` RETURNS ${returnsText(routine)}` : '';
+  const returns = routine.returns ? ` ${isOracle(routine) ? 'RETURN' : 'RETURNS'} ${returnsText(routine)}` : '';
   return [
     `CREATE DEFINER=${account} ${kind} ${quote(name)}(${decoded(source.parameters, routine)})${returns}`,
     ...characteristicLines(routine).map((line) => `    ${line}`),

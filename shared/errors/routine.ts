@@ -64,6 +64,11 @@ const declarationErrors = {
     'HY000',
     (row: string, field: string) => `Row variable '${row}' does not have a field '${field}'`,
   ),
+  wrongEndName: defineError(
+    4083,
+    'HY000',
+    (given: string, name: string) => `END identifier '${given}' does not match '${name}'`,
+  ),
   misplacedGroupFetch: defineError(
     4105,
     'HY000',
@@ -138,6 +143,12 @@ const executionErrors = {
   signalledWarning: defineError(1642, '01000', () => 'Unhandled user-defined warning condition'),
   signalledNotFound: defineError(1643, '02000', () => 'Unhandled user-defined not found condition'),
   signalledException: defineError(1644, 'HY000', () => 'Unhandled user-defined exception condition'),
+  outputOverflow: defineError(1644, '45000', (bytes: number) => `ORU-10027: buffer overflow, limit of ${bytes} bytes`),
+  outputLineOverflow: defineError(
+    1644,
+    '45000',
+    (bytes: number) => `ORU-10028: line length overflow, limit of ${bytes} bytes per line`,
+  ),
   resignalOutsideHandler: defineError(1645, '0K000', () => 'RESIGNAL when handler not active'),
   conditionItemTruncated: defineError(1647, 'HY000', (item: string) => `Data truncated for condition item '${item}'`),
   conditionItemTooLong: defineError(1648, 'HY000', (item: string) => `Data too long for condition item '${item}'`),

@@ -88,7 +88,7 @@ test('SET GLOBAL is for new sessions, and leaves the open transaction open', asy
 });
 
 test('a setting that would not be honoured is refused', async () => {
-  await assert.rejects(client.run("SET sql_mode = 'ansi,oracle'"), { code: 1235, message: /ORACLE/ });
+  await assert.rejects(client.run("SET sql_mode = 'ansi,mssql'"), { code: 1235, message: /MSSQL/ });
   await assert.rejects(client.run('SET sql_auto_is_null = 1'), { code: 1235, message: /sql_auto_is_null/ });
 });
 

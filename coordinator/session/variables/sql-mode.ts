@@ -15,7 +15,7 @@ const SUPPORTED: Record<string, boolean> = {
   NO_UNSIGNED_SUBTRACTION: true,
   NO_DIR_IN_CREATE: true,
   POSTGRESQL: false,
-  ORACLE: false,
+  ORACLE: true,
   MSSQL: false,
   DB2: false,
   MAXDB: false,
@@ -45,6 +45,19 @@ const SUPPORTED: Record<string, boolean> = {
 const FLAGS = Object.keys(SUPPORTED);
 
 const COMBINATIONS = new Map([
+  [
+    'ORACLE',
+    [
+      'PIPES_AS_CONCAT',
+      'ANSI_QUOTES',
+      'IGNORE_SPACE',
+      'NO_KEY_OPTIONS',
+      'NO_TABLE_OPTIONS',
+      'NO_FIELD_OPTIONS',
+      'NO_AUTO_CREATE_USER',
+      'SIMULTANEOUS_ASSIGNMENT',
+    ],
+  ],
   ['ANSI', ['REAL_AS_FLOAT', 'PIPES_AS_CONCAT', 'ANSI_QUOTES', 'IGNORE_SPACE']],
   [
     'TRADITIONAL',

@@ -23,6 +23,17 @@ function asInOracle(name: string, arity: FunctionDefinition['arity'], firstOptio
 }
 
 export const miscellaneousOperators: Family = {
+  /** An attribute of a PL/SQL cursor, after whether that is open. */
+  of_open_cursor: {
+    arity: [2, 2],
+    bind: ({ args }) => ({ args, type: args[1]!.type, nullable: true }),
+    compile:
+      (_call, [isOpen, attribute]) =>
+      (row, context) => {
+        if (!isOpen!(row, context)) throw errors.cursorIsClosed();
+        return attribute!(row, context);
+      },
+  },
   null_if_empty: {
     arity: [1, 1],
     bind: ({ args }) => ({ args, type: args[0]!.type, nullable: true, coercibility: args[0]!.coercibility }),
@@ -50,13 +61,12 @@ export const miscellaneousFunctions: Family = {
   }),
   /** No client may read a node's files, so it answers as MariaDB does to one without the FILE privilege. */
   load_file: scalar({ takes: [orNull(arg.characters)], returns: LONGBLOB, run: () => null }),
-  concat_operator_oracle: asInOracle('concat', [1, Infinity], 0),
   replace_oracle: asInOracle('replace', [3, 3], 1),
   lpad_oracle: asInOracle('lpad', [2, 3]),
   rpad_oracle: asInOracle('rpad', [2, 3]),
-  ltrim_oracle: asInOracle('ltrim', [1, 1]),
-  rtrim_oracle: asInOracle('rtrim', [1, 1]),
-  trim_oracle: asInOracle('trim', [1, 1]),
+  ltrim_oracle: asInOracle('ltrim', [1, 2]),
+  rtrim_oracle: asInOracle('rtrim', [1, 2]),
+  trim_oracle: asInOracle('trim', [1, 2]),
   substr_oracle: shorthand([2, 3], ({ args, binding }) => {
     // Position 0 is position 1.
     const position = binding.call('decode_oracle', [args[1]!, constant(0, INT), constant(1, INT), args[1]!]);

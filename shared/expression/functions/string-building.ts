@@ -112,6 +112,19 @@ export const stringBuildingFunctions: Family = {
       return (context, parts) => join(parts, '', guard, context);
     },
   }),
+  /** It skips NULLs, unless there is nothing else. */
+  concat_operator_oracle: scalar({
+    takes: [many(orNull(arg.string))],
+    returns: stringOf(totalLength),
+    option: packetLimit,
+    prepare(call) {
+      const guard = sizeGuard(call);
+      return (context, parts) => {
+        const present = parts.filter((part) => part !== null);
+        return present.length > 0 ? join(present, '', guard, context) : null;
+      };
+    },
+  }),
   concat_ws: scalar({
     takes: [arg.string, many(orNull(arg.string))],
     returns: stringOf((site) => separatedLength(site, lengthOf(site, 0))),
