@@ -171,11 +171,20 @@ async function load(server: TestServer, database: string, indexes: string): Prom
   return connection;
 }
 
+const [embedded, cluster] = await Promise.all([serverForFile(startEmbedded()), serverForFile(startCluster())]);
+const plain = await load(embedded, 'plain', '');
+
+const answers = new Map<string, Promise<unknown>>();
+
+function exactAnswer(sql: string): Promise<unknown> {
+  if (!answers.has(sql)) answers.set(sql, plain.query(unindexed(sql)));
+  return answers.get(sql);
+}
+
 describe('search shapes', { concurrency: true }, () => {
-  for (const [shape, start] of Object.entries({ embedded: startEmbedded, 'on three data nodes': startCluster })) {
+  for (const [shape, server] of Object.entries({ embedded, 'on three data nodes': cluster })) {
     describe(shape, { concurrency: 1 }, async () => {
-      const server = await serverForFile(start());
-      const [indexed, plain] = await Promise.all([load(server, 'indexed', INDEXES), load(server, 'plain', '')]);
+      const indexed = await load(server, 'indexed', INDEXES);
 
       const check = (sql: string, expectedInPlan: string) =>
         it(sql.replaceAll(Q, 'q').replace(/\s+/g, ' '), async () => {
@@ -184,7 +193,7 @@ describe('search shapes', { concurrency: true }, () => {
             const [[tree]] = await indexed.query(`EXPLAIN FORMAT=TREE ${sql}`);
             assert.ok(tree.includes(expectedInPlan), tree);
           }, 'the plan');
-          assert.deepEqual(await indexed.query(sql), await plain.query(unindexed(sql)));
+          assert.deepEqual(await indexed.query(sql), await exactAnswer(sql));
         });
       for (const [index, statements] of Object.entries(SEARCHES)) {
         for (const sql of statements) check(sql, `Search vector index ${index} (`);
