@@ -37,7 +37,7 @@ export async function startDataNode(options: DataNodeCommandOptions, host: Host)
         );
 
   const directory = await openDirectory(options.dataDir, 'datanode', host);
-  const transport = openTransport(options.clusterSecret, host);
+  const transport = openTransport(options, host);
   const address = await transport.listen(formatAddress(listen), advertise && formatAddress(advertise));
   node = await openNode(
     directory,
@@ -61,9 +61,11 @@ function settingsOf({ raftLogMib, moveRate, splitMib, replaceAfter }: DataNodeCo
   };
 }
 
-function checkExposure({ listen, advertise, clusterSecret }: DataNodeCommandOptions): void {
-  if (!isLoopback(listen.host) && !clusterSecret) {
-    throw new StartupError(`Set ROOKERY_CLUSTER_SECRET to listen on ${listen.host}, which other machines may reach`);
+function checkExposure({ listen, advertise, clusterSecret, clusterCert }: DataNodeCommandOptions): void {
+  if (!isLoopback(listen.host) && !clusterSecret && !clusterCert) {
+    throw new StartupError(
+      `Set ROOKERY_CLUSTER_SECRET or --cluster-cert to listen on ${listen.host}, which other machines may reach`,
+    );
   }
   const { host } = advertise ?? listen;
   if (isWildcard(host)) {

@@ -23,7 +23,7 @@ export function invalid(expectation: string): never {
 export const toText = (text: string) => text || invalid('a value');
 export const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
 const toZone = (text: string) =>
-  /^[\w.-]{1,64}$/.test(text) ? text : invalid('up to 64 letters, digits, dots and dashes');
+  /^[\w.-]{0,64}$/.test(text) ? text : invalid('up to 64 letters, digits, dots and dashes');
 const toAddress = (text: string) => parseAddress(text) ?? invalid('host:port');
 
 function toPeer(text: string): Address {
@@ -47,6 +47,13 @@ export const flags = {
   listen: () => flag('listen', 'host:port', 'address for other nodes').argParser(toAddress).makeOptionMandatory(),
   advertise: () => flag('advertise', 'host:port', 'how others reach this node (default: --listen)').argParser(toPeer),
   join: () => flag('join', 'host:port,...', 'addresses of data nodes').argParser(toPeers).makeOptionMandatory(),
+  clusterTls: () => [
+    flag('cluster-ca', 'path', 'PEM authority that signs the certificates of this cluster, and no others').argParser(
+      toText,
+    ),
+    flag('cluster-cert', 'path', 'PEM certificate for mutual TLS between nodes').argParser(toText),
+    flag('cluster-key', 'path', 'PEM private key of --cluster-cert').argParser(toText),
+  ],
   nodes: () => flag('nodes', 'count', 'data nodes (default: as before, or 3)').argParser(upTo(MAX_LOCAL_NODES)),
   raftLogMib: () =>
     flag('raft-log-mib', 'size', 'log kept per partition for replicas that are behind (default: 64)').argParser(
@@ -100,7 +107,7 @@ export const SECRETS_HELP = `
 Secrets (environment only):
   ROOKERY_ROOT_PASSWORD   root's password; needed to serve SQL beyond loopback
   ROOKERY_PASSWORD        the password that import logs in with
-  ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; needed for a
-                          data node to listen beyond loopback
+  ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; a data node needs it,
+                          or mutual TLS, to listen beyond loopback
   ADMIN_EMAIL,            switch the RAG API on; also read from .env and
   ADMIN_PASSWORD          config.env`;

@@ -19,6 +19,8 @@ export interface FrontEndOptions extends VariableFlags, TlsOptions {
   readonly port: number;
   readonly httpPort: number;
   readonly desKeyFile?: string;
+  /** How long open transactions get to finish when the process stops. */
+  readonly drainMs?: number;
   readonly rootPassword: string | undefined;
 }
 
@@ -71,7 +73,7 @@ export async function startFrontEnd(
   );
   const engine = createEngine({ cluster, logger, version: VERSION, variables, rootPassword, desKeys });
   resources.add(rag.start(engine));
-  const server = resources.add(new WireServer({ engine, tls, logger, statistics }));
+  const server = resources.add(new WireServer({ engine, tls, logger, statistics }, options.drainMs));
   await server.listen(address);
   isReady = () => server.isListening && cluster.ready;
   return { address, httpAddress: status.address, servesRag: rag.isOn };

@@ -39,7 +39,7 @@ export function startLocalCluster(
     const lines = await Promise.all(join.map((_, index) => startNode(index, join, options, host, print)));
     for (const line of lines) print(line);
     await initCluster({ join, clusterSecret }, host);
-    return { join, transport: openTransport(clusterSecret, host) };
+    return { join, transport: openTransport({ clusterSecret }, host) };
   });
 }
 

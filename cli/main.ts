@@ -42,6 +42,7 @@ const clientPorts = () => [
   flags.sslKey(),
   flags.desKeyFile(),
 ];
+const peers = () => [flags.join(), ...flags.clusterTls()];
 const banner = (listening: Listening) => sqlBanner(listening, secrets().rootPassword !== undefined);
 
 command('start', 'run a whole database in one process', [
@@ -70,7 +71,7 @@ command('datanode', 'run one data node of a cluster', [
   flags.dataDir().makeOptionMandatory(),
   flags.listen(),
   flags.advertise(),
-  flags.join(),
+  ...peers(),
   flags.httpPort(),
   flags.zone(),
   flags.splitMib(),
@@ -84,7 +85,7 @@ command('datanode', 'run one data node of a cluster', [
   await lifecycle.serve(() => startDataNode({ ...options, ...secrets() }, lifecycle), dataNodeBanner);
 });
 
-command('init', 'found a cluster on empty data nodes; harmless to repeat', [flags.join()]).action(async (options) => {
+command('init', 'found a cluster on empty data nodes; harmless to repeat', [...peers()]).action(async (options) => {
   const lifecycle = new Lifecycle(options.logLevel);
   const { initCluster } = await import('./network.js');
   await lifecycle.perform(async () => {
@@ -93,7 +94,7 @@ command('init', 'found a cluster on empty data nodes; harmless to repeat', [flag
   });
 });
 
-command('decommission', 'move all replicas off a data node, and take it out of its cluster', [flags.join()])
+command('decommission', 'move all replicas off a data node, and take it out of its cluster', [...peers()])
   .argument('<node>', "the node's id or address, as in information_schema.CLUSTER_NODES")
   .action(async (node: string, options) => {
     const lifecycle = new Lifecycle(options.logLevel);
@@ -105,7 +106,7 @@ command('decommission', 'move all replicas off a data node, and take it out of i
     });
   });
 
-command('coordinator', 'serve SQL clients from a cluster', [flags.join(), flags.host(), ...clientPorts()]).action(
+command('coordinator', 'serve SQL clients from a cluster', [...peers(), flags.host(), ...clientPorts()]).action(
   async (options) => {
     const lifecycle = new Lifecycle(options.logLevel);
     const { startCoordinator } = await import('./coordinator.js');

@@ -69,10 +69,10 @@ export class Connection {
     await this.logOut();
   }
 
-  /** Ends the connection as soon as no command is running. */
+  /** Ends the connection as soon as no command is running, and no transaction is open. */
   stop(): void {
     this.stopping = true;
-    if (!this.busy) this.channel.hangUp();
+    if (!this.busy && !this.session?.status.inTransaction) this.channel.hangUp();
   }
 
   private async greet(): Promise<LoginRequest> {
@@ -134,7 +134,7 @@ export class Connection {
   private async serveUser(user: LoggedIn): Promise<LoggedIn | undefined> {
     const { channel } = this;
     const pacer = new Pacer();
-    while (!this.stopping && !user.session.status.released) {
+    while ((!this.stopping || user.session.status.inTransaction) && !user.session.status.released) {
       const { maxPacketBytes, idleTimeoutMs } = user.session.status;
       const reader = new PacketReader(await channel.receiveCommand(maxPacketBytes, idleTimeoutMs));
       const command = reader.byte();

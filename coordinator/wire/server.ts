@@ -7,8 +7,7 @@ import { Connection, type ConnectionContext } from './connection.js';
 import { writeError } from './responder.js';
 
 const SWEEP_MS = 500;
-/** How long running commands get to finish when the server stops. */
-const GRACE_MS = 5000;
+const DRAIN_MS = 5000;
 /** Finds clients whose machine has vanished, so that their locks are freed. */
 const KEEP_ALIVE_MS = 10_000;
 
@@ -24,7 +23,11 @@ export class WireServer {
   private readonly connections = new Map<Connection, Promise<void>>();
   private readonly sweeper = setInterval(() => this.sweep(), SWEEP_MS).unref();
 
-  constructor(private readonly context: ConnectionContext) {}
+  /** `drainMs` is how long running commands and open transactions get to finish when the server stops. */
+  constructor(
+    private readonly context: ConnectionContext,
+    private readonly drainMs = DRAIN_MS,
+  ) {}
 
   get isListening(): boolean {
     return this.server.listening;
@@ -36,13 +39,13 @@ export class WireServer {
     this.server.on('error', (error) => this.context.logger.warn({ err: error }, 'could not accept a client'));
   }
 
-  /** Lets running commands finish, then rolls back what is open. */
+  /** Closes each connection as soon as that loses nothing. What is still open after `drainMs` is rolled back. */
   async close(): Promise<void> {
     this.server.close();
     const destroyAll = () => {
       for (const channel of this.channels) channel.destroy();
     };
-    const deadline = setTimeout(destroyAll, GRACE_MS);
+    const deadline = setTimeout(destroyAll, this.drainMs);
     for (const connection of this.connections.keys()) connection.stop();
     await Promise.all(this.connections.values());
     destroyAll();

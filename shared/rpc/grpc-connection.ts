@@ -1,4 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
+import type { ChannelCredentials, ServerCredentials } from '@grpc/grpc-js';
 import { type Frame, FrameKind, type Hello, Packet } from '../../proto/rpc.js';
 import type { Logger } from '../runtime/logger.js';
 import { every, type Runtime } from '../runtime/runtime.js';
@@ -38,6 +39,8 @@ export interface LinkSettings {
   readonly runtime: Runtime;
   readonly logger: Logger;
   readonly secret: string;
+  readonly clientCredentials: ChannelCredentials;
+  readonly serverCredentials: ServerCredentials;
   readonly keepAliveMs: number;
 }
 

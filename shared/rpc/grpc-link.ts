@@ -1,4 +1,4 @@
-import { Client, credentials, type ServiceError, status } from '@grpc/grpc-js';
+import { Client, type ServiceError, status } from '@grpc/grpc-js';
 import { Failure, FailureKind, type Frame, FrameKind } from '../../proto/rpc.js';
 import { errors, SqlError } from '../errors/index.js';
 import { handlerFailure, notServed } from './failure.js';
@@ -12,6 +12,7 @@ import {
   NO_PAYLOAD,
   streamOptions,
 } from './grpc-connection.js';
+import { TLS_SERVER_NAME } from './grpc-credentials.js';
 import { Handshake } from './grpc-handshake.js';
 import { type Caller, OpenCalls } from './open-calls.js';
 import { type CallOptions, type Codec, type Method, Refusal, TransportError } from './transport.js';
@@ -25,6 +26,7 @@ const clientOptions = {
   ...streamOptions,
   'grpc.enable_http_proxy': 0,
   'grpc.enable_retries': 0,
+  'grpc.ssl_target_name_override': TLS_SERVER_NAME,
   'grpc.service_config_disable_resolution': 1,
   // A socket for each lane, so that no lane waits behind another's bytes.
   'grpc.use_local_subchannel_pool': 1,
@@ -94,7 +96,7 @@ export class Link {
   private connect(): Connection | undefined {
     if (this.connection) return this.connection;
     if (this.outage && this.settings.runtime.now() < this.outage.retryAt) return undefined;
-    const client = new Client(`dns:${this.address}`, credentials.createInsecure(), clientOptions);
+    const client = new Client(`dns:${this.address}`, this.settings.clientCredentials, clientOptions);
     const stream = client.makeBidiStreamRequest(linkMethod.path, linkMethod.serialize, linkMethod.deserialize);
     const connection = new Connection(stream, new Handshake('client', this.settings.secret), this.settings, {
       onFrame: (frame) => this.answer(frame),

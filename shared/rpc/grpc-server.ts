@@ -1,11 +1,4 @@
-import {
-  logVerbosity,
-  Server,
-  ServerCredentials,
-  type ServerDuplexStream,
-  setLogVerbosity,
-  status,
-} from '@grpc/grpc-js';
+import { logVerbosity, Server, type ServerDuplexStream, setLogVerbosity, status } from '@grpc/grpc-js';
 import { Failure, FailureKind, type Frame, FrameKind, type Packet } from '../../proto/rpc.js';
 import { errors } from '../errors/index.js';
 import { Cancellation } from '../runtime/cancellation.js';
@@ -131,7 +124,10 @@ export class LinkServer {
   private readonly server = new Server(streamOptions);
   private readonly streams = new Set<ServedStream>();
 
-  constructor(routes: ReadonlyMap<number, Route>, settings: LinkSettings) {
+  constructor(
+    routes: ReadonlyMap<number, Route>,
+    private readonly settings: LinkSettings,
+  ) {
     // The library would print its own account of a failure that we report in one line.
     if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
     const open = (stream: ServerDuplexStream<Packet, Packet>) => {
@@ -144,7 +140,7 @@ export class LinkServer {
   /** Resolves with the port. */
   listen(address: string): Promise<number> {
     return new Promise((resolve, reject) => {
-      this.server.bindAsync(`dns:${address}`, ServerCredentials.createInsecure(), (error, port) => {
+      this.server.bindAsync(`dns:${address}`, this.settings.serverCredentials, (error, port) => {
         if (error) reject(new StartupError(`Cannot listen on ${address}: ${describeBindFailure(error)}`));
         else resolve(port);
       });

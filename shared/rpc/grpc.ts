@@ -8,11 +8,13 @@
  *              ◀─ [response 8, failure 7] ──────────
  *
  * Requests on a lane reach their handlers in order, at most once; nothing is retried here. A dead peer fails calls at
- * once, a silent one after a few seconds. Peers prove that they share the cluster secret, but nothing is encrypted.
+ * once, a silent one after a few seconds. Peers prove that they share the cluster secret, and with mutual TLS
+ * that they have a certificate from the cluster's authority. Only then is anything encrypted.
  */
 import type { Logger } from '../runtime/logger.js';
 import { nextTurn, type Runtime } from '../runtime/runtime.js';
 import type { LinkSettings } from './grpc-connection.js';
+import { clientCredentials, type MutualTls, serverCredentials } from './grpc-credentials.js';
 import { Link } from './grpc-link.js';
 import { LinkServer, type Route } from './grpc-server.js';
 import { LocalTransport } from './local.js';
@@ -32,6 +34,7 @@ export interface GrpcOptions {
   readonly runtime: Runtime;
   readonly logger: Logger;
   readonly secret?: string | undefined;
+  readonly tls?: MutualTls | undefined;
   /** How often a stream shows a sign of life. The same on every process. */
   readonly keepAliveMs?: number;
 }
@@ -46,8 +49,15 @@ export class GrpcTransport implements Transport, Endpoint {
   private server: LinkServer | undefined;
   private isClosed = false;
 
-  constructor({ runtime, logger, secret = '', keepAliveMs = KEEP_ALIVE_MS }: GrpcOptions) {
-    this.settings = { runtime, logger, secret, keepAliveMs };
+  constructor({ runtime, logger, secret = '', tls, keepAliveMs = KEEP_ALIVE_MS }: GrpcOptions) {
+    this.settings = {
+      runtime,
+      logger,
+      secret,
+      keepAliveMs,
+      clientCredentials: clientCredentials(tls),
+      serverCredentials: serverCredentials(tls),
+    };
     this.local = new LocalTransport(runtime);
   }
 

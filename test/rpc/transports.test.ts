@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { describe, type TestContext, test } from 'node:test';
 import { Client, credentials } from '@grpc/grpc-js';
+import { readClusterTls } from '../../cli/cluster-tls.js';
 import { Frame, FrameKind } from '../../proto/rpc.js';
 import { errors } from '../../shared/errors/index.js';
 import { GrpcTransport } from '../../shared/rpc/grpc.js';
@@ -14,6 +15,7 @@ import { deferred } from '../../shared/runtime/deferred.js';
 import { silentLogger as logger } from '../../shared/runtime/logger.js';
 import { systemRuntime as runtime, sleep } from '../../shared/runtime/runtime.js';
 import { StartupError } from '../../shared/runtime/startup-error.js';
+import { Sandbox } from '../deploy/sandbox.js';
 
 const methodOn = (id: number, lane: Lane) => ({ id, name: `test.${id}`, lane, request: Frame, response: Frame });
 const echo = methodOn(100, 'calls');
@@ -31,6 +33,13 @@ async function grpcPair(t: TestContext, serverOptions = {}, clientOptions = serv
   const server = transport(t, serverOptions);
   server.handle(echo, (request) => request);
   return { server, client: transport(t, clientOptions), address: await server.listen('127.0.0.1:0') };
+}
+
+function clusterTls(t: TestContext) {
+  const sandbox = new Sandbox();
+  t.after(() => sandbox.close());
+  const file = (name: string) => `${sandbox.secrets}/${name}`;
+  return readClusterTls({ clusterCa: file('ca.crt'), clusterCert: file('tls.crt'), clusterKey: file('tls.key') });
 }
 
 async function localPair(t: TestContext) {
@@ -207,6 +216,23 @@ describe('gRPC', { timeout: 60_000 }, () => {
     let accepted = 0;
     while (accepted < 200 && client.send(relay.address, echo, message)) await sleep(runtime, ++accepted % 2);
     assert.ok(accepted > 8 && accepted < 200, `accepted ${accepted}`);
+  });
+
+  test('with mutual TLS, admits only a peer that has a certificate from the same authority', async (t) => {
+    const [own, foreign] = [clusterTls(t), clusterTls(t)];
+    const same = await grpcPair(t, { tls: own });
+    assert.equal((await same.client.call(same.address, echo, note(7), patiently)).callId, 7);
+    // The last two trust the other side, which does not trust them.
+    const pairs = [
+      [own, undefined],
+      [undefined, own],
+      [own, { ...foreign, ca: own.ca }],
+      [{ ...foreign, ca: own.ca }, own],
+    ];
+    for (const [serverTls, clientTls] of pairs) {
+      const { client, address } = await grpcPair(t, { tls: serverTls }, { tls: clientTls });
+      await assert.rejects(client.call(address, echo, note(7), patiently), { kind: 'unreachable' });
+    }
   });
 
   test('admits only a peer with the same secret', async (t) => {
