@@ -144,6 +144,12 @@ class Checks {
       case 'renameTables':
         for (const { from, to } of action.renames) this.rename(from, to);
         break;
+      case 'createTrigger':
+        this.tables([action.table], ['TRIGGER']);
+        break;
+      // It checks for itself, once it has found the table.
+      case 'dropTrigger':
+        break;
       case 'createRoutine':
         authority.requireOnDatabase(this.database(action.routine.database), ['CREATE ROUTINE']);
         if (action.onExisting === 'replace') this.routineChange(action.routine);
@@ -182,6 +188,7 @@ class Checks {
       case 'engines':
       case 'routines':
       case 'createRoutine':
+      case 'createTrigger':
       case 'variables':
       case 'status':
       case 'conditions':

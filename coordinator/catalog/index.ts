@@ -22,4 +22,5 @@ export { currentTimestampSql, defaultOf } from './defaults.js';
 export type { QualifiedName } from './records.js';
 export { type CreationContext, fullName, type RoutineDef, type RoutineKey } from './routines.js';
 export * from './schema.js';
+export { findTrigger, type PlacedTrigger, sameMoment, type TriggerDef } from './triggers.js';
 export { queryOf, type ViewDef } from './views.js';

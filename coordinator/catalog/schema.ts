@@ -1,6 +1,8 @@
 /** Definitions as the catalog stores them: plain JSON, and part of the disk format. */
+
 import type { SqlType } from '../../shared/values/types.js';
 import type { ReferentialAction } from '../parser/index.js';
+import type { TriggerDef } from './triggers.js';
 
 export type { ReferentialAction };
 
@@ -153,6 +155,8 @@ export interface TableDef {
   readonly foreignKeys?: readonly ForeignKeyDef[];
   /** Those that do not belong to a column. */
   readonly checks?: readonly CheckDef[];
+  /** Never empty. Those that fire at the same moment do so in this order. */
+  readonly triggers?: readonly TriggerDef[] | undefined;
   /** The table option, in decimal. */
   readonly firstAutoIncrement?: string;
   /** In seconds since 1970. */

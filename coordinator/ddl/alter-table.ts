@@ -1,4 +1,5 @@
 /** ALTER TABLE, and with it CREATE INDEX and DROP INDEX. */
+
 import { errors } from '../../shared/errors/index.js';
 import { type IndexDef, nextAutoIncrement, secondaryIndexes, type TableDef } from '../catalog/index.js';
 import { sameTable } from '../catalog/records.js';
@@ -13,6 +14,7 @@ import { countRows, estimateRows } from './row-count.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
 import { checkVacant } from './tables.js';
+import { checkTriggersCanMove } from './triggers.js';
 
 /** Up to here, indexing a table holds writers up no longer than the extra steps of an online build would. */
 const MAX_ROWS_INDEXED_AT_ONCE = 500;
@@ -34,6 +36,7 @@ export async function alterTable(statement: AlterTable, change: SchemaChange, bu
   const before = change.table(from);
   if (before.sequence) throw errors.notSupported('ALTER TABLE of a sequence');
   if (!sameTable(to, from)) checkVacant(to, change);
+  checkTriggersCanMove(before, to);
 
   const { table, added } = await carryKeys(
     before,

@@ -13,6 +13,7 @@
  * An index on a loaded table is filled before all this, unseen and with writers let in: see `index-build.ts`.
  * Nothing is erased in place: DROP and TRUNCATE give up the table's spaces, which data nodes sweep in the background.
  */
+
 import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { sleep, systemRuntime } from '../../shared/runtime/runtime.js';
@@ -30,6 +31,7 @@ import { noted, type Outcome, SchemaChange, writableDatabase, writableTable } fr
 import { alterSequence, createSequence, dropSequences } from './sequences.js';
 import { TableDraft } from './table-draft.js';
 import { createTable, dropTables, renameTables, truncateTable } from './tables.js';
+import { createTrigger, dropTrigger } from './triggers.js';
 import { defineView, dropViews } from './views.js';
 
 type Action = DdlStatement['action'];
@@ -144,6 +146,10 @@ function perform(action: Action, change: SchemaChange, build: IndexBuild): Promi
     case 'alterRoutine':
     case 'dropRoutine':
       return changeRoutine(action, change);
+    case 'createTrigger':
+      return createTrigger(action, change);
+    case 'dropTrigger':
+      return dropTrigger(action, change);
     case 'truncateTable':
       return truncateTable(action, change);
     default:

@@ -34,7 +34,7 @@ interface DraftVectorIndex extends Omit<VectorIndexDef, 'id'> {
 /** What a table has besides its columns and indexes. */
 export type TableHeader = Pick<
   TableDef,
-  'database' | 'name' | 'collation' | 'comment' | 'firstAutoIncrement' | 'createdAt' | 'placement'
+  'database' | 'name' | 'collation' | 'comment' | 'firstAutoIncrement' | 'createdAt' | 'placement' | 'triggers'
 >;
 
 /** Leaves room for a suffix such as `_12` in a generated name. */
@@ -54,8 +54,8 @@ export class TableDraft {
   ) {}
 
   static of(table: TableDef): TableDraft {
-    const { database, name, collation, comment, firstAutoIncrement, createdAt, placement } = table;
-    const header = { database, name, collation, comment, firstAutoIncrement, createdAt, placement };
+    const { database, name, collation, comment, firstAutoIncrement, createdAt, placement, triggers } = table;
+    const header = { database, name, collation, comment, firstAutoIncrement, createdAt, placement, triggers };
     const draft = new TableDraft(header, layoutOf(table).visibleColumns, table.nextColumnId);
     draft.indexes = declaredIndexes(table).map(({ def, unique }) => {
       const { space, claimSpace, ...declared } = def;

@@ -1,4 +1,5 @@
 /** CREATE, DROP, TRUNCATE and RENAME TABLE. */
+
 import { errors } from '../../shared/errors/index.js';
 import {
   type DatabaseDef,
@@ -22,6 +23,7 @@ import { withPlacement } from './placement.js';
 import { bindingChildren, carryKeys, linkParents, tellParents } from './relations.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 import { TableDraft } from './table-draft.js';
+import { checkTriggersCanMove } from './triggers.js';
 import { renameView } from './views.js';
 
 export const nowInSeconds = () => Math.floor(Date.now() / 1000);
@@ -88,7 +90,7 @@ function draftLike(name: QualifiedName, source: QualifiedName, context: Statemen
   const model = temporary ?? context.catalog.table(source.database, source.name);
   if (model.sequence) throw errors.notSupported('CREATE TABLE … LIKE a sequence');
   const draft = emptied(model);
-  draft.header = { ...draft.header, ...name };
+  draft.header = { ...draft.header, ...name, triggers: undefined };
   draft.foreignKeys = [];
   return draft;
 }
@@ -163,6 +165,7 @@ export async function renameTables({ renames, ifExists }: RenameTables, change: 
     }
     const before = change.table(from);
     checkVacant(to, change);
+    checkTriggersCanMove(before, to);
     const { table: after } = await carryKeys(before, { ...before, ...to, version: before.version + 1 }, change);
     await change.stopWriters(before);
     await change.announce(after, before);

@@ -120,7 +120,7 @@ export class Assigner {
     } else if (column.definition.generated) {
       if (value !== null) write.warn(errors.generatedValueIgnored(column.definition.name, write.layout.table.name));
     } else {
-      row[column.position] = value ?? column.insteadOfNull(write);
+      row[column.position] = value ?? (write.triggers ? null : column.insteadOfNull(write));
     }
   }
 }

@@ -10,6 +10,7 @@
  * - UPDATE and DELETE take locked rows from the executor. If they name a row by a unique key they go through the
  *   overlay too, which lets a bulk execution fetch the rows of a whole chunk at once.
  * - With joins, views or subqueries, UPDATE and DELETE work out all their changes before they make any (joined.ts).
+ * - A table's triggers may make any of these go row by row (triggers.ts).
  * - When a row's values are refused, the rows before it are still sent, in case one of them is a duplicate.
  *
  * Nothing is undone here. A statement that throws is rolled back as a whole by its transaction.

@@ -1,4 +1,5 @@
 /** INSERT and REPLACE. Rows are built a chunk at a time, and then played in order against the change set. */
+
 import { errors, type SqlError } from '../../shared/errors/index.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
 import { identical } from '../../shared/values/compare.js';
@@ -13,6 +14,7 @@ import { type Conflict, duplicateEntry } from './change-set.js';
 import { passesCheck } from './joined.js';
 import type { InsertPlan } from './plan.js';
 import type { RowUpdate } from './row-update.js';
+import type { RowTriggers } from './triggers.js';
 import { CHUNK_BYTES, CHUNK_ROWS, isRowError, type Write } from './write.js';
 
 /** A row that has been built, and waits for its turn. An id that is still to be made is NULL. */
@@ -44,17 +46,22 @@ export class Insertion {
   private firstGeneratedId: Integer | undefined;
   private latestId: Integer = 0;
   private readonly zeroWantsId: boolean;
+  /** A trigger may yet fill the columns that are left out and have no default. Until then they are NULL. */
+  private readonly defersMissing: boolean;
 
   constructor(
     private readonly write: Write<InsertPlan>,
     private readonly plan: InsertPlan,
   ) {
     this.zeroWantsId = !write.context.settings.sqlMode.has('NO_AUTO_VALUE_ON_ZERO');
+    this.defersMissing = write.triggers?.has('INSERT', 'BEFORE') ?? false;
   }
 
   async run(feed?: RowFeed): Promise<Completion> {
     const { write } = this;
-    for (const name of this.plan.missing) write.warn(errors.noDefaultValue(name));
+    if (!this.defersMissing) {
+      for (const { definition } of this.plan.missing) write.warn(errors.noDefaultValue(definition.name));
+    }
     try {
       await (feed?.((cells) => this.build(this.plan, 0, cells, undefined) ?? write.pace()) ?? this.buildAll());
     } catch (error) {
@@ -104,7 +111,7 @@ export class Insertion {
     cells: readonly Cell[],
     selected: Row | undefined,
   ): Promise<void> | undefined {
-    if (this.chunk.length >= (plan.rowByRow ? 1 : CHUNK_ROWS) || this.chunkBytes >= CHUNK_BYTES) {
+    if (this.chunk.length >= (this.write.isRowByRow ? 1 : CHUNK_ROWS) || this.chunkBytes >= CHUNK_BYTES) {
       return this.send().then(() => this.build(plan, unit, cells, selected));
     }
     const { write } = this;
@@ -114,9 +121,43 @@ export class Insertion {
     write.hold();
     const complete = () => plan.completer.assign(plan.completions, row, row, write);
     const waiting = plan.assigner.assign(cells, row, selected ?? row, write)?.then(complete) ?? complete();
+    if (write.triggers) {
+      const passing = this.passTriggers(row, plan, write.triggers, waiting);
+      return passing.then((isKept) => (isKept ? this.enqueue(row, plan, unit, selected) : undefined));
+    }
     if (waiting) return waiting.then(() => this.enqueue(row, plan, unit, selected));
     this.enqueue(row, plan, unit, selected);
     return undefined;
+  }
+
+  /** Fires the BEFORE triggers once the row is `built`. Returns false if it is to be left out. */
+  private async passTriggers(
+    row: Row,
+    plan: InsertPlan,
+    triggers: RowTriggers,
+    built: Promise<void> | undefined,
+  ): Promise<boolean> {
+    const { write } = this;
+    const { autoIncrement } = write.layout;
+    const missing = this.defersMissing ? plan.missing : [];
+    await built;
+    for (const { position } of missing) row[position] = null;
+    const givenId = row[autoIncrement];
+    if (!(await triggers.before({ event: 'INSERT', row }))) {
+      write.raise(write.release());
+      write.invalidRows++;
+      return false;
+    }
+    if (row[autoIncrement] !== givenId) {
+      write.idGiven = row[autoIncrement] !== null;
+      row[autoIncrement] ??= 0;
+    }
+    for (const { position, definition, blank } of missing.filter((column) => row[column.position] === null)) {
+      write.warn(errors.noDefaultValue(definition.name));
+      row[position] = blank;
+    }
+    triggers.refuseNulls(row);
+    return true;
   }
 
   private enqueue(row: Row, plan: InsertPlan, unit: number, selected: Row | undefined): void {
@@ -240,6 +281,8 @@ export class Insertion {
       this.insert(candidate);
     } else if (plan.onDuplicate) {
       return this.upsert(candidate, conflict.row, plan.onDuplicate);
+    } else if (write.triggers?.has('DELETE')) {
+      return this.replaceWithTriggers(candidate, conflict, write.triggers);
     } else {
       this.replace(candidate, conflict);
     }
@@ -276,9 +319,25 @@ export class Insertion {
     this.inserted(candidate);
   }
 
+  /** Each conflicting row is deleted in earnest, between its triggers. If one of those keeps it, the new row is left out. */
+  private async replaceWithTriggers(candidate: Candidate, first: Conflict, triggers: RowTriggers): Promise<void> {
+    const { write } = this;
+    const { row, unit } = candidate;
+    for (let conflict: Conflict | undefined = first; conflict; conflict = write.changes.findConflict(row)) {
+      if (!(await triggers.before({ event: 'DELETE', old: conflict.row }))) return;
+      write.remove(conflict.row);
+      write.affect(unit, 1);
+      this.duplicates++;
+      await write.flush(false);
+      await write.changes.fetchConflicts([row]);
+    }
+    this.insert(candidate);
+  }
+
   private async upsert({ row, selected, unit, plan }: Candidate, old: Row, update: RowUpdate): Promise<void> {
     const { write } = this;
-    const updated = await update.apply(old, write, selected ? row.concat(selected) : row);
+    const applied = await update.apply(old, write, selected ? row.concat(selected) : row);
+    const updated = applied ?? old;
     if (plan.check && !(await passesCheck(plan.check, updated, write))) return;
     const { foundRows } = write.context.login;
     this.noteId(updated);
@@ -305,6 +364,7 @@ export class Insertion {
       this.written++;
       this.duplicates++;
     }
+    if (applied) write.triggers?.queueAfter({ event: 'UPDATE', old, row: updated });
     write.return(plan.returning, updated);
     await write.pace();
   }
@@ -318,6 +378,7 @@ export class Insertion {
       this.firstGeneratedId ??= this.latestId;
       if (write.unitResults) write.unitResults[unit]![0] ||= this.latestId;
     }
+    write.triggers?.queueAfter({ event: 'INSERT', row });
     write.return(plan.returning, row);
   }
 

@@ -2,6 +2,7 @@
  * UPDATE and DELETE with joins, views or subqueries. Any of those may read a table that is being changed, so all the
  * changes are worked out before the first is made.
  */
+
 import { errors } from '../../shared/errors/index.js';
 import { isTrue } from '../../shared/expression/index.js';
 import { rowBytes } from '../../shared/plan/row-size.js';
@@ -11,6 +12,7 @@ import type { TableLayout } from '../catalog/layout.js';
 import { type Run, runQuery } from '../executor/index.js';
 import type { Completion } from '../session/api.js';
 import type { JoinedPlan, JoinedTarget, WriteRequest } from './plan.js';
+import type { RowTriggers } from './triggers.js';
 import { CHUNK_ROWS, Write } from './write.js';
 
 /** How many rows have their subqueries run at a time. */
@@ -22,6 +24,8 @@ interface Change {
   row: Row;
   /** A row that the join gives many times is changed once under each of its table's names. */
   readonly by: JoinedTarget[];
+  /** Set while `row` is only a draft, which triggers have yet to see: the row of the join that it came from. */
+  joined?: Row;
 }
 
 /** The changes to one table. */
@@ -85,13 +89,17 @@ export class JoinedModification {
       const isUnmatched = old[layout.primary.parts[0]!.position] === null;
       if (isUnmatched) continue;
       const key = keyOf(old);
-      const change = changes.get(key) ?? { old, row: old, by: [] };
+      const change: Change = changes.get(key) ?? { old, row: old, by: [] };
       if (change.by.includes(target) || (!update && change.by.length > 0)) continue;
       change.by.push(target);
       changes.set(key, change);
       write.rowNumber++;
-      if (update) {
-        const row = await update.apply(change.row, write, joined);
+      if (update && write.triggers) {
+        change.row = await update.draft(change.row, write, joined);
+        change.joined = joined;
+        this.memory.hold(rowBytes(joined));
+      } else if (update) {
+        const row = (await update.apply(change.row, write, joined)) ?? change.row;
         if (!(await passesCheck(target.check, row.concat(joined), write))) continue;
         change.row = row;
       }
@@ -103,8 +111,10 @@ export class JoinedModification {
   private async store({ write, changes }: Pending, last: boolean): Promise<void> {
     const { kind, ignore, returning } = this.request.plan;
     const due = [...changes.values()].filter(({ old, row }) => kind === 'delete' || row !== old);
-    for (let start = 0; start < due.length; start += CHUNK_ROWS) {
-      const chunk = due.slice(start, start + CHUNK_ROWS);
+    const chunkRows = write.triggers?.needRowByRow ? 1 : CHUNK_ROWS;
+    for (let start = 0; start < due.length; start += chunkRows) {
+      const proposed = due.slice(start, start + chunkRows);
+      const chunk = write.triggers ? await this.passTriggers(proposed, write, write.triggers) : proposed;
       const skipsDuplicates = ignore && kind === 'update';
       if (skipsDuplicates) await write.changes.fetchConflicts(chunk.map(({ row }) => row));
       const asChange = ({ old, row }: Change) => (kind === 'delete' ? { old } : { old, row });
@@ -117,17 +127,36 @@ export class JoinedModification {
           if (kind === 'delete') this.matched--;
           write.warn(refusal);
         } else if (kind === 'delete') {
-          write.changes.remove(old);
+          write.remove(old);
           write.return(returning, old);
         } else if (!skipsDuplicates || !write.changes.findConflict(row, old)) {
           write.update(old, row);
+          write.triggers?.queueAfter({ event: 'UPDATE', old, row });
           this.changed++;
         }
         await write.pace();
       }
-      if (start + CHUNK_ROWS < due.length) await write.flush(false);
+      if (start + chunkRows < due.length) await write.flush(false);
     }
     await write.flush(last);
+  }
+
+  /** Fires the BEFORE triggers, and returns the changes that are then still to be made. */
+  private async passTriggers(changes: readonly Change[], write: Write, triggers: RowTriggers): Promise<Change[]> {
+    const remaining: Change[] = [];
+    for (const change of changes) {
+      const { old, by, joined } = change;
+      if (!joined) {
+        if (await triggers.before({ event: 'DELETE', old })) remaining.push(change);
+        else this.matched--;
+        continue;
+      }
+      let row = await by[0]!.update!.finish(old, change.row, write);
+      for (const { check } of by) if (row && !(await passesCheck(check, row.concat(joined), write))) row = undefined;
+      if (row === old) triggers.queueAfter({ event: 'UPDATE', old, row });
+      else if (row) remaining.push({ old, row, by });
+    }
+    return remaining;
   }
 }
 

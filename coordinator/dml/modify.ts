@@ -7,7 +7,7 @@ import type { Condition } from '../session/diagnostics.js';
 import type { PlacedKey } from '../transaction/api.js';
 import type { KeyLookup } from './key-lookup.js';
 import type { ModifyPlan } from './plan.js';
-import type { RowUpdate } from './row-update.js';
+import type { RowUpdate, Updated } from './row-update.js';
 import { CHUNK_ROWS, isRowError, type Write } from './write.js';
 
 /** A unit that names its row by a unique key, and waits for that key to be fetched with the others. */
@@ -55,7 +55,7 @@ export class Modification {
       const entering = write.enter(unit);
       const plan = entering instanceof Promise ? await entering : entering;
       if (write.context.settings.safeUpdates && !plan.isSafe) throw errors.unsafeUpdate();
-      if (unit > 0 && (!plan.lookup || plan.rowByRow || this.probes.length >= CHUNK_ROWS)) await this.send();
+      if (unit > 0 && (!plan.lookup || write.isRowByRow || this.probes.length >= CHUNK_ROWS)) await this.send();
       if (plan.lookup) this.addProbe(unit, plan, plan.lookup);
       else await this.scan(unit, plan);
       const resting = write.pace();
@@ -112,14 +112,26 @@ export class Modification {
   }
 
   private modify(rows: readonly Row[], unit: number, plan: ModifyPlan): Promise<void> {
+    return this.write.triggers?.needRowByRow ? this.modifyEach(rows, unit, plan) : this.modifyAll(rows, unit, plan);
+  }
+
+  private async modifyEach(rows: readonly Row[], unit: number, plan: ModifyPlan): Promise<void> {
+    for (const row of rows) {
+      await this.modifyAll([row], unit, plan);
+      await this.write.flush(false);
+    }
+  }
+
+  private modifyAll(rows: readonly Row[], unit: number, plan: ModifyPlan): Promise<void> {
     if (!plan.update) return this.remove(rows, unit, plan);
     return plan.ignore && (plan.update.changesKeys || this.write.changes.hasForeignKeys)
       ? this.updateSkippingRefused(rows, unit, plan.update)
       : this.update(rows, unit, plan.update);
   }
 
-  private async remove(rows: readonly Row[], unit: number, { returning }: ModifyPlan): Promise<void> {
+  private async remove(found: readonly Row[], unit: number, { returning }: ModifyPlan): Promise<void> {
     const { write } = this;
+    const rows = write.triggers ? await write.triggers.beforeDeleting(found) : found;
     if (write.ignore) await write.changes.screen(rows.map((old) => ({ old })));
     for (const row of rows) {
       const refusal = write.ignore && (await write.changes.refusalOf({ old: row }));
@@ -127,7 +139,7 @@ export class Modification {
         write.warn(refusal);
         continue;
       }
-      write.changes.remove(row);
+      write.remove(row);
       write.affect(unit, 1);
       write.return(returning, row);
       const resting = write.pace();
@@ -150,25 +162,27 @@ export class Modification {
   /** No new row depends on what became of another, so all their keys can be fetched at once. */
   private async updateSkippingRefused(rows: readonly Row[], unit: number, update: RowUpdate): Promise<void> {
     const { write } = this;
-    const updated: Row[] = [];
+    const updated: Updated[] = [];
     for (const old of rows) {
       write.rowNumber++;
       updated.push(await update.apply(old, write));
       await write.pace();
     }
-    await write.changes.fetchConflicts(updated.filter((row, i) => row !== rows[i]));
-    await write.changes.screen(rows.map((old, i) => ({ old, row: updated[i] })));
+    await write.changes.fetchConflicts(updated.filter((row, i): row is Row => row !== undefined && row !== rows[i]));
+    await write.changes.screen(rows.map((old, i) => ({ old, row: updated[i] ?? old })));
     for (const [i, old] of rows.entries()) {
-      const row = updated[i]!;
+      const row = updated[i];
       const isRefused =
-        row !== old && (write.changes.findConflict(row, old) ?? (await write.changes.refusalOf({ old, row })));
-      this.store(old, isRefused ? old : row, unit);
+        row && row !== old && (write.changes.findConflict(row, old) ?? (await write.changes.refusalOf({ old, row })));
+      this.store(old, isRefused ? undefined : row, unit);
       await write.pace();
     }
   }
 
-  private store(old: Row, row: Row, unit: number): void {
+  private store(old: Row, updated: Updated, unit: number): void {
     const { write } = this;
+    const row = updated ?? old;
+    if (updated) write.triggers?.queueAfter({ event: 'UPDATE', old, row });
     this.matched++;
     if (row !== old) {
       write.update(old, row);

@@ -64,7 +64,7 @@ export async function planInsert(insert: Insert, named: Source, nesting: Nesting
     assigner: new Assigner(table, columns, 'insert', context),
     completer: new Assigner(table, computed, 'insert', context),
     completions: computed.map(() => DEFAULT_CELL),
-    missing: omitted.filter((writer) => writer.lacksDefault).map((writer) => writer.definition.name),
+    missing: omitted.filter((writer) => writer.lacksDefault),
     onDuplicate: onDuplicate && planOnDuplicate(onDuplicate, destination, selection?.borrowed),
     returning: planReturning(insert.returning, named, nesting),
     check: viewCheck(database, view),

@@ -1,4 +1,5 @@
 /** Plans for writes. Like those for queries, they hold no values of parameters. */
+
 import type { SqlError } from '../../shared/errors/index.js';
 import type { AsyncEvaluator } from '../../shared/expression/index.js';
 import type { Row } from '../../shared/values/types.js';
@@ -9,6 +10,7 @@ import type { BulkParameter } from '../session/api.js';
 import type { StatementContext } from '../session/context.js';
 import type { Isolation, Transaction } from '../transaction/api.js';
 import type { Assigner, Cell } from './assigner.js';
+import type { ColumnWriter } from './columns.js';
 import type { KeyLookup } from './key-lookup.js';
 import type { Returning } from './returning.js';
 import type { RowUpdate } from './row-update.js';
@@ -37,8 +39,8 @@ export interface InsertPlan extends Common {
   /** Evaluates the defaults of the columns that are left out, as far as they are not constants. */
   readonly completer: Assigner;
   readonly completions: readonly Cell[];
-  /** The names of the columns that are left out, and have no default. */
-  readonly missing: readonly string[];
+  /** The columns that are left out, and have no default. */
+  readonly missing: readonly ColumnWriter[];
   /** A duplicate is no error, so it must be found before the row is written. */
   readonly seeksConflicts: boolean;
   readonly replace: boolean;

@@ -6,12 +6,16 @@ import type { Assignment } from '../parser/index.js';
 import type { Scope } from '../planner/expression/index.js';
 import { Assigner, bindCell, type Cell, positionIn } from './assigner.js';
 import { type ColumnWriter, columnWriters } from './columns.js';
+import { columnsOpenToTriggers, type RowTriggers } from './triggers.js';
 import type { Write } from './write.js';
+
+export type Updated = Row | undefined;
 
 /** The assignments of UPDATE, or of ON DUPLICATE KEY UPDATE. */
 export class RowUpdate {
   /** The positions of all the columns that it may change. */
   readonly changedColumns: readonly number[];
+  readonly assignedNames: readonly string[];
   /** It may change the primary key or a unique one. */
   readonly changesKeys: boolean;
   private readonly assigner: Assigner;
@@ -28,7 +32,9 @@ export class RowUpdate {
     this.cells = assignments.map(({ value }, i) => bindCell(value, columns[i]!, values));
     this.stamped = writers.filter((column) => column.definition.updatesToNow && !columns.includes(column));
     const generated = writers.filter((column) => column.definition.generated);
-    this.changedColumns = [...new Set([...columns, ...this.stamped, ...generated])].map((column) => column.position);
+    const changed = [...columns, ...this.stamped, ...generated].map((column) => column.position);
+    this.changedColumns = [...new Set([...changed, ...columnsOpenToTriggers(table)])];
+    this.assignedNames = columns.map(({ definition }) => definition.name);
     const { primary, indexes } = layoutOf(table);
     this.changesKeys = [primary, ...indexes.filter((index) => index.unique)].some((index) =>
       index.parts.some((part) => this.changedColumns.includes(part.position)),
@@ -37,27 +43,62 @@ export class RowUpdate {
   }
 
   /**
-   * Returns the new row, or `old` itself if nothing changes or IGNORE skips it. Expressions find `extra` after the
-   * row's own columns.
+   * Returns the new row, `old` itself if nothing changes, or undefined if IGNORE or a trigger skips it. Expressions find
+   * `extra` after the row's own columns.
    */
-  apply(old: Row, write: Write, extra?: Row): Row | Promise<Row> {
-    const row = extra ? old.concat(extra) : old.slice();
-    const waiting = this.assigner.assign(this.cells, row, this.simultaneous ? row.slice() : row, write);
-    return waiting ? waiting.then(() => this.finish(old, row, write)) : this.finish(old, row, write);
+  apply(old: Row, write: Write, extra?: Row): Updated | Promise<Updated> {
+    const draft = this.draft(old, write, extra);
+    return draft instanceof Promise
+      ? draft.then((row) => this.finish(old, row, write))
+      : this.finish(old, draft, write);
   }
 
-  private finish(old: Row, row: Row, write: Write): Row {
+  /** The first half of `apply`: a copy of the row with the assignments made. */
+  draft(old: Row, write: Write, extra?: Row): Row | Promise<Row> {
+    const row = extra ? old.concat(extra) : old.slice();
+    const waiting = this.assigner.assign(this.cells, row, this.simultaneous ? row.slice() : row, write);
+    return waiting ? waiting.then(() => cutTo(old.length, row)) : cutTo(old.length, row);
+  }
+
+  /** The second half: triggers, generated columns, time stamps and CHECK. */
+  finish(old: Row, row: Row, write: Write): Updated | Promise<Updated> {
+    if (write.triggers) return this.finishWithTriggers(old, row, write, write.triggers);
     write.rules?.generate(row, write.context, write);
     if (this.changedColumns.every((position) => identical(old[position]!, row[position]!))) return old;
     for (const column of this.stamped) row[column.position] = column.now(write);
-    row.length = old.length;
-    if (!write.rules) return row;
-    if (this.stamped.length > 0) write.rules.generate(row, write.context, write);
-    const violation = write.rules.violation(row, write.context);
-    if (!violation) return row;
-    if (!write.ignore) throw violation;
-    write.warn(violation);
-    write.invalidRows++;
-    return old;
+    if (this.stamped.length > 0) write.rules?.generate(row, write.context, write);
+    return checked(row, write);
   }
+
+  /** Triggers see the new time stamps, though those alone do not count as a change. */
+  private async finishWithTriggers(old: Row, row: Row, write: Write, triggers: RowTriggers): Promise<Updated> {
+    const untouched = old.slice();
+    for (const column of this.stamped) {
+      untouched[column.position] = column.now(write);
+      row[column.position] = untouched[column.position]!;
+    }
+    if (!(await triggers.before({ event: 'UPDATE', old, row }))) {
+      write.invalidRows++;
+      return undefined;
+    }
+    triggers.refuseNulls(row);
+    const { columns } = write.layout.table;
+    if (row.every((value, i) => columns[i]!.generated || identical(value, untouched[i]!))) return old;
+    write.rules?.generate(row, write.context, write);
+    return checked(row, write);
+  }
+}
+
+function cutTo(width: number, row: Row): Row {
+  if (row.length > width) row.length = width;
+  return row;
+}
+
+function checked(row: Row, write: Write): Updated {
+  const violation = write.rules?.violation(row, write.context);
+  if (!violation) return row;
+  if (!write.ignore) throw violation;
+  write.warn(violation);
+  write.invalidRows++;
+  return undefined;
 }

@@ -16,6 +16,7 @@ import { changeSetFor } from './foreign-keys/index.js';
 import type { Bulk, WritePlan, WriteRequest } from './plan.js';
 import type { Returning } from './returning.js';
 import { type RowRules, rulesOf } from './row-rules.js';
+import { type RowTriggers, triggersOf } from './triggers.js';
 
 /** How much goes to the cluster at a time. */
 export const CHUNK_ROWS = 2048;
@@ -37,6 +38,9 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   readonly rules: RowRules | undefined;
   readonly ids: AutoIncrement | undefined;
 
+  readonly triggers: RowTriggers | undefined;
+  /** Each row is sent before the next is made, as a stored program may look in between. */
+  readonly isRowByRow: boolean;
   readonly ignore: boolean;
   readonly strict: boolean;
   /** NULL in a NOT NULL column is an error in any mode. */
@@ -86,6 +90,8 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
     this.sqlMode = settings.sqlMode;
     this.timeZone = settings.timeZone;
     this.unitResults = bulk?.unitResults && !plan.returning ? bulk.rows.map(() => [0, 0]) : undefined;
+    this.triggers = triggersOf(plan, this);
+    this.isRowByRow = plan.rowByRow === true || this.triggers?.needRowByRow === true;
     this.area = context.diagnostics;
     context.diagnostics = this;
   }
@@ -144,6 +150,11 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
     if (this.ids && row[position] !== old[position]) this.ids.stored(asId(row[position]!));
   }
 
+  remove(old: Row): void {
+    this.changes.remove(old);
+    this.triggers?.queueAfter({ event: 'DELETE', old });
+  }
+
   /** Evaluates RETURNING now, unless it has to wait. The client gets the result once the row is written. */
   return(returning: Returning | undefined, row: Row): void {
     if (!returning) return;
@@ -190,7 +201,8 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
   async flush(last: boolean): Promise<void> {
     const settling = this.ids?.settle();
     if (settling) await settling;
-    await this.changes.flush(last && !this.request.unfinished && !this.awaited);
+    await this.changes.flush(last && !this.request.unfinished && !this.awaited && !this.triggers?.hasQueued);
+    if (this.triggers?.hasQueued) await this.triggers.fireQueued();
     if (this.awaited) await this.evaluateAwaited();
     const { returned } = this;
     if (returned.length === 0) return;
@@ -201,5 +213,7 @@ export class Write<Plan extends WritePlan = WritePlan> implements StoreContext {
 
 /** Whether it is about one row's values, so that an error in an earlier row takes precedence. */
 export function isRowError(error: unknown): error is SqlError {
-  return error instanceof SqlError && (/^(01|22|23)/.test(error.sqlState) || error.code === errors.noDefaultValue.code);
+  return (
+    error instanceof SqlError && (/^(01|22|23|45)/.test(error.sqlState) || error.code === errors.noDefaultValue.code)
+  );
 }

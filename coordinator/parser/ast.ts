@@ -21,6 +21,15 @@ export type * from './account-ast.js';
 export type * from './ddl-ast.js';
 export type * from './program-ast.js';
 export type { Execute, ExecuteArgument, Kill, LockTables } from './session-statements.js';
+export type { TriggerField } from './trigger-rows.js';
+export type {
+  CreateTrigger,
+  DropTrigger,
+  TriggerEvent,
+  TriggerMoment,
+  TriggerProgram,
+  TriggerText,
+} from './triggers.js';
 export type { Frame, FrameBound, NamedWindow, WindowCall, WindowFunctionName, WindowSpecification } from './windows.js';
 
 export interface TableName {
@@ -448,6 +457,7 @@ export type Show = { readonly kind: 'show'; readonly filter?: ShowFilter | undef
   | { readonly subject: 'databases' | 'collations' | 'charsets' | 'engines' }
   /** Without a `type` it is about packages, of which there are none. */
   | { readonly subject: 'routines'; readonly type: RoutineType | undefined }
+  | { readonly subject: 'createTrigger'; readonly trigger: TableName }
   | { readonly subject: 'createRoutine'; readonly routine: RoutineName }
   | { readonly subject: 'tables'; readonly database: string | undefined; readonly full: boolean }
   | { readonly subject: 'processes'; readonly full: boolean }

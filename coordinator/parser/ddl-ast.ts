@@ -1,8 +1,10 @@
 /** Syntax trees of the statements that define databases, tables and indexes. */
+
 import type { StringForm } from '../../shared/values/types.js';
 import type { Expression, Query, TableName } from './ast.js';
 import type { RoutineAction } from './program-ast.js';
 import type { AlterSequence, CreateSequence } from './sequences.js';
+import type { CreateTrigger, DropTrigger } from './triggers.js';
 import type { DefineView, DropViews } from './views.js';
 
 /** CHARACTER SET and COLLATE, as far as they are given. `default` stands for the keyword. */
@@ -250,6 +252,8 @@ export interface DdlStatement {
     | TruncateTable
     | DefineView
     | RoutineAction
+    | CreateTrigger
+    | DropTrigger
     | DropViews
     | CreateSequence
     | AlterSequence;

@@ -1,4 +1,5 @@
 /** CREATE, ALTER, DROP, RENAME and TRUNCATE. */
+
 import { errors } from '../../shared/errors/index.js';
 import { alteration, methods } from './alterations.js';
 import type {
@@ -28,11 +29,12 @@ import {
   tableOptions,
 } from './table-elements.js';
 import { Token } from './tokens.js';
+import { triggerAction } from './triggers.js';
 import { viewAction } from './views.js';
 
 type Action = DdlStatement['action'];
 
-const OTHER_OBJECTS = words('EVENT PACKAGE SERVER TABLESPACE TRIGGER');
+const OTHER_OBJECTS = words('EVENT PACKAGE SERVER TABLESPACE');
 /** Words that come before the kind of object. */
 const OTHER_PREFIXES = new Map([['SPATIAL', 'SPATIAL indexes']]);
 const WAIT_VARIABLES = ['lock_wait_timeout', 'innodb_lock_wait_timeout'];
@@ -56,6 +58,8 @@ function action(cursor: Cursor): Action {
   const replace = verb === 'CREATE' && cursor.acceptPhrase('OR', 'REPLACE');
   const routine = routineAction(cursor, verb, replace);
   if (routine) return routine;
+  const trigger = triggerAction(cursor, verb, replace);
+  if (trigger) return trigger;
   const view = viewAction(cursor, verb, replace);
   if (view) return view;
   const temporary = (verb === 'CREATE' || verb === 'DROP') && cursor.accept('TEMPORARY');

@@ -16,6 +16,7 @@
  * syntax, and 1235 with a name for MariaDB syntax that we do not run. A tree is never deeper than
  * `limits.nestingDepth`, so later passes may recurse freely. Names are not resolved here, nor are types checked.
  */
+
 import { DEFAULT_COLLATION } from '../../shared/collation/index.js';
 import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
@@ -29,6 +30,7 @@ import { programKindOf, storedProgram } from './routines.js';
 import { type ScannedStatement, scanWhole } from './scan.js';
 import { statement } from './statements.js';
 import { type Dialect, Token } from './tokens.js';
+import { type TriggerMoment, type TriggerProgram, type TriggerText, triggerBody } from './triggers.js';
 
 export type * from './ast.js';
 export type { ParseMode } from './cursor.js';
@@ -95,10 +97,18 @@ export function parseStoredProgram(
   { text, type, isAggregate }: { text: RoutineText; type: RoutineType; isAggregate: boolean },
   dialect: Dialect,
 ): Program {
-  const lexer = new Lexer(Buffer.from(`(${text.parameters})\n${text.body}`, 'latin1'), 0, dialect);
-  lexer.step(Number.POSITIVE_INFINITY);
-  const cursor = new Cursor(lexer.tokens, 'plain', undefined, lexer);
+  const cursor = programCursor(`(${text.parameters})\n${text.body}`, dialect);
   return whole(cursor, () => storedProgram(cursor, programKindOf(type, isAggregate)));
+}
+
+export function parseTriggerBody(trigger: TriggerMoment & { text: TriggerText }, dialect: Dialect): TriggerProgram {
+  return whole(programCursor(trigger.text.body, dialect), (cursor) => triggerBody(cursor, trigger));
+}
+
+function programCursor(bytes: string, dialect: Dialect): Cursor {
+  const lexer = new Lexer(Buffer.from(bytes, 'latin1'), 0, dialect);
+  lexer.step(Number.POSITIVE_INFINITY);
+  return new Cursor(lexer.tokens, 'plain', undefined, lexer);
 }
 
 function whole<Tree>(cursor: Cursor, rule: (cursor: Cursor) => Tree): Tree {

@@ -8,6 +8,7 @@ import { Token } from './tokens.js';
 export function acceptLocal(cursor: Cursor): Local | undefined {
   const { program, index } = cursor;
   if (!program || !cursor.atIdentifier()) return undefined;
+  if (program.rows?.at(cursor)) return program.rows.accept(cursor, 'read');
   const variable = program.findVariable(cursor.identifier());
   if (variable && !cursor.is('.')) return variable;
   if (variable && program.isRow(variable) && cursor.peek(2) !== '.' && cursor.peek(2) !== '(') {
@@ -21,6 +22,7 @@ export function acceptLocal(cursor: Cursor): Local | undefined {
 /** Whether the name of a variable stands `ahead` tokens on, and is being assigned to. */
 export function atLocalAssignment(cursor: Cursor, ahead = 0): boolean {
   const { program, index } = cursor;
+  if (program?.rows?.at(cursor, ahead)) return true;
   if (!program || !['=', ':=', '.'].includes(cursor.peek(ahead + 1))) return false;
   cursor.moveTo(index + ahead);
   const isLocal = cursor.atIdentifier() && program.findVariable(cursor.identifier()) !== undefined;
@@ -34,6 +36,11 @@ export function local(cursor: Cursor): Local {
   const variable = cursor.program?.findVariable(name);
   if (!variable) throw errors.undeclaredVariable(name);
   return cursor.accept('.') ? cursor.program!.field(variable, cursor.identifier()) : variable;
+}
+
+/** The left side of an assignment. */
+export function assignedLocal(cursor: Cursor): Local {
+  return cursor.program!.rows?.accept(cursor, 'assign') ?? local(cursor);
 }
 
 export function target(cursor: Cursor): Target {

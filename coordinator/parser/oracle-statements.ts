@@ -66,7 +66,8 @@ function atBareCall(cursor: Cursor): boolean {
 function assignment(cursor: Cursor): Action | undefined {
   const { index } = cursor;
   cursor.accept(':');
-  const target = cursor.peek() === ':=' || cursor.peek(3) === ':=' ? acceptLocal(cursor) : undefined;
+  const isAssigned = cursor.peek() === ':=' || cursor.peek(3) === ':=';
+  const target = isAssigned && (cursor.program!.rows?.accept(cursor, 'assign') ?? acceptLocal(cursor));
   if (target && cursor.accept(':=')) return { kind: 'assign', target, value: expression(cursor) };
   cursor.moveTo(index);
   if (cursor.peek() !== ':=' || !cursor.atIdentifier()) return undefined;

@@ -13,6 +13,8 @@ export interface Local {
   /** As it was written, such as `total` or `item.price`. */
   readonly name: string;
   readonly slot: number;
+  /** A field of OLD, or of NEW in an AFTER trigger. */
+  readonly isReadOnly?: boolean;
 }
 
 /** A call of a function that is not built in. */
@@ -207,6 +209,8 @@ export interface RoutineName extends TableName {
   readonly type: RoutineType;
 }
 
+export type Refusal = (within: 'function' | 'trigger') => SqlError;
+
 export interface Program {
   readonly parameters: readonly ProgramParameter[];
   readonly body: Step;
@@ -217,8 +221,8 @@ export interface Program {
   /** Whether it names a table or a savepoint. */
   readonly needsTransaction: boolean;
   readonly hasReturn: boolean;
-  /** The error for the first thing in it that a function may not do. */
-  readonly unfitForFunctions: (() => SqlError) | undefined;
+  /** The error for the first thing in it that a function or a trigger may not do. */
+  readonly unfitForFunctions: Refusal | undefined;
 }
 
 /** A compound statement outside any routine. CALL, SIGNAL and GET DIAGNOSTICS are programs of one step there. */

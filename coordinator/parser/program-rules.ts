@@ -1,12 +1,10 @@
 /** Which statements may stand in a stored program, and which of those only outside functions. */
 import { errors, type SqlError } from '../../shared/errors/index.js';
-import type { AccountStatement, DdlStatement, Statement } from './ast.js';
+import type { AccountStatement, DdlStatement, Refusal, Statement } from './ast.js';
 import type { ProgramScope } from './program-scope.js';
 
-type Refusal = () => SqlError;
-
 const SAVEPOINT_KINDS = new Set<Statement['kind']>(['savepoint', 'rollbackToSavepoint', 'releaseSavepoint']);
-const RESULT_SET: Refusal = () => errors.resultSetFrom('function');
+const RESULT_SET: Refusal = errors.resultSetFrom;
 const FLUSH: Refusal = () => errors.notInFunctions('FLUSH');
 
 /** Throws if the program may not hold the statement. */

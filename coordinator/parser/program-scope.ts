@@ -1,5 +1,6 @@
 /** The names that a stored program has declared, up to the parser's place in it. It is the same for every grammar. */
-import { errors, type SqlError } from '../../shared/errors/index.js';
+
+import { errors } from '../../shared/errors/index.js';
 import { limits } from '../../shared/limits.js';
 import type { Statement } from './ast.js';
 import { Byte } from './characters.js';
@@ -13,6 +14,7 @@ import type {
   Local,
   Program,
   ProgramParameter,
+  Refusal,
   RoutineName,
   Step,
   TypeReference,
@@ -20,8 +22,9 @@ import type {
 } from './program-ast.js';
 import { admitStatement } from './program-rules.js';
 import type { TokenList } from './tokens.js';
+import type { TriggerRows } from './trigger-rows.js';
 
-export type ProgramKind = 'anonymous' | 'procedure' | 'function' | 'aggregate';
+export type ProgramKind = 'anonymous' | 'procedure' | 'function' | 'aggregate' | 'trigger';
 
 interface DeclaredVariable extends Variable {
   readonly fields?: Map<string, number> | undefined;
@@ -56,6 +59,8 @@ export class ProgramScope {
   constructor(
     readonly kind: ProgramKind,
     private readonly tokens: TokenList,
+    /** A trigger's NEW and OLD. */
+    readonly rows?: TriggerRows,
   ) {
     this.countedTo = tokens.start(0);
   }
@@ -78,9 +83,10 @@ export class ProgramScope {
     return this.line;
   }
 
-  /** Notes something that neither a function nor a procedure that it calls may do. */
-  barFromFunctions(refusal: () => SqlError): void {
-    if (this.isFunction) throw refusal();
+  /** Notes something that neither a function or a trigger, nor a procedure that one calls, may do. */
+  barFromFunctions(refusal: Refusal): void {
+    if (this.isFunction) throw refusal('function');
+    if (this.kind === 'trigger') throw refusal('trigger');
     this.unfitForFunctions ??= refusal;
   }
 

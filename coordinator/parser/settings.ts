@@ -6,7 +6,7 @@ import type { Cursor } from './cursor.js';
 import { acceptCharsetKeyword } from './data-types.js';
 import { expression } from './expressions.js';
 import { NULL_LITERAL, textLiteral } from './literals.js';
-import { atLocalAssignment, local } from './locals.js';
+import { assignedLocal, atLocalAssignment } from './locals.js';
 import { scopeKeyword, systemVariable } from './primaries.js';
 import { statement } from './statements.js';
 import { Token } from './tokens.js';
@@ -41,7 +41,7 @@ export function set(cursor: Cursor): Statement {
 }
 
 function localSetting(cursor: Cursor): Setting {
-  const target = local(cursor);
+  const target = assignedLocal(cursor);
   cursor.expectAny('=', ':=');
   const isDefault = cursor.peek() !== '(' && cursor.accept('DEFAULT');
   return { kind: 'local', target, value: isDefault ? NULL_LITERAL : expression(cursor) };

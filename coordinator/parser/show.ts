@@ -1,4 +1,5 @@
 /** SHOW, and DESCRIBE of a table. */
+
 import { errors } from '../../shared/errors/index.js';
 import type { AbsentFeature, Select, Show, ShowFilter, TableName } from './ast.js';
 import { limitClause } from './clauses.js';
@@ -10,13 +11,14 @@ import { scopeKeyword } from './primaries.js';
 import { selectOf } from './queries.js';
 import { routineName } from './routines.js';
 import { Token } from './tokens.js';
+import { triggerName } from './triggers.js';
 
 const OTHER_SUBJECTS = words(`
   ALL ANALYZE AUTHORS BINARY BINLOG CLIENT_STATISTICS CONTRIBUTORS ENGINE EXPLAIN
   INDEX_STATISTICS LOCALES MASTER OPEN PLUGINS PRIVILEGES PROFILE PROFILES RELAYLOG REPLICA
   SLAVE TABLE_STATISTICS USER_STATISTICS USER_VARIABLES WSREP_MEMBERSHIP WSREP_STATUS
 `);
-const OTHER_DEFINITIONS = words('EVENT PACKAGE SERVER TRIGGER');
+const OTHER_DEFINITIONS = words('EVENT PACKAGE SERVER');
 
 export function show(cursor: Cursor): Show | Select {
   cursor.expect('SHOW');
@@ -94,6 +96,7 @@ export function describeTable(cursor: Cursor): Show {
 
 function showCreate(cursor: Cursor): Show {
   if (OTHER_DEFINITIONS.has(cursor.word)) throw errors.notSupported(`SHOW CREATE ${cursor.word}`);
+  if (cursor.accept('TRIGGER')) return { kind: 'show', subject: 'createTrigger', trigger: triggerName(cursor) };
   if (cursor.accept('SEQUENCE')) return { kind: 'show', subject: 'createSequence', table: cursor.tableName() };
   const type = cursor.acceptAny('FUNCTION', 'PROCEDURE');
   if (type) return { kind: 'show', subject: 'createRoutine', routine: routineName(cursor, type) };

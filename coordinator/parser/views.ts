@@ -38,8 +38,7 @@ export function viewAction(cursor: Cursor, verb: string, replace: boolean): Defi
     : undefined;
   const definer = cursor.acceptPhrase('DEFINER', '=') ? accountReference(cursor) : undefined;
   const security = cursor.acceptPhrase('SQL', 'SECURITY') ? cursor.expectAny('DEFINER', 'INVOKER') : undefined;
-  if (!cursor.is('VIEW') && definer && !algorithm && !security)
-    throw errors.notSupported('triggers, events and packages');
+  if (!cursor.is('VIEW') && definer && !algorithm && !security) throw errors.notSupported('events and packages');
   cursor.expect('VIEW');
   const existing = verb === 'ALTER' ? 'alter' : onExisting(cursor, replace);
   const view = cursor.tableName();

@@ -36,6 +36,8 @@ export interface Host {
   /** The tables that it uses, which the function therefore may not change. */
   tables(): readonly QualifiedName[];
   readonly outer: Host | undefined;
+  /** The program is a trigger, or has been called by one. */
+  readonly isTrigger: boolean;
 }
 
 const MIB = 1024 * 1024;

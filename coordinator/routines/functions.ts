@@ -106,7 +106,8 @@ export async function runFunction(
   const group = routine.isAggregate ? (args[0] as TypedValue) : undefined;
   if (group?.value === null) return null;
   if (activationsOf(code, state.frame) > 0) throw errors.recursiveFunction();
-  const host: Host = { execution, tables, outer: state.frame?.host };
+  const outer = state.frame?.host;
+  const host: Host = { execution, tables, outer, isTrigger: outer?.isTrigger ?? false };
   const frame = new Frame(code, state, { ...execution.request, database: routine.database }, host);
   const storing = storeContext(execution, state.settings.strict);
   const given = group ? code.parameters.map(() => undefined) : args;

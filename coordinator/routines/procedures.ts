@@ -22,7 +22,7 @@ export function compileCall({ procedure, args }: ProcedureCall): Instruction {
     const code = codeOf(routine);
     const { parameters, unfitForFunctions } = code.program;
     checkRecursion(routine, code, caller);
-    if (caller.host && unfitForFunctions) throw unfitForFunctions();
+    if (caller.host && unfitForFunctions) throw unfitForFunctions(caller.host.isTrigger ? 'trigger' : 'function');
     const receivers = receiversOf(routine, code.program, args);
     const given: (Datum | undefined)[] = [];
     for (const [i, computation] of computations.entries()) {

@@ -9,7 +9,7 @@ import type { StatementContext } from '../session/context.js';
 import type { Datum, Frame } from './frame.js';
 
 export function isTarget(expression: Expression): expression is Target {
-  return expression.kind === 'local' || expression.kind === 'userVariable';
+  return (expression.kind === 'local' && !expression.isReadOnly) || expression.kind === 'userVariable';
 }
 
 /** A variable of a program must be one of `context.frame`. */

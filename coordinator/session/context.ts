@@ -9,6 +9,7 @@ import type { Catalog, VectorMetric } from '../catalog/index.js';
 import type { Dialect } from '../parser/index.js';
 import type { PlanContext } from '../planner/index.js';
 import type { CallSite, Datum, Frame } from '../routines/index.js';
+import type { CompiledTrigger, Firing } from '../routines/triggers.js';
 import type { Cluster, Isolation, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultColumn } from './api.js';
 import type { Condition } from './diagnostics.js';
@@ -109,6 +110,8 @@ export interface StatementContext extends SessionContext {
   reportProgress(progress: Progress): void;
   /** An argument is undefined for an OUT parameter. Calls must not overlap. */
   callFunction(site: CallSite, args: readonly (Datum | undefined)[]): Promise<Value>;
+  /** As `CompiledTrigger.fire`. */
+  fireTrigger(trigger: CompiledTrigger, firing: Firing): Promise<readonly Condition[] | undefined>;
   /** For a plan that is used once. */
   planContext(): PlanContext;
   /** In order of name, as SHOW VARIABLES and SHOW STATUS print them. */

@@ -8,6 +8,7 @@ import type { TypedValue, Value } from '../../shared/values/types.js';
 import { type Authority, isRole, plainName } from '../accounts/index.js';
 import type { Catalog } from '../catalog/index.js';
 import { type CallSite, checkHosts, type Datum, type Frame, runFunction } from '../routines/index.js';
+import type { CompiledTrigger, Firing } from '../routines/triggers.js';
 import { SequenceUse } from '../sequences/index.js';
 import type { Cluster, SessionTransactions, StatementOptions } from '../transaction/api.js';
 import type { Login, ResultSink } from './api.js';
@@ -15,6 +16,7 @@ import type { NamedText, Progress, Settings, StatementContext } from './context.
 import { type Condition, DiagnosticsArea } from './diagnostics.js';
 import { Output } from './output.js';
 import type { Processes } from './peers/processes.js';
+import type { TableUse } from './peers/table-locks.js';
 import { type Assumptions, Planning } from './planning.js';
 import type { SessionState } from './state.js';
 import type { StatementTemplate } from './template.js';
@@ -56,6 +58,7 @@ export class Execution implements StatementContext {
   isIrrevocable = false;
   /** Set once a function has used DBMS_OUTPUT. */
   undoOutput: (() => void) | undefined;
+  private admitted: Assumptions | undefined;
   private ownTransactions: SessionTransactions | undefined;
   private formerUserVariables: Map<string, TypedValue | undefined> | undefined;
   private readonly startedAtMs = Date.now();
@@ -99,16 +102,27 @@ export class Execution implements StatementContext {
     return runFunction(site, args, this);
   }
 
+  fireTrigger(trigger: CompiledTrigger, firing: Firing): Promise<readonly Condition[] | undefined> {
+    return trigger.fire(firing, this);
+  }
+
+  get tablesInUse(): readonly TableUse[] {
+    return this.admitted?.tablesNamed() ?? [];
+  }
+
   /** Lets the statement use the tables of its plan. Returns a promise only inside a function, which waits in place. */
-  admit({ tableUses, temporaryUses }: Assumptions, isQuery = true): Promise<void> | undefined {
+  admit(assumptions: Assumptions, isQuery = true): Promise<void> | undefined {
+    const { tableUses } = assumptions;
+    this.admitted = assumptions;
     const { control, tables, frame } = this.state;
     if (isQuery) control.admitUses(tableUses);
     if (!frame?.host) return void tables.admit(tableUses);
     checkHosts(
       frame.host,
-      [...tableUses, ...temporaryUses].filter(({ writes }) => writes),
+      assumptions.tablesNamed().filter(({ writes }) => writes),
     );
-    return tables.use(tableUses, this.settings.tableWaitMs, this.cancellation);
+    const uses = frame.host.isTrigger ? tableUses.map((use) => ({ ...use, isImplied: true })) : tableUses;
+    return tables.use(uses, this.settings.tableWaitMs, this.cancellation);
   }
 
   get canRunAgain(): boolean {

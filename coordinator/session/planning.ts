@@ -61,6 +61,11 @@ export class Assumptions {
     readonly sizes: PlanSizes,
   ) {}
 
+  /** Those that the statement itself reads or writes, without those that only a cascade may reach. */
+  tablesNamed(): TableUse[] {
+    return [...this.tableUses, ...this.temporaryUses].filter(({ isCascade }) => !isCascade);
+  }
+
   holdFor(context: StatementContext): boolean {
     if (this.catalog !== context.catalog || this.database !== context.database) return false;
     if (this.planKey !== context.settings.planKey || (this.owner && this.owner !== context)) return false;
@@ -146,6 +151,7 @@ export class Planning implements PlanContext {
       const viewer = {
         cluster,
         processes,
+        settings: this.settings,
         authority: actingAs(this.authority, access),
         planContext: () => this.context.planContext(),
         variables: this.context.variables.bind(this.context),
@@ -198,12 +204,12 @@ export class Planning implements PlanContext {
   }
 
   storedCall(syntax: StoredCall, args: readonly Operand[]): Expr {
-    const { catalog, tableUses, temporaryUses } = this.assumptions;
+    const { catalog } = this.assumptions;
     const key = keyOf({ type: 'FUNCTION', database: syntax.database, name: syntax.name }, this.database);
     this.require((user) => actingAs(user, syntax).requireOnRoutine(key, 'EXECUTE'));
     const routine = routineToRun(key, catalog, actingAs(this.authority, syntax));
     this.callsUseTables ||= needsTransaction(routine, catalog);
-    const tables = () => [...tableUses, ...temporaryUses];
+    const tables = () => this.assumptions.tablesNamed();
     return bindFunction(routine, syntax, args, { planning: this, tables, allowsOut: this.subject === 'expression' });
   }
 

@@ -25,5 +25,5 @@ export function usesOfCascades(table: QualifiedName, catalog: Catalog): TableUse
       if (actions.includes('CASCADE') || actions.includes('SET NULL')) reached.add(child);
     }
   }
-  return [...reached].slice(1).map(({ database, name }) => ({ database, name, writes: true }));
+  return [...reached].slice(1).map(({ database, name }) => ({ database, name, writes: true, isCascade: true }));
 }

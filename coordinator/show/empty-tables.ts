@@ -39,13 +39,6 @@ const COLUMNS = {
     PLUGIN_LIBRARY_VERSION:20? PLUGIN_AUTHOR? PLUGIN_DESCRIPTION:text? PLUGIN_LICENSE:80 LOAD_OPTION
     PLUGIN_MATURITY:12 PLUGIN_AUTH_VERSION:80?
   `,
-  TRIGGERS: `
-    TRIGGER_CATALOG:512 TRIGGER_SCHEMA TRIGGER_NAME EVENT_MANIPULATION:6 EVENT_OBJECT_CATALOG:512 EVENT_OBJECT_SCHEMA
-    EVENT_OBJECT_TABLE ACTION_ORDER:number ACTION_CONDITION:text? ACTION_STATEMENT:text? ACTION_ORIENTATION:9
-    ACTION_TIMING:6 ACTION_REFERENCE_OLD_TABLE? ACTION_REFERENCE_NEW_TABLE? ACTION_REFERENCE_OLD_ROW:3
-    ACTION_REFERENCE_NEW_ROW:3 CREATED:time? SQL_MODE:8192 DEFINER:384? CHARACTER_SET_CLIENT:32 COLLATION_CONNECTION
-    DATABASE_COLLATION
-  `,
 };
 
 function emptyTable(name: string, columns: string): VirtualTable {
@@ -60,18 +53,14 @@ function emptyTable(name: string, columns: string): VirtualTable {
 
 export const EMPTY_TABLES = Object.entries(COLUMNS).map(([name, columns]) => emptyTable(name, columns));
 
-const CREATION_CONTEXT = ['character_set_client', 'collation_connection', 'Database Collation'];
+const EVENT_LABELS = [
+  ...['Db', 'Name', 'Definer', 'Time zone', 'Type', 'Execute at', 'Interval value', 'Interval field'],
+  ...['Starts', 'Ends', 'Status', 'Originator', 'character_set_client', 'collation_connection', 'Database Collation'],
+];
 
-const SHOW_LABELS = {
-  events: [
-    ...['Db', 'Name', 'Definer', 'Time zone', 'Type', 'Execute at', 'Interval value', 'Interval field'],
-    ...['Starts', 'Ends', 'Status', 'Originator'],
-  ],
-  triggers: ['Trigger', 'Event', 'Table', 'Statement', 'Timing', 'Created', 'sql_mode', 'Definer'],
-};
-
-/** What SHOW lists of them. */
-export function emptyListing(subject: keyof typeof SHOW_LABELS): VirtualTable {
-  const fields = [...SHOW_LABELS[subject], ...CREATION_CONTEXT].map((label) => optionalField(label, NAME));
-  return report(subject.toUpperCase(), fields, () => []);
-}
+/** SHOW EVENTS. */
+export const NO_EVENTS = report(
+  'EVENTS',
+  EVENT_LABELS.map((label) => optionalField(label, NAME)),
+  () => [],
+);

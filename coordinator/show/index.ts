@@ -25,7 +25,7 @@ import { absentFeatureReport } from './absent-features.js';
 import { branchesReport } from './branches.js';
 import { columnItems, showColumnFields } from './column-facts.js';
 import { createDatabaseText, createTableText } from './create-text.js';
-import { emptyListing } from './empty-tables.js';
+import { NO_EVENTS } from './empty-tables.js';
 import { partItems, SHOW_INDEX_FIELDS } from './index-facts.js';
 import { findSystemTable, statusOf, tablesIn } from './information-schema.js';
 import { maintenanceReport } from './maintenance.js';
@@ -41,6 +41,7 @@ import {
   SHOW_VARIABLE_FIELDS,
 } from './server-facts.js';
 import { ENGINE, TABLE_STATUS_FIELDS, tableItems, tableType } from './table-facts.js';
+import { createTriggerReport, showTriggerFields, visibleTriggers } from './trigger-facts.js';
 import { readCounters, readUsage } from './usage.js';
 import { createViewReport, isListedView, listedView } from './view-facts.js';
 
@@ -53,7 +54,12 @@ export interface ReportQuery {
 }
 
 /** Names of databases and tables are case-sensitive, in a pattern too. */
-const CASE_SENSITIVE: ReadonlySet<Show['subject']> = new Set(['databases', 'tables', 'tableStatus']);
+const CASE_SENSITIVE: ReadonlySet<Show['subject']> = new Set(['databases', 'tables', 'tableStatus', 'triggers']);
+/** Where LIKE is not about the first column. */
+const MATCHED_COLUMNS = new Map<Show['subject'], number>([
+  ['routines', 1],
+  ['triggers', 2],
+]);
 const DEFINITION_TEXT = varchar(1024, DEFAULT_COLLATION);
 
 /** The catalog must be up to date. */
@@ -81,7 +87,7 @@ function selectAll({ database, name }: VirtualTable): Select {
 
 function condition({ filter, subject }: Show, table: VirtualTable): Expression | undefined {
   if (filter?.kind !== 'like') return filter?.condition;
-  const { name } = table.columns[subject === 'routines' ? 1 : 0]!;
+  const { name } = table.columns[MATCHED_COLUMNS.get(subject) ?? 0]!;
   const operand = { kind: 'column', database: undefined, table: undefined, name } as const;
   const collation = CASE_SENSITIVE.has(subject) ? 'utf8mb4_bin' : 'utf8mb4_general_ci';
   const pattern = { kind: 'collate', operand: textLiteral(filter.pattern, collation), collation } as const;
@@ -139,10 +145,17 @@ function reportFor(show: Show, context: StatementContext): VirtualTable {
         createDatabaseText(database, show.ifNotExists, settings),
       );
     }
-    case 'triggers':
+    case 'triggers': {
+      const tables = catalog.tables(databaseNamed(show.database, context));
+      return report('TRIGGERS', showTriggerFields(authority, settings.timeZone), () =>
+        visibleTriggers(tables, authority),
+      );
+    }
+    case 'createTrigger':
+      return createTriggerReport(qualify(show.trigger, context.database), catalog, authority, settings.timeZone);
     case 'events':
       databaseNamed(show.database, context);
-      return emptyListing(show.subject);
+      return NO_EVENTS;
     case 'routines':
       return report('ROUTINES', routineStatusFields(authority, settings.timeZone), () =>
         visibleRoutines(catalog, authority).filter(({ type }) => type === show.type),

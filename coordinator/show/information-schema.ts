@@ -49,6 +49,7 @@ import {
   VARIABLE_FIELDS,
 } from './server-facts.js';
 import { ENGINE, TABLE_FIELDS, tableItems } from './table-facts.js';
+import { triggerFields, visibleTriggers } from './trigger-facts.js';
 import { NO_USAGE, readUsage } from './usage.js';
 import { isListedView, listedView, viewFields } from './view-facts.js';
 
@@ -57,6 +58,7 @@ export interface Viewer {
   readonly cluster: Cluster;
   readonly processes: Processes;
   readonly authority: Authority;
+  readonly settings: { readonly timeZone: string };
   /** For finding the columns of views. */
   planContext(): PlanContext;
   variables(scope: VariableScope): NamedText[];
@@ -112,6 +114,9 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     }),
     report('TABLES', TABLE_FIELDS, async (needsRemote, admits) =>
       tableItems(cluster, await allTables(admits), needsRemote),
+    ),
+    report('TRIGGERS', triggerFields(authority, viewer.settings.timeZone), async () =>
+      visibleTriggers((await latest()).allTables(), authority),
     ),
     report('VIEWS', viewFields(authority), async (_, admits) =>
       (await allTables(admits)).filter(isListedView).map(({ view }) => view),

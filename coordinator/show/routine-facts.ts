@@ -13,7 +13,13 @@ import {
 } from '../../shared/values/type-facts.js';
 import type { SqlType } from '../../shared/values/types.js';
 import { type Authority, plainName } from '../accounts/index.js';
-import { ACCOUNTS_DATABASE, type Catalog, type RoutineDef, type RoutineKey } from '../catalog/index.js';
+import {
+  ACCOUNTS_DATABASE,
+  type Catalog,
+  type CreationContext,
+  type RoutineDef,
+  type RoutineKey,
+} from '../catalog/index.js';
 import { printTableName, quoteIdentifier, quoteString, type TypeReference } from '../parser/index.js';
 import { charsetOfNames } from '../parser/literals.js';
 import type { VirtualTable } from '../planner/index.js';
@@ -45,7 +51,8 @@ interface ParameterItem {
   readonly type: ShownType;
 }
 
-function decoded(bytes: string, { clientCharset }: RoutineDef): string {
+/** Reads a piece of a stored program's text. */
+export function decoded(bytes: string, { clientCharset }: CreationContext): string {
   return charsetOfNames(clientCharset).decode(Buffer.from(bytes, 'latin1'));
 }
 

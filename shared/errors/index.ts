@@ -15,6 +15,7 @@ import { sessionErrors } from './session.js';
 import { syntaxErrors } from './syntax.js';
 import { transactionErrors } from './transaction.js';
 import { transferErrors } from './transfer.js';
+import { triggerErrors } from './trigger.js';
 import { valueErrors } from './value.js';
 import { viewErrors } from './view.js';
 import { windowErrors } from './window.js';
@@ -34,6 +35,7 @@ export const errors = {
   ...queryErrors,
   ...viewErrors,
   ...routineErrors,
+  ...triggerErrors,
   ...windowErrors,
   ...writeErrors,
   ...schemaErrors,

@@ -1,4 +1,5 @@
 /** What becomes of the children of rows that are deleted, or whose keys change. */
+
 import type { Key } from '../../../shared/codec/keys.js';
 import { errors, SqlError } from '../../../shared/errors/index.js';
 import { limits } from '../../../shared/limits.js';
@@ -7,6 +8,7 @@ import type { Row, Value } from '../../../shared/values/types.js';
 import type { ReferentialAction } from '../../catalog/index.js';
 import type { TableLayout } from '../../catalog/layout.js';
 import { describeForeignKey, type Reference, type Relations, relationsOf } from '../../catalog/relations.js';
+import { checkHosts } from '../../routines/index.js';
 import type { StatementContext } from '../../session/context.js';
 import type { Transaction } from '../../transaction/api.js';
 import { ChangeSet } from '../change-set.js';
@@ -162,6 +164,8 @@ export class Cascade {
   }
 
   private async write({ child: { layout }, parent }: Reference, effects: readonly Effect[]): Promise<void> {
+    const host = this.context.frame?.host;
+    if (host && effects.length > 0) checkHosts(host, [layout.table]);
     this.changedTables.add(layout.table.id);
     const changes = new ChangeSet(layout, this.transaction, false, (index, row) => {
       const { old, row: updated } = effects.find((effect) => effect.row === row)!.cause;

@@ -19,6 +19,10 @@ export interface TableUse {
   readonly writes: boolean;
   /** What the statement calls the table. Undefined if it does not name it, as with those under a view. */
   readonly alias?: string | undefined;
+  /** Only a foreign key may change it. */
+  readonly isCascade?: boolean;
+  /** A trigger uses it, which it may do whether or not LOCK TABLES has listed it. */
+  readonly isImplied?: boolean;
 }
 
 interface Claim {
@@ -100,7 +104,7 @@ export class SessionTables {
 
   /** Notes that the transaction uses the tables, unless a claim is in the way. Throws what LOCK TABLES forbids. */
   private tryUse(uses: readonly TableUse[]): boolean {
-    if (this.locked) this.checkLocked(uses, this.locked.tables);
+    if (this.locked && !uses.some(({ isImplied }) => isImplied)) this.checkLocked(uses, this.locked.tables);
     else if (this.locks.claims.length > 0 && this.isHeldBack(uses)) return false;
     for (const use of uses) if (!this.used.some((known) => covers(known, use))) this.used.push(use);
     return true;
