@@ -103,6 +103,7 @@ test('a coordinator that wakes after its lease cannot commit what it had read', 
   // With the other gone, the sleeper has been through its old tasks by the time that it has done as many new ones.
   await second.terminate();
   first.resume();
+  await eventually(() => user.at(first).get('/users/me'), 'the API');
   const more = Object.fromEntries(Object.entries(objectsOf(4 * CONCURRENCY, 'fresh')).slice(2 * CONCURRENCY));
   await s3.put('paused', more);
   await sync(user.at(first), id);
@@ -154,21 +155,24 @@ test('an upload is kept in the managed bucket for as long as its document', asyn
   await admin.refused('POST /documents/ingest', formOf({ 'a.pdf': 'a' }, advanced), 503, /LLAMA_CLOUD_API_KEY/);
 });
 
-test('a table that is read by one coordinator and then by another gives each row once', async () => {
-  const sql = await cluster.connect({ multipleStatements: true }, 1);
+test('a table gives each row once, wherever a crash interrupts it', async () => {
+  const bodies = [...'abcdefghijkl'];
+  const sql = await cluster.connect({ multipleStatements: true });
   await sql.query(`CREATE TABLE fact (id INT PRIMARY KEY, body TEXT); CREATE ROLE reader; GRANT SELECT ON test.fact TO reader;
-    INSERT INTO fact VALUES (1, 'a'), (2, 'b'), (3, 'c'), (4, 'd'), (5, 'e')`);
+    INSERT INTO fact VALUES ${bodies.map((body, id) => `(${id}, '${body}')`)}`);
   await second.terminate();
   const user = admin.at(first);
   const request = { schema_name: 'test', table_name: 'fact', column_mapping: { content: 'body' }, batch_size: 1 };
   const job = await user.post('/documents/ingest-from-table', request);
+  const hasBegun = async () => assert.notDeepEqual(countsOf(await user.get(`/jobs/${job.job_id}`)), {});
+  await eventually(hasBegun, 'the first rows');
   await first.restart();
   await eventually(() => user.get('/users/me'), 'the API');
-  assert.deepEqual(countsOf(await finished(user, job)), { processed: 5 });
+  assert.deepEqual(countsOf(await finished(user, job)), { processed: bodies.length });
   assert.deepEqual(
     Object.values(await documentsOf(user))
       .map(({ content }) => content)
       .sort(),
-    [...'abcde'],
+    bodies,
   );
 });

@@ -42,8 +42,12 @@ export async function acceptFiles<Form extends TObject, Placed extends Order>(
   const { uploads, runner } = rag.ingestion;
   const settings = rag.settings.ingestion;
   const files: Upload[] = [];
+  // The transaction has the last word. This only keeps a user from staging far more than there is room for.
+  const allowance = await allowanceOf(rag, rag.sql, user.id);
   const receive = async (name: string, content: AsyncIterable<Buffer>) => {
-    files.push(await uploads.receive(name, content));
+    const file = await uploads.receive(name, content);
+    files.push(file);
+    allowance.require(1, file.size);
   };
   try {
     const order = orderOf(

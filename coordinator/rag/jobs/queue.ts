@@ -42,11 +42,12 @@ export function addTasks<Input extends { readonly kind: string }>(
   tasks: readonly NewTask<Input>[],
   urgency: Urgency = 'normal',
 ): Promise<void> {
-  const due = urgency === 'held' ? null : new Date(Date.now() - (tasks.length <= FEW_TASKS ? HEAD_START_MS : 0));
+  // A millisecond apart, so that a runner can go on from the last that it claimed.
+  const firstDueMs = Date.now() - tasks.length - (tasks.length <= FEW_TASKS ? HEAD_START_MS : 0);
   return insertRows(
     sql,
     'tasks (job_id, integration_id, document_id, kind, name, input, pending, due_at)',
-    tasks.map(({ input, name, items = 1, documentId = null, integrationId = null }) => [
+    tasks.map(({ input, name, items = 1, documentId = null, integrationId = null }, index) => [
       jobId,
       integrationId,
       documentId,
@@ -54,7 +55,7 @@ export function addTasks<Input extends { readonly kind: string }>(
       name,
       JSON.stringify(input),
       items,
-      due,
+      urgency === 'held' ? null : new Date(firstDueMs + index),
     ]),
   );
 }

@@ -28,6 +28,9 @@ export class Runner<Input> {
   private readonly running = new Map<Task<Input>, Promise<void>>();
   private readonly stopPolling = every(systemRuntime, POLL_MS, () => this.wake());
   private claiming: Promise<void> | undefined;
+  /** The front of the queue is full of dead index entries, so only a poll or new work looks there. */
+  private position: string | undefined;
+  private startsAtFront = true;
   private isWanted = false;
   private isClosed = false;
 
@@ -40,13 +43,8 @@ export class Runner<Input> {
 
   /** Looks for work now, and not only at the next poll. */
   wake(): void {
-    this.isWanted = true;
-    if (this.claiming || this.isClosed || this.running.size >= this.options.concurrency) return;
-    this.isWanted = false;
-    this.claiming = this.claim().finally(() => {
-      this.claiming = undefined;
-      if (this.isWanted) this.wake();
-    });
+    this.startsAtFront = true;
+    this.fill();
   }
 
   /** Hands its tasks back, so that others need not wait for the leases to end. */
@@ -58,10 +56,23 @@ export class Runner<Input> {
     await Promise.all(this.running.values());
   }
 
+  private fill(): void {
+    this.isWanted = true;
+    if (this.claiming || this.isClosed || this.running.size >= this.options.concurrency) return;
+    this.isWanted = false;
+    this.claiming = this.claim().finally(() => {
+      this.claiming = undefined;
+      if (this.isWanted) this.fill();
+    });
+  }
+
   private async claim(): Promise<void> {
     const { concurrency, leaseMs } = this.options;
+    const from = this.startsAtFront ? undefined : this.position;
+    this.startsAtFront = false;
     try {
-      for (const task of await Task.claim<Input>(this.pool, concurrency - this.running.size, leaseMs)) {
+      for (const task of await Task.claim<Input>(this.pool, concurrency - this.running.size, leaseMs, from)) {
+        this.position = task.dueAt;
         this.running.set(task, this.hold(task));
       }
     } catch (error) {
@@ -83,7 +94,8 @@ export class Runner<Input> {
     } finally {
       stopRenewing();
       this.running.delete(task);
-      this.wake();
+      if (this.running.size === 0) this.wake();
+      else this.fill();
     }
   }
 

@@ -29,6 +29,7 @@ interface TaskRow {
   readonly input: string;
   readonly claim: number;
   readonly attempts: number;
+  readonly due_at: string;
 }
 
 const PROBLEMS_KEPT = 100;
@@ -39,6 +40,8 @@ export class Task<Input> {
   readonly id: number;
   readonly jobId: string;
   readonly input: Input;
+  /** Its place in the queue when it was claimed. */
+  readonly dueAt: string;
   /** From 1. Waiting for another task, or being handed back, does not count. */
   readonly attempt: number;
   private readonly ending = new AbortController();
@@ -50,15 +53,17 @@ export class Task<Input> {
     this.id = row.id;
     this.jobId = row.job_id;
     this.input = JSON.parse(row.input);
+    this.dueAt = row.due_at;
     this.attempt = row.attempts + 1;
   }
 
-  static claim<Input>(pool: SessionPool, count: number, leaseMs: number): Promise<Task<Input>[]> {
+  /** Looks no earlier in the queue than `from`. */
+  static claim<Input>(pool: SessionPool, count: number, leaseMs: number, from = '1970-01-01'): Promise<Task<Input>[]> {
     return pool.transaction(async (sql) => {
       const rows = await sql.query<TaskRow>(
-        `SELECT id, job_id, document_id, name, input, claim, attempts FROM tasks
-         WHERE due_at <= NOW(6) ORDER BY due_at LIMIT ? FOR UPDATE SKIP LOCKED`,
-        [count],
+        `SELECT id, job_id, document_id, name, input, claim, attempts, due_at FROM tasks
+         WHERE due_at BETWEEN ? AND NOW(6) ORDER BY due_at LIMIT ? FOR UPDATE SKIP LOCKED`,
+        [from, count],
       );
       if (rows.length === 0) return [];
       await sql.execute(
