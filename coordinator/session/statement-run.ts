@@ -71,7 +71,10 @@ export class StatementRun {
     }
     this.recordSuccess(completion);
     const { output } = this.execution;
-    if (output.isResultSet) await output.end(completion, true);
+    if (!output.isResultSet) return completion;
+    // Even results without rows must wait for a client that is behind, or a loop would pile them up.
+    await output.add([]);
+    await output.end(completion, true);
     return completion;
   }
 
@@ -155,6 +158,7 @@ export class StatementRun {
 
   private async attempt(transaction: Transaction, isolation: Isolation): Promise<Completion | undefined> {
     if (this.attempts++ > 0) {
+      this.state.diagnostics = NO_DIAGNOSTICS;
       this.execution.restart();
       this.execution = new Execution(this.state, this.request);
     }

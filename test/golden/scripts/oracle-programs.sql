@@ -11,7 +11,7 @@ BEGIN//
 DECLARE
   x, y INTEGER := 1;
   same x%TYPE DEFAULT 2;
-  called item.name%TYPE := 'abcdef';
+  called item.name%TYPE := 'abcde';
   one item%ROWTYPE;
   part called%TYPE;
   moment DATE := '2020-01-01 10:00:00';

@@ -98,7 +98,21 @@ BEGIN//
 CALL reset_all()//
 ROLLBACK//
 SELECT * FROM account//
+-- @rookery-only on
 CREATE PROCEDURE delayed_insert() INSERT DELAYED INTO scratch VALUES (1)//
+CALL delayed_insert()//
+-- @rookery-only off
+
+-- Variables serve searches as parameters do.
+CREATE TABLE passage (id INT PRIMARY KEY, body TEXT, v VECTOR(2) NOT NULL, FULLTEXT (body), VECTOR INDEX (v))//
+INSERT INTO passage VALUES (1, 'apples', VEC_FromText('[1,0]')), (2, 'pears', VEC_FromText('[0,1]'))//
+CREATE PROCEDURE search(words TEXT, near VECTOR(2), k INT)
+BEGIN
+  SELECT id FROM passage WHERE MATCH (body) AGAINST (words);
+  SELECT id FROM passage ORDER BY VEC_DISTANCE(v, near) LIMIT k;
+END//
+CALL search('pears', VEC_FromText('[0.9,0]'), 1)//
+CALL search('apples', VEC_FromText('[0,0.9]'), 2)//
 
 -- What no routine may hold.
 CREATE PROCEDURE bad() ALTER VIEW seen AS SELECT 1//
