@@ -42,20 +42,23 @@ SELECT NEXTVAL(small), NEXTVAL(small);
 SELECT NEXTVAL(small);
 
 -- In writes. A rollback gives no value back, and no session waits for another.
+-- A write that is run again leaves a gap, so only the order of the values is checked.
 CREATE TABLE t (id BIGINT PRIMARY KEY DEFAULT NEXTVAL(s), v INT);
 SHOW CREATE TABLE t;
 INSERT INTO t (v) VALUES (1), (2);
 BEGIN;
 INSERT INTO t VALUES (NEXT VALUE FOR s, 3);
-/* B */ SELECT LASTVAL(s), NEXTVAL(s);
+SET @taken = LASTVAL(s);
+/* B */ SELECT LASTVAL(s), NEXTVAL(s) > 23;
 ROLLBACK;
-INSERT INTO t (v) SELECT seq FROM seq_4_to_5 RETURNING id;
+INSERT INTO t (v) SELECT seq FROM seq_4_to_5 RETURNING id > @taken;
+SELECT v FROM t ORDER BY id;
 UPDATE t SET v = NEXTVAL(s) ORDER BY id;
-SELECT * FROM t ORDER BY id;
+SELECT COUNT(DISTINCT v), MIN(v) > MAX(id), MAX(v) = LASTVAL(s) FROM t;
 -- @rookery-only
 ALTER TABLE t ADD w INT DEFAULT (NEXT VALUE FOR s);
 CREATE VIEW ticket AS SELECT NEXTVAL(s) n;
-SELECT * FROM ticket;
+SELECT n > @taken FROM ticket;
 CREATE TABLE c (a INT DEFAULT NEXTVAL(nothing));
 
 -- A sequence is a table that cannot be written.
