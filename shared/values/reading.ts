@@ -10,7 +10,9 @@ import { formatter } from './format.js';
 import { type Integer, normalizeInteger } from './numbers.js';
 import { dateTimeFromEpoch, dateTimeParts, MAX_FRACTION, MIDNIGHT, makeTime, timeOnDate } from './temporal.js';
 import {
+  MAX_DURATION,
   numberToDateTime,
+  numberToDuration,
   numberToTime,
   type ParsedDateTime,
   type ParsedTime,
@@ -122,6 +124,17 @@ export function timeReader(from: SqlType): Reader<ParsedTime | undefined> {
     hasDate,
     clamped: false,
   });
+}
+
+/** As `timeReader`, without the limit of 838 hours. */
+export function durationReader(from: SqlType): Reader<ParsedTime | undefined> {
+  if (isTemporal(from)) return timeReader(from);
+  if (isNumeric(from)) {
+    const decimal = decimalReader(from);
+    return (value) => numberToDuration(decimal(value));
+  }
+  const text = textReader(from);
+  return (value) => parseTime(text(value), MAX_DURATION);
 }
 
 /** Finds the position of the member that a value names, under the ENUM's collation, or 0. */

@@ -167,12 +167,12 @@ function timeOf(
   negative: boolean,
   [hour = 0, minute = 0, second = 0]: readonly number[],
   tail: Pick<DateTimeReading, 'fractionDigits' | 'rest'>,
-  hasDate = false,
+  { hasDate = false, limit = MAX_TIME } = {},
 ): ParsedTime | undefined {
   if (minute > 59 || second > 59) return undefined;
   const size = makeTime({ hour, minute, second, microsecond: microsecondsOf(tail.fractionDigits) });
-  const clamped = size > MAX_TIME;
-  const kept = clamped ? MAX_TIME : size;
+  const clamped = size > limit;
+  const kept = clamped ? limit : size;
   const fraction = Math.min(tail.fractionDigits.length, MAX_FRACTION);
   return { value: negative ? 0 - kept : kept, fraction, loss: clamped ? 'warning' : lossOf(tail), hasDate, clamped };
 }
@@ -195,16 +195,19 @@ function readDuration(body: string): { fields: number[]; length: number } | unde
   return digits ? { fields: clockFields(Number(digits[1])), length: digits[0].length } : undefined;
 }
 
-export function parseTime(text: string): ParsedTime | undefined {
+/** A time is clamped at `limit` microseconds. */
+export function parseTime(text: string, limit = MAX_TIME): ParsedTime | undefined {
   const { negative, body } = splitSign(text);
   const reading = DATE_BEFORE_TIME.test(body) ? readDateTime(body) : undefined;
   if (reading && reading.fields.length > DATE_FIELDS) {
-    return partsOf(reading) && !negative ? timeOf(false, reading.fields.slice(DATE_FIELDS), reading, true) : undefined;
+    return partsOf(reading) && !negative
+      ? timeOf(false, reading.fields.slice(DATE_FIELDS), reading, { hasDate: true })
+      : undefined;
   }
   const duration = readDuration(body);
   if (!duration || Number.parseInt(body, 10) >= 2 ** 32) return undefined;
   const tail = splitFraction(body.slice(duration.length));
-  return EXPONENT.test(tail.rest) ? undefined : timeOf(negative, duration.fields, tail);
+  return EXPONENT.test(tail.rest) ? undefined : timeOf(negative, duration.fields, tail, { limit });
 }
 
 function splitNumber(number: Decimal): { whole: number; fractionDigits: string } {
@@ -228,6 +231,20 @@ export function numberToDateTime(number: Decimal, anyDay = false): ParsedDateTim
   return parsed && !hasTime && microsecondsOf(fractionDigits) > 0 ? { ...parsed, loss: 'note' } : parsed;
 }
 
+/** As long as the calendar, in microseconds and as hhmmss. */
+export const MAX_DURATION = makeTime({ hour: 87_649_415, minute: 59, second: 59, microsecond: 0 });
+const MAX_PACKED_DURATION = 876_494_155_959;
+
+/** As `numberToTime`, but hours are not limited to those of a TIME, and only a number too long for them is a date. */
+export function numberToDuration(number: Decimal): ParsedTime | undefined {
+  const { whole, fractionDigits } = splitNumber(number);
+  if (whole <= MAX_PACKED_DURATION) {
+    return timeOf(number.sign < 0, clockFields(whole), { fractionDigits, rest: '' }, { limit: MAX_DURATION });
+  }
+  const time = numberToTime(number);
+  return time?.hasDate ? time : undefined;
+}
+
 /** Reads hhmmss, or takes the time of day from a number that is long enough to be a date. */
 export function numberToTime(number: Decimal): ParsedTime | undefined {
   const { whole, fractionDigits } = splitNumber(number);
@@ -238,5 +255,5 @@ export function numberToTime(number: Decimal): ParsedTime | undefined {
   }
   if (whole < 1e7 || number.sign < 0) return timeOf(number.sign < 0, clockFields(whole), tail);
   const dateTime = numberToDateTime(number);
-  return dateTime && timeOf(false, dateTime.hasTime ? clockFields(whole % 1_000_000) : [], tail, true);
+  return dateTime && timeOf(false, dateTime.hasTime ? clockFields(whole % 1_000_000) : [], tail, { hasDate: true });
 }

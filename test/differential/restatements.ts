@@ -61,6 +61,17 @@ const RESTATEMENTS: Readonly<Record<string, Restatement>> = {
   ),
   'sign of a bit aggregate': (text, { isSealed }) =>
     isSealed && text.startsWith('BIT_') ? `(${text} | 0)` : undefined,
+  'two extracts': (_text, node, operands) => {
+    const isComparison = /^(NULLIF|\(\? [<=>]+ \?\))/.test(formOf(node));
+    if (!isComparison || !operands.every((operand) => operand.startsWith('JSON_EXTRACT'))) return undefined;
+    return formOf(node)
+      .replace('?', () => operands[0])
+      .replace(/\?(?=\)$)/, () => `JSON_UNQUOTE(${operands[1]})`);
+  },
+  'FIELD of mixed signs': (_text, node, operands) =>
+    formOf(node).startsWith('(FIELD') && kindOfLast(node) === 'int'
+      ? formOf(node).replace(/\?, \?, \?/, () => operands.map((operand) => `${operand} + 0.0`).join(', '))
+      : undefined,
   TIMEDIFF: ofForm(/^TIMEDIFF\(/, coalesced),
   'negative time': (text, node) => (choosesTime(node) ? `ADDTIME(${text}, TIME'00:00:00')` : undefined),
   'negative zero': ofForm(/^\(\? [%/] \?\)/, (text) => `(${text} + 0)`),

@@ -1,6 +1,8 @@
 /** Functions that choose among their arguments. They evaluate only those that they need. */
-import { BOOLEAN, isNumeric, isTemporal, temporalType, withoutJson } from '../../values/type-facts.js';
+
+import { BOOLEAN, isNumeric, isTemporal, NULL_TYPE, temporalType, withoutJson } from '../../values/type-facts.js';
 import type { Value } from '../../values/types.js';
+import { constant, isCall } from '../build.js';
 import { type CallSite, type Family, type FunctionDefinition, type Resolution, shorthand } from '../definition.js';
 import type { Expr } from '../expr.js';
 import { matcherOf, orderOf } from '../ordering.js';
@@ -95,6 +97,10 @@ const nullIf: FunctionDefinition = {
   arity: [2, 2],
   bind({ name, args, binding }) {
     const subject = withoutMembers(args[0]!);
+    // What JSON_EXTRACT finds is compared without its quotes, and returned with them.
+    if (args.some((each) => isCall(each, 'json_extract'))) {
+      return binding.call('if', [binding.call('=', args), constant(null, NULL_TYPE), subject]);
+    }
     // The result is the subject as it stands, so the matcher converts it for the comparison.
     const [matched, candidate] = comparable(args, name, binding.settings);
     const kept = matched!.type.kind === 'timestamp' ? subject : toLocal(subject);

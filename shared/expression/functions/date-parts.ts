@@ -16,7 +16,7 @@ import { scalar, wholeStringOf } from '../scalar.js';
 import { integerOfWidth, toDateTime } from '../typing/conversion.js';
 import { DAY_NAMES, MONTH_NAMES } from './date-format.js';
 import { type Field, fieldsOf, requiredUnit } from './interval.js';
-import { type Moment, timeOrDateTime, timeWithDays } from './moment.js';
+import { durationOrDateTime, type Moment, timeWithDays } from './moment.js';
 import { ISO_WEEKS, SPANS_YEARS, weekOf } from './weeks.js';
 
 const NAME = wholeStringOf('Wednesday'.length);
@@ -88,7 +88,7 @@ function fieldsFrom(operand: Parameter<Moment>): FunctionDefinition {
   });
 }
 
-const clockFields = fieldsFrom(timeOrDateTime);
+const clockFields = fieldsFrom(durationOrDateTime);
 const dayFields = fieldsFrom(timeWithDays);
 const DAY_UNITS = new Set<unknown>(['day', 'day_hour', 'day_minute', 'day_second']);
 const CALENDAR_UNITS = new Set(['year', 'quarter', 'month', 'week']);

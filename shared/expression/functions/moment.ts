@@ -5,7 +5,7 @@
 import { DEFAULT_COLLATION } from '../../collation/index.js';
 import { errors } from '../../errors/index.js';
 import { printable } from '../../values/format.js';
-import { dateTimeReader, isParsedAsNumber, textReader, timeReader } from '../../values/reading.js';
+import { dateTimeReader, durationReader, isParsedAsNumber, textReader, timeReader } from '../../values/reading.js';
 import { dateOf, formatDateTime, formatTime, MIDNIGHT } from '../../values/temporal.js';
 import { isTemporal, varchar } from '../../values/type-facts.js';
 import type { SqlType } from '../../values/types.js';
@@ -27,7 +27,7 @@ const DASHED_DATE = /^\s*\d+-\d+-\d/;
 const LONE_NUMBER = /^\s*[-+]?\d+(?![\d.:]| +\d)/;
 
 /** `leaning` settles what could be either, such as `101112`. Gives null, with a warning, for what is neither. */
-export function momentReader(type: SqlType, leaning: 'datetime' | 'time'): MomentReader {
+export function momentReader(type: SqlType, leaning: 'datetime' | 'time' | 'duration'): MomentReader {
   if (isTemporal(type)) {
     const { kind, fraction } = type;
     if (kind === 'time') return (value) => ({ form: kind, value: value as number, fraction });
@@ -35,15 +35,16 @@ export function momentReader(type: SqlType, leaning: 'datetime' | 'time'): Momen
     return (value) => ({ form: 'datetime', value: value as string, fraction });
   }
   const readDateTime = dateTimeReader(type);
-  const readTime = timeReader(type);
+  const readTime = leaning === 'duration' ? durationReader(type) : timeReader(type);
+  const wanted = leaning === 'datetime' ? leaning : 'time';
   return (value, context) => {
-    const time = leaning === 'time' ? readTime(value) : undefined;
+    const time = wanted === 'time' ? readTime(value) : undefined;
     const mayBeDate = leaning === 'datetime' || time?.hasDate || (typeof value === 'string' && DASHED_DATE.test(value));
     const dateTime = mayBeDate ? readDateTime(value, 'UTC') : undefined;
     const loss = (dateTime ?? time)?.loss;
-    if (loss === undefined) context.warn(errors.wrongValue(leaning, printable(value, type)));
+    if (loss === undefined) context.warn(errors.wrongValue(wanted, printable(value, type)));
     else if (loss !== 'none') {
-      context.warn(errors.truncatedWrongValue(leaning, printable(value, type)), loss === 'note' ? 'Note' : 'Warning');
+      context.warn(errors.truncatedWrongValue(wanted, printable(value, type)), loss === 'note' ? 'Note' : 'Warning');
     }
     if (dateTime)
       return { form: dateTime.hasTime ? 'datetime' : 'date', value: dateTime.value, fraction: dateTime.fraction };
@@ -54,11 +55,17 @@ export function momentReader(type: SqlType, leaning: 'datetime' | 'time'): Momen
 /** A time, unless it clearly has a date. */
 export const timeOrDateTime: Parameter<Moment> = { accept: toLocal, read: (type) => momentReader(type, 'time') };
 
-/** As `timeOrDateTime`, for where days are wanted: text that is one run of digits must then be a date. */
+/** As `timeOrDateTime`, but it may be far longer than a TIME. */
+export const durationOrDateTime: Parameter<Moment> = {
+  accept: toLocal,
+  read: (type) => momentReader(type, 'duration'),
+};
+
+/** As `durationOrDateTime`, for where days are wanted: text that is one run of digits must then be a date. */
 export const timeWithDays: Parameter<Moment> = {
   accept: toLocal,
   read(type) {
-    const asTime = momentReader(type, 'time');
+    const asTime = momentReader(type, 'duration');
     if (!isParsedAsNumber(type)) return asTime;
     const asDateTime = momentReader(type, 'datetime');
     const text = textReader(type);

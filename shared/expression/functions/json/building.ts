@@ -106,12 +106,16 @@ const detailed = respelling(2, unknownLength, (args) =>
 );
 
 /** A function of one string whose result is in `JSON_COLLATION`, whatever that of the string. */
-function ofString(definition: FunctionDefinition, accept: (operand: Expr) => Expr): FunctionDefinition {
+function ofString(
+  definition: FunctionDefinition,
+  coercibility: number,
+  accept: (operand: Expr) => Expr,
+): FunctionDefinition {
   return {
     ...definition,
     bind: (site) => ({
       ...definition.bind({ ...site, args: [toCollation(accept(site.args[0]!), JSON_COLLATION)] }),
-      coercibility: COERCIBILITY.cast,
+      coercibility,
     }),
   };
 }
@@ -207,10 +211,12 @@ export const jsonBuildingFunctions: Family = {
       length: (site) => 12 * lengthOf(site, 0) + '""'.length,
       run: (args) => args.print(quote(args.text(0))),
     }),
+    COERCIBILITY.coercible,
     (operand) => (isString(operand.type) ? operand : constant(null, operand.type)),
   ),
   json_unquote: ofString(
     jsonFunction({ arity: [1, 1], takes: ['text'], returns: 'text', length: timesFirst(1), run: unquoted }),
+    COERCIBILITY.cast,
     (operand) => operand,
   ),
   json_array_intersect: ofDocuments(2, 1, (args) => {
