@@ -107,7 +107,7 @@ for (const [shape, start] of Object.entries(SHAPES)) {
     test("another's documents are neither found nor in the way, until they are shared", async () => {
       const assertBobSees = async (isShared: boolean) => {
         for (const path of SEARCHES) {
-          const hits = await bob.post(path, { query: 'thirty days', top_k: 1000 });
+          const hits = await bob.post(path, { query: 'thirty days', top_k: 3 });
           assert.deepEqual(
             documentsOf(hits).filter((id) => id !== bobs),
             isShared ? [returns] : [],
@@ -233,7 +233,8 @@ for (const [shape, start] of Object.entries(SHAPES)) {
     test("one model's vectors are never searched with another's, though they are as long", async () => {
       await annWriting.post(`/documents/${garage}/share`, { user_emails: ['bob@example.com'] });
       env.EMBEDDING_MODEL = 'successor';
-      await Promise.all(server.coordinators.map((coordinator) => coordinator.restart()));
+      await Promise.all(server.coordinators.map((coordinator) => coordinator.kill()));
+      await ann.server.start();
       const query = { query: 'tyres' };
       await eventually(() => ann.refused('POST /retrieve', query, 409, /by openai\/embedder.*\/chunk\/all/), 'the API');
       const byWordsAlone = await ann.post('/hybrid_search', query);
@@ -253,7 +254,10 @@ for (const [shape, start] of Object.entries(SHAPES)) {
       });
       assert.deepEqual(await bob.post('/search', { query: 'tyres' }), []);
       await admin.at(ann.server).delete('/users/delete', { email: 'bob@example.com' });
-      const sql = await server.connect({ database: 'rookery_rag', rowsAsArray: true, bigIntAsNumber: true });
+      const sql = await server.connect(
+        { database: 'rookery_rag', rowsAsArray: true, bigIntAsNumber: true },
+        server.coordinators.length - 1,
+      );
       const spaces = (await sql.query('SELECT id FROM vector_spaces ORDER BY id')).map(([id]) => `vectors_${id}`);
       const counts: number[] = [];
       for (const table of ['documents', 'document_texts', 'chunks', 'shares', ...spaces]) {
