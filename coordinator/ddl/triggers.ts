@@ -2,6 +2,7 @@
  * CREATE and DROP TRIGGER. Each makes a new version of the table, so from its commit on no partition takes a write
  * that was planned with the old triggers. The lock on the database keeps two tables from taking one name for a trigger.
  */
+
 import { errors } from '../../shared/errors/index.js';
 import {
   findTrigger,
@@ -17,6 +18,7 @@ import { sameTable } from '../catalog/records.js';
 import type { CreateTrigger, DropTrigger } from '../parser/index.js';
 import { creationContext } from '../routines/definitions.js';
 import { compileTrigger } from '../routines/triggers.js';
+import { checkDatabaseName } from './names.js';
 import { noted, type Outcome, type SchemaChange, writableTable } from './schema-change.js';
 
 export async function createTrigger(statement: CreateTrigger, change: SchemaChange): Promise<Outcome> {
@@ -74,6 +76,7 @@ function positionAmong(others: readonly TriggerDef[], statement: CreateTrigger):
 export async function dropTrigger({ trigger, ifExists }: DropTrigger, change: SchemaChange): Promise<Outcome> {
   const { context } = change;
   const name = qualify(trigger, context.database);
+  checkDatabaseName(name.database);
   await change.lockDatabases([name.database]);
   await context.cluster.refreshCatalog();
   const listed = findTrigger(context.catalog, name)?.table;

@@ -74,6 +74,11 @@ export class ChangeSet {
     return undefined;
   }
 
+  /** False if a cascade has deleted a row since the statement read it. */
+  async stillHas(_row: Row): Promise<boolean> {
+    return true;
+  }
+
   /** The key under which a unique index knows the row. Undefined if a part is NULL, and so cannot be a duplicate. */
   uniqueKey(index: IndexLayout, row: Row): PlacedKey | undefined {
     if (index !== this.layout.primary) return index.claim(row);

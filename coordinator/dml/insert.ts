@@ -324,7 +324,7 @@ export class Insertion {
     const { write } = this;
     const { row, unit } = candidate;
     for (let conflict: Conflict | undefined = first; conflict; conflict = write.changes.findConflict(row)) {
-      if (!(await triggers.before({ event: 'DELETE', old: conflict.row }))) return;
+      if (!(await triggers.beforeDeleting(conflict.row))) return;
       write.remove(conflict.row);
       write.affect(unit, 1);
       this.duplicates++;

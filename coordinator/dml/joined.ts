@@ -147,7 +147,7 @@ export class JoinedModification {
     for (const change of changes) {
       const { old, by, joined } = change;
       if (!joined) {
-        if (await triggers.before({ event: 'DELETE', old })) remaining.push(change);
+        if (await triggers.beforeDeleting(old)) remaining.push(change);
         else this.matched--;
         continue;
       }

@@ -187,7 +187,8 @@ class FileRows {
 
   private insteadOfNull({ definition }: ColumnWriter): Value {
     const { name, type, nullable, autoIncrement } = definition;
-    if (nullable || autoIncrement || type.kind === 'timestamp') return null;
+    if (nullable || autoIncrement || type.kind === 'timestamp' || this.write.triggers?.has('INSERT', 'BEFORE'))
+      return null;
     this.write.warn(errors.nullFieldInNotNullColumn(name, this.write.rowNumber));
     return implicitDefault(type);
   }

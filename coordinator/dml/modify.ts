@@ -116,9 +116,10 @@ export class Modification {
   }
 
   private async modifyEach(rows: readonly Row[], unit: number, plan: ModifyPlan): Promise<void> {
+    const { write } = this;
     for (const row of rows) {
-      await this.modifyAll([row], unit, plan);
-      await this.write.flush(false);
+      if (plan.update || (await write.triggers!.beforeDeleting(row))) await this.modifyAll([row], unit, plan);
+      await write.flush(false);
     }
   }
 
@@ -129,9 +130,8 @@ export class Modification {
       : this.update(rows, unit, plan.update);
   }
 
-  private async remove(found: readonly Row[], unit: number, { returning }: ModifyPlan): Promise<void> {
+  private async remove(rows: readonly Row[], unit: number, { returning }: ModifyPlan): Promise<void> {
     const { write } = this;
-    const rows = write.triggers ? await write.triggers.beforeDeleting(found) : found;
     if (write.ignore) await write.changes.screen(rows.map((old) => ({ old })));
     for (const row of rows) {
       const refusal = write.ignore && (await write.changes.refusalOf({ old: row }));

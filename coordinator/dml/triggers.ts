@@ -63,9 +63,11 @@ export class RowTriggers {
     const { catalog } = write.context;
     const event = kind.toUpperCase();
     this.table = write.layout.table;
-    this.needRowByRow = triggers.some(
-      (each) => each.definition.timing === 'AFTER' || each.definition.event !== event || each.usesTables(catalog),
-    );
+    this.needRowByRow =
+      kind === 'delete' ||
+      triggers.some(
+        (each) => each.definition.timing === 'AFTER' || each.definition.event !== event || each.usesTables(catalog),
+      );
     this.readGenerated = this.table.columns.some(
       ({ name, generated }) => generated && triggers.some((each) => each.mentionsNew(name)),
     );
@@ -87,11 +89,9 @@ export class RowTriggers {
     return this.fire('BEFORE', change);
   }
 
-  /** Returns those of the rows that are to go. */
-  async beforeDeleting(rows: readonly Row[]): Promise<Row[]> {
-    const doomed: Row[] = [];
-    for (const old of rows) if (await this.before({ event: 'DELETE', old })) doomed.push(old);
-    return doomed;
+  /** Returns false if the row is to stay, or if a cascade has already taken it, which fires nothing. */
+  async beforeDeleting(old: Row): Promise<boolean> {
+    return (await this.write.changes.stillHas(old)) && this.fire('BEFORE', { event: 'DELETE', old });
   }
 
   /** For a change that has been made, but need not have been sent. */
@@ -118,6 +118,7 @@ export class RowTriggers {
       const skip = await write.context.fireTrigger(trigger, { table, old, row });
       write.raise(skip);
       isKept &&= !skip;
+      await write.pace();
     }
     return isKept;
   }

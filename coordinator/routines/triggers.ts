@@ -100,9 +100,11 @@ export class CompiledTrigger {
     try {
       await run(frame);
     } catch (error) {
-      if (isBefore && error instanceof SqlError && error.sqlState === SKIP_ROW)
-        return frame.state.diagnostics.conditions;
-      throw error;
+      if (!isBefore || !(error instanceof SqlError) || error.sqlState !== SKIP_ROW) throw error;
+      return frame.state.diagnostics.conditions.map(({ level, condition }) => ({
+        level,
+        condition: condition.code === errors.signalledNotFound.code ? errors.rowSkipped() : condition,
+      }));
     }
     for (const { row: name, column, slot, position } of isBefore ? fields : []) {
       const value = frame.values[slot] as Value;

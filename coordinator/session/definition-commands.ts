@@ -85,7 +85,7 @@ async function changeShared(statement: DdlStatement, execution: Execution): Prom
   const { action } = statement;
   const fill = action.kind === 'createTable' && action.body.kind === 'definition' ? action.body.fill : undefined;
   const uses = [
-    ...usesOfDefinition(statement, execution.database),
+    ...usesOfDefinition(statement, execution.database, execution.catalog),
     ...(fill ? planFill(fill.query, execution).uses : []),
   ];
   if (tables.isRestricted && ('routine' in action || uses.some(({ name }) => name === ''))) throw errors.tablesLocked();

@@ -1,10 +1,10 @@
 /** Which tables a statement uses, as table locks see it. */
-import { type Catalog, isInformationSchema, type QualifiedName, qualify } from '../catalog/index.js';
+import { type Catalog, findTrigger, isInformationSchema, type QualifiedName, qualify } from '../catalog/index.js';
 import type { DdlStatement, TableName } from '../parser/index.js';
 import type { TableUse } from './peers/table-locks.js';
 
 /** Every name that the change takes, gives up or redefines. */
-export function usesOfDefinition({ action }: DdlStatement, current: string | undefined): TableUse[] {
+export function usesOfDefinition({ action }: DdlStatement, current: string | undefined, catalog: Catalog): TableUse[] {
   const changed = (tables: readonly TableName[]) =>
     tables
       .map((table) => ({ ...qualify(table, current), writes: true }))
@@ -12,6 +12,10 @@ export function usesOfDefinition({ action }: DdlStatement, current: string | und
   if (action.kind === 'dropDatabase') return [{ database: action.name, name: '', writes: true }];
   if (action.kind === 'renameTables') return changed(action.renames.map(({ from }) => from));
   if (action.kind === 'dropViews') return changed(action.views);
+  if (action.kind === 'dropTrigger') {
+    const found = findTrigger(catalog, qualify(action.trigger, current));
+    return changed(found ? [{ database: found.table.database, name: found.table.name }] : []);
+  }
   if ('tables' in action) return changed(action.tables);
   return 'table' in action ? changed([action.table]) : [];
 }

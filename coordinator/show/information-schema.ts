@@ -115,9 +115,14 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     report('TABLES', TABLE_FIELDS, async (needsRemote, admits) =>
       tableItems(cluster, await allTables(admits), needsRemote),
     ),
-    report('TRIGGERS', triggerFields(authority, viewer.settings.timeZone), async () =>
-      visibleTriggers((await latest()).allTables(), authority),
-    ),
+    report('TRIGGERS', triggerFields(authority, viewer.settings.timeZone), async (_, admits) => {
+      const catalog = await latest();
+      const tables = catalog
+        .databases()
+        .filter(({ name }) => admits('TRIGGER_SCHEMA', name) && admits('EVENT_OBJECT_SCHEMA', name))
+        .flatMap(({ name }) => catalog.tables(name));
+      return visibleTriggers(tables, authority);
+    }),
     report('VIEWS', viewFields(authority), async (_, admits) =>
       (await allTables(admits)).filter(isListedView).map(({ view }) => view),
     ),

@@ -20,6 +20,7 @@ export const triggerErrors = {
   ),
   triggerInWrongSchema: defineError(1435, 'HY000', () => 'Trigger in wrong schema'),
   triggerOnSystemTable: defineError(1465, 'HY000', () => 'Triggers can not be created on system tables'),
+  rowSkipped: defineError(4208, '02TRG', () => 'The row is skipped by a trigger implementation'),
   unknownReferencedTrigger: defineError(
     4031,
     'HY000',

@@ -7,3 +7,5 @@ BEGIN
 END//
 SET sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT'//
 CREATE FUNCTION quoted("a b" INT DEFAULT 2) RETURNS VARCHAR(9) CHARSET latin1 DETERMINISTIC RETURN '<' || "a b" || '>'//
+CREATE TRIGGER "comes second" BEFORE UPDATE ON item FOR EACH ROW BEGIN SET @trail = @trail || 'é;' || OLD."id"; END//
+CREATE TRIGGER sooner BEFORE UPDATE ON item FOR EACH ROW PRECEDES "comes second" SET @trail = 'first '//

@@ -17,8 +17,10 @@ const QUERIES = `
   SELECT id FROM item ORDER BY VEC_DISTANCE(embedding, VEC_FromText('[0, -1, 0]')) LIMIT 2;
   SELECT * FROM \`no key\`; SELECT * FROM dear;
   SHOW CREATE TABLE every_type; SHOW CREATE TABLE item; SHOW CREATE TABLE empty; SHOW FULL TABLES;`;
-const ROUTINE_QUERIES =
-  'SHOW CREATE PROCEDURE tally; SHOW CREATE FUNCTION quoted; CALL tally(@n); SELECT @n, quoted(1)';
+const ROUTINE_QUERIES = `
+  SHOW CREATE PROCEDURE tally; SHOW CREATE FUNCTION quoted; CALL tally(@n); SELECT @n, quoted(1);
+  SELECT TRIGGER_NAME, ACTION_ORDER, ACTION_STATEMENT, SQL_MODE FROM information_schema.TRIGGERS ORDER BY 1;
+  UPDATE item SET id = id ORDER BY id; SELECT @trail`;
 
 async function tool(name: string, server: TestServer, ...args: string[]): Promise<string> {
   const login = ['--no-defaults', '-h127.0.0.1', `-P${server.port}`, '-uroot', '--default-character-set=utf8mb4'];

@@ -95,6 +95,11 @@ class RelatedChangeSet extends ChangeSet {
       .then(() => this.suspects.get(subjectOf(change)));
   }
 
+  override async stillHas(row: Row): Promise<boolean> {
+    const { layout, cascade, transaction } = this;
+    return !cascade.hasChanged(layout) || (await transaction.lock(layout.ref, [layout.place(row)]))[0] !== undefined;
+  }
+
   protected override async send(last: boolean): Promise<void> {
     try {
       await this.enforce(last);
