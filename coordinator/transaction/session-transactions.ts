@@ -12,6 +12,7 @@ import { asClientError, hasMoved, ParticipantLost } from './participant.js';
 import { Savepoints } from './savepoints.js';
 import { type EarlyIds, OutdatedCatalog, Statement } from './statement.js';
 
+const OPTIMISTIC_ATTEMPTS = 2;
 const MAX_RETRY_PAUSE_MS = 50;
 
 type Body<Result> = (statement: Statement) => Promise<Result>;
@@ -157,7 +158,8 @@ export class TransactionsOfSession implements SessionTransactions {
     let spareIds: EarlyIds | undefined;
     for (let failures = 0; ; failures++) {
       const transaction = this.open ?? new DistributedTransaction(link, options.isolation, true);
-      const stamp = options.optimistic ? undefined : await link.stamp();
+      // A slow statement that took its timestamp late each time could be outdated by other tables' DDL for ever.
+      const stamp = options.optimistic && failures < OPTIMISTIC_ATTEMPTS ? undefined : await link.stamp();
       const statement = new Statement(link, transaction, options, stamp, spareIds);
       this.latest = statement;
       try {

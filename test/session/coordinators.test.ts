@@ -51,3 +51,16 @@ test('a sequence gives each value once to all coordinators, and a change holds o
   await second.query('DROP SEQUENCE ticket');
   await assert.rejects(first.query('SELECT NEXTVAL(ticket)'), { errno: 4091 });
 });
+
+test('a slow INSERT gets through while other tables keep changing', async () => {
+  await first.query('CREATE TABLE slow (id INT)');
+  let isDone = false;
+  const churn = async () => {
+    while (!isDone) await second.query('CREATE OR REPLACE TABLE churned (id INT)');
+  };
+  const insert = first.query('INSERT INTO slow VALUES (SLEEP(0.2))').finally(() => {
+    isDone = true;
+  });
+  await Promise.all([insert, churn()]);
+  assert.deepEqual(await first.query('SELECT id FROM slow'), [[0]]);
+});
