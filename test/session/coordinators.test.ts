@@ -58,7 +58,7 @@ test('a slow INSERT gets through while other tables keep changing', async () => 
   const churn = async () => {
     while (!isDone) await second.query('CREATE OR REPLACE TABLE churned (id INT)');
   };
-  const insert = first.query('INSERT INTO slow VALUES (SLEEP(0.2))').finally(() => {
+  const insert = first.query('INSERT INTO slow VALUES (SLEEP(1))').finally(() => {
     isDone = true;
   });
   await Promise.all([insert, churn()]);
