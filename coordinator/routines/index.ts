@@ -1,5 +1,6 @@
 /**
- * Stored programs: compound statements, procedures and functions. They run on the coordinator, in the caller's session.
+ * Stored programs: compound statements, procedures, functions and triggers. They run on the coordinator, in the caller's
+ * session.
  *
  * The parser resolves a program's own names, so that each variable is a slot of a frame. The compiler makes a flat list
  * of closures of the tree, once, for all sessions. For
@@ -27,6 +28,8 @@
  * | how expressions are evaluated              | computation.ts                        |
  * | what a call changes in the session         | environment.ts                        |
  * | how a function shares a statement          | functions.ts, transaction/inner.ts    |
+ * | how an aggregate gets its rows             | aggregates.ts                         |
+ * | when and how a trigger runs                | dml/triggers.ts, triggers.ts          |
  */
 import { errors } from '../../shared/errors/index.js';
 import { column, compile, forClient } from '../../shared/expression/index.js';
