@@ -10,6 +10,7 @@ export function sqlBanner({ address, httpAddress, servesRag }: Listening, hasPas
     `  SQL   mariadb://root@${formatAddress({ host, port })}/test`,
     `        mariadb -h ${host} -P ${port} -u root ${hasPassword ? '-p ' : ''}test`,
     ...httpLines(httpAddress),
+    ...(httpAddress ? [`  Web   http://${formatAddress(connectable(httpAddress))}/console`] : []),
     ...(servesRag && httpAddress ? [`  RAG   http://${formatAddress(connectable(httpAddress))}/docs`] : []),
   ].join('\n');
 }

@@ -1,8 +1,7 @@
-import type { DataNode } from '../datanode/node.js';
 import { type Address, formatAddress, isLoopback, isWildcard, parseAddress } from '../shared/http/address.js';
 import { startStatusServer } from '../shared/http/status-server.js';
 import { StartupError } from '../shared/runtime/startup-error.js';
-import { openDirectory, openNode } from './back-end.js';
+import { StoringSide } from './back-end.js';
 import { type MemoryOptions, MIB } from './memory.js';
 import { type NetworkOptions, openTransport } from './network.js';
 import type { Host, Listening } from './service.js';
@@ -21,9 +20,9 @@ export interface DataNodeCommandOptions extends NetworkOptions, MemoryOptions {
 
 /** `rookery datanode`. Resolves once the node listens, which may be before there is a cluster to belong to. */
 export async function startDataNode(options: DataNodeCommandOptions, host: Host): Promise<Listening> {
-  const { listen, advertise, httpPort, join, zone, memoryMib } = options;
+  const { listen, advertise, httpPort, join, zone } = options;
   checkExposure(options);
-  let node: DataNode | undefined;
+  const storage = new StoringSide(options, host);
   const status =
     httpPort === undefined
       ? undefined
@@ -31,19 +30,15 @@ export async function startDataNode(options: DataNodeCommandOptions, host: Host)
           await startStatusServer({
             address: { host: listen.host, port: httpPort },
             logger: host.logger,
-            metrics: [],
-            isReady: () => node?.ready ?? false,
+            metrics: storage.metrics,
+            isReady: () => storage.isReady,
           }),
         );
 
-  const directory = await openDirectory(options.dataDir, 'datanode', host);
+  const directory = await storage.openDirectory(options.dataDir, 'datanode');
   const transport = openTransport(options, host);
   const address = await transport.listen(formatAddress(listen), advertise && formatAddress(advertise));
-  node = await openNode(
-    directory,
-    { address, join, transport, endpoint: transport, zone, memoryMib, ...settingsOf(options) },
-    host,
-  );
+  await storage.openNode(directory, { address, join, transport, endpoint: transport, zone, ...settingsOf(options) });
   return { address: parseAddress(address)!, httpAddress: status?.address };
 }
 

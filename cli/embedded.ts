@@ -1,7 +1,7 @@
 import { foundCluster } from '../shared/cluster/found.js';
 import { LocalTransport } from '../shared/rpc/local.js';
 import { systemRuntime } from '../shared/runtime/runtime.js';
-import { openDirectory, openNode } from './back-end.js';
+import { StoringSide } from './back-end.js';
 import { type FrontEndOptions, startFrontEnd } from './front-end.js';
 import type { MemoryOptions } from './memory.js';
 import type { Host, Listening } from './service.js';
@@ -17,23 +17,20 @@ export interface EmbeddedOptions extends FrontEndOptions, MemoryOptions {
 /** `rookery start`: a coordinator and a data node in this process, which form a cluster of one. */
 export function startEmbedded(options: EmbeddedOptions, host: Host): Promise<Listening> {
   const { logger, resources } = host;
-  return startFrontEnd(options, host, async () => {
-    const directory = await openDirectory(options.dataDir, 'start', host);
+  const storage = new StoringSide(options, host);
+  const openBackEnd = async () => {
+    const directory = await storage.openDirectory(options.dataDir, 'start');
     const transport = resources.add(new LocalTransport(systemRuntime));
     const join = [ADDRESS];
-    await openNode(
-      directory,
-      {
-        address: ADDRESS,
-        join,
-        transport,
-        endpoint: transport,
-        balancing: ONE_PARTITION,
-        memoryMib: options.memoryMib,
-      },
-      host,
-    );
+    await storage.openNode(directory, {
+      address: ADDRESS,
+      join,
+      transport,
+      endpoint: transport,
+      balancing: ONE_PARTITION,
+    });
     await foundCluster({ addresses: join, transport, runtime: systemRuntime, logger, waitMs: FOUNDING_MS });
     return { join, transport };
-  });
+  };
+  return startFrontEnd(options, host, openBackEnd, storage.metrics);
 }

@@ -1,12 +1,14 @@
 /** The side of a process that clients see: the SQL port and the HTTP port. */
+import { WebConsole } from '../coordinator/console/index.js';
 import { webListener } from '../coordinator/http/index.js';
+import { meters } from '../coordinator/meters.js';
 import { RagApi } from '../coordinator/rag/index.js';
 import { createEngine, DesKeyFile } from '../coordinator/session/index.js';
 import { connectCluster } from '../coordinator/transaction/index.js';
 import { type TlsOptions, tlsIdentity, WireServer, WireStatistics } from '../coordinator/wire/index.js';
 import { formatAddress, isLoopback, probe } from '../shared/http/address.js';
-import type { Metric } from '../shared/http/metrics.js';
 import { startStatusServer } from '../shared/http/status-server.js';
+import { type Metric, reading } from '../shared/metrics/instruments.js';
 import type { Transport } from '../shared/rpc/transport.js';
 import { systemRuntime } from '../shared/runtime/runtime.js';
 import { StartupError } from '../shared/runtime/startup-error.js';
@@ -38,6 +40,7 @@ export async function startFrontEnd(
   options: FrontEndOptions,
   { logger, resources }: Host,
   openBackEnd: () => Promise<BackEnd>,
+  backEndMetrics: readonly Metric[] = [],
 ): Promise<Listening> {
   const { host, port, httpPort, desKeyFile, rootPassword, ...tlsOptions } = options;
   const variables = new Map(startupVariables(options, logger));
@@ -56,14 +59,15 @@ export async function startFrontEnd(
   const address = await probe({ host, port }, 'SQL');
   variables.set('port', address.port);
   const statistics = new WireStatistics();
+  const webConsole = new WebConsole(rag.origins);
   let isReady = () => false;
   const status = resources.add(
     await startStatusServer({
       address: { host, port: httpPort },
       logger,
-      metrics: clientMetrics(statistics),
+      metrics: [...coordinatorMetrics(statistics), ...backEndMetrics],
       isReady: () => isReady(),
-      others: webListener([rag], logger),
+      others: webListener([rag, webConsole], logger),
     }),
   );
 
@@ -72,6 +76,7 @@ export async function startFrontEnd(
     await connectCluster({ ...backEnd, address: formatAddress(address), runtime: systemRuntime, logger }),
   );
   const engine = createEngine({ cluster, logger, version: VERSION, variables, rootPassword, desKeys });
+  webConsole.engine = engine;
   resources.add(rag.start(engine));
   const server = resources.add(new WireServer({ engine, tls, logger, statistics }, options.drainMs));
   await server.listen(address);
@@ -79,31 +84,22 @@ export async function startFrontEnd(
   return { address, httpAddress: status.address, servesRag: rag.isOn };
 }
 
-function clientMetrics(statistics: WireStatistics): Metric[] {
+function coordinatorMetrics(statistics: WireStatistics): Metric[] {
   return [
-    {
-      name: 'rookery_sql_connections',
-      help: 'Open client connections.',
-      kind: 'gauge',
-      read: () => statistics.openConnections,
-    },
-    {
-      name: 'rookery_sql_connections_total',
-      help: 'Client connections accepted.',
-      kind: 'counter',
-      read: () => statistics.acceptedConnections,
-    },
-    {
-      name: 'rookery_sql_commands_total',
-      help: 'Commands received from clients.',
-      kind: 'counter',
-      read: () => statistics.commands,
-    },
-    {
-      name: 'rookery_sql_errors_total',
-      help: 'Commands and logins that ended in an error.',
-      kind: 'counter',
-      read: () => statistics.errors,
-    },
+    ...Object.values(meters),
+    reading('gauge', 'rookery_sql_connections', 'Open client connections.', () => statistics.openConnections),
+    reading(
+      'counter',
+      'rookery_sql_connections_total',
+      'Client connections accepted.',
+      () => statistics.acceptedConnections,
+    ),
+    reading('counter', 'rookery_sql_commands_total', 'Commands received from clients.', () => statistics.commands),
+    reading(
+      'counter',
+      'rookery_sql_errors_total',
+      'Commands and logins that ended in an error.',
+      () => statistics.errors,
+    ),
   ];
 }

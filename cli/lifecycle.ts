@@ -44,11 +44,11 @@ export class Lifecycle implements Host {
     }
   }
 
-  /** Runs a task, prints its outcome and exits. */
+  /** Runs a task, prints its outcome and exits, with 0 unless the task has set `process.exitCode`. */
   async perform(task: () => Promise<string>): Promise<void> {
     try {
       print(await task());
-      await this.stop(0);
+      await this.stop(Number(process.exitCode ?? 0));
     } catch (error) {
       await this.fail(error);
     }

@@ -94,6 +94,18 @@ command('init', 'found a cluster on empty data nodes; harmless to repeat', [...p
   });
 });
 
+command('status', 'show the nodes of a cluster, and exit with 1 unless it is healthy', peers()).action(
+  async (options) => {
+    const lifecycle = new Lifecycle(options.logLevel);
+    const { clusterStatus } = await import('./status.js');
+    await lifecycle.perform(async () => {
+      const { text, isHealthy } = await clusterStatus({ ...options, ...secrets() }, lifecycle);
+      process.exitCode = isHealthy ? 0 : 1;
+      return text;
+    });
+  },
+);
+
 command('decommission', 'move all replicas off a data node, and take it out of its cluster', [...peers()])
   .argument('<node>', "the node's id or address, as in information_schema.CLUSTER_NODES")
   .action(async (node: string, options) => {

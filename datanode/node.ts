@@ -93,6 +93,10 @@ export class DataNode {
     });
   }
 
+  get replicas(): Replica[] {
+    return [...(this.serving?.hosting.replicas.values() ?? [])];
+  }
+
   /** Hands its groups' leadership, with their open transactions, to other nodes first. */
   async close(): Promise<void> {
     this.isStopping = true;
@@ -127,7 +131,7 @@ export class DataNode {
     });
     endpoint.handle(nodeMethods.replicas, () => ({
       node: this.serving?.hosting.nodeId ?? 0,
-      replicas: [...(this.serving?.hosting.replicas.values() ?? [])].map((replica) => replica.size()),
+      replicas: this.replicas.map((replica) => replica.size()),
     }));
     endpoint.handle(nodeMethods.fitness, ({ node, partition }) => {
       if (this.isStopping || node !== this.serving?.hosting.nodeId) throw refusal('notLeader');

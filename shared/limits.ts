@@ -23,6 +23,11 @@ export const limits = {
   lockNameBytes: 192,
   /** What the process list shows of a statement. */
   processListTextBytes: 4096,
+  /** What the web console shows of one request. */
+  consoleResults: 100,
+  consoleRows: 1000,
+  consoleCellChars: 16_384,
+  consoleAnswerChars: 4 * MiB,
   warningsKept: 64,
   /** All the user variables of one session. */
   userVariableBytes: 256 * MiB,

@@ -26,7 +26,15 @@ export {
 } from './account.js';
 export { AccountDirectory } from './accounts.js';
 export { Authority, type Demand } from './authority.js';
-export { acceptsProof, type LoginMethod, NO_PASSWORD, type PluginName, sharedSecret } from './passwords.js';
+export { originOf } from './origin.js';
+export {
+  acceptsPassword,
+  acceptsProof,
+  type LoginMethod,
+  NO_PASSWORD,
+  type PluginName,
+  sharedSecret,
+} from './passwords.js';
 export type { Origin } from './patterns.js';
 export type { Privilege, Privileges } from './privileges.js';
 export { actingAs, explainDemand, type TableAccess, tableDemand, writeAccess } from './table-access.js';

@@ -78,6 +78,13 @@ export function acceptsProof(method: LoginMethod, proof: Buffer, challenge: Buff
   return PLUGINS[method.plugin].accepts(proof, challenge, sharedSecret(method));
 }
 
+/** For a login that brings the password itself. */
+export async function acceptsPassword(method: LoginMethod, password: Buffer): Promise<boolean> {
+  const given = sharedSecret({ ...method, stored: await PLUGINS[method.plugin].store(password) });
+  const expected = sharedSecret(method);
+  return given.length === expected.length && timingSafeEqual(given, expected);
+}
+
 function sha1(bytes: Uint8Array): Buffer {
   return createHash('sha1').update(bytes).digest();
 }

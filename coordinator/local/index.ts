@@ -13,5 +13,5 @@
  */
 export { batchesOf, insertRows } from './batches.js';
 export { SessionPool } from './pool.js';
-export { type Batch, LocalSession, type Sql } from './session.js';
+export { type Batch, LocalSession, openLocalSession, type Sql } from './session.js';
 export { type Parameter, placeholders } from './values.js';

@@ -1,7 +1,15 @@
 import { errors } from '../../shared/errors/index.js';
 import type { Row } from '../../shared/values/types.js';
 import { type Account, SERVER_ACCOUNT } from '../accounts/index.js';
-import type { Completion, Engine, PreparedStatement, ResultColumn, ResultSink, Session } from '../session/api.js';
+import type {
+  Completion,
+  Engine,
+  Login,
+  PreparedStatement,
+  ResultColumn,
+  ResultSink,
+  Session,
+} from '../session/api.js';
 import { type Parameter, recordMaker, typedValue } from './values.js';
 
 /** Somewhere to run statements: a pool, a session or a transaction. Both methods reject with a `SqlError`. */
@@ -33,6 +41,19 @@ const FIXED_SETTINGS = `SET sql_mode = 'STRICT_ALL_TABLES', time_zone = '+00:00'
   transaction_isolation = 'READ-COMMITTED', transaction_read_only = OFF, completion_type = 'NO_CHAIN',
   foreign_key_checks = ON, sql_safe_updates = OFF, max_statement_time = 0, sql_select_limit = 18446744073709551615`;
 
+/** A session that has no socket, with the settings that a client's would start with. */
+export function openLocalSession(
+  engine: Engine,
+  login: Omit<Login, 'connectionId' | 'collationId' | 'encryption'>,
+): Session {
+  return engine.openSession({
+    ...login,
+    connectionId: engine.nextConnectionId(),
+    collationId: UTF8MB4_GENERAL_CI,
+    encryption: undefined,
+  });
+}
+
 /** One session, which runs one statement at a time. It starts in UTC, under autocommit and READ COMMITTED. */
 export class LocalSession implements Sql {
   /** The least recently used first. */
@@ -41,14 +62,11 @@ export class LocalSession implements Sql {
   private isClosed = false;
 
   private constructor(engine: Engine, account: Account) {
-    this.session = engine.openSession({
+    this.session = openLocalSession(engine, {
       account,
       user: account.user,
       host: 'localhost',
       address: '127.0.0.1',
-      connectionId: engine.nextConnectionId(),
-      collationId: UTF8MB4_GENERAL_CI,
-      encryption: undefined,
       foundRows: true,
       isProvisional: () => false,
       disconnect: () => void this.close(),

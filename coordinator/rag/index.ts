@@ -35,7 +35,7 @@ export class RagApi implements WebApplication {
     private readonly options: RagOptions,
     /** Undefined while the API is off. */
     private readonly settings: Settings | undefined,
-    private readonly origins: OriginPolicy,
+    readonly origins: OriginPolicy,
   ) {}
 
   /** Reads the environment. Throws a `StartupError`. */

@@ -14,6 +14,7 @@ import type { Cluster, Isolation, SessionTransactions, StatementOptions } from '
 import type { Login, ResultColumn } from './api.js';
 import type { Condition } from './diagnostics.js';
 import type { Processes } from './peers/processes.js';
+import type { Traffic } from './peers/traffic.js';
 
 /** The system variables that the layers act on, in their own terms. A new object after each change. */
 export interface Settings extends BindSettings, Dialect {
@@ -37,6 +38,8 @@ export interface Settings extends BindSettings, Dialect {
   readonly tableWaitMs: number;
   /** 0 for no limit. */
   readonly statementTimeMs: number;
+  /** A statement that takes longer counts as slow. */
+  readonly slowMs: number;
   readonly idleTimeoutMs: number;
 
   readonly autoIncrementIncrement: number;
@@ -80,6 +83,7 @@ export interface StatementContext extends SessionContext {
   readonly options: StatementOptions;
   readonly login: Login;
   readonly processes: Processes;
+  readonly traffic: Traffic;
   /** As of `catalog`. */
   readonly authority: Authority;
   readonly settings: Settings;

@@ -17,6 +17,7 @@ import { type Condition, DiagnosticsArea } from './diagnostics.js';
 import { Output } from './output.js';
 import type { Processes } from './peers/processes.js';
 import type { TableUse } from './peers/table-locks.js';
+import type { Traffic } from './peers/traffic.js';
 import { type Assumptions, Planning } from './planning.js';
 import type { SessionState } from './state.js';
 import type { StatementTemplate } from './template.js';
@@ -131,6 +132,10 @@ export class Execution implements StatementContext {
 
   get processes(): Processes {
     return this.state.server.processes;
+  }
+
+  get traffic(): Traffic {
+    return this.state.server.traffic;
   }
 
   get namedLocks(): NamedLocks {

@@ -24,6 +24,7 @@ import { Counters } from './counters.js';
 import { DesKeyFile } from './des-key-file.js';
 import { Processes } from './peers/processes.js';
 import { TableLocks } from './peers/table-locks.js';
+import { Traffic } from './peers/traffic.js';
 import { ClientSession } from './session.js';
 import type { Server } from './state.js';
 import { StatementCache } from './statement-cache.js';
@@ -68,6 +69,7 @@ export function createEngine({
     statements: new StatementCache(),
     counters: new Counters(),
     processes: new Processes(cluster.board),
+    traffic: new Traffic(cluster),
     tableLocks: new TableLocks(cluster.board),
     temporarySweeper: new TemporarySweeper(cluster, logger),
     desKeys,

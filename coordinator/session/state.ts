@@ -17,6 +17,7 @@ import { SessionNamedLocks } from './peers/named-locks.js';
 import { Process } from './peers/process.js';
 import type { Processes } from './peers/processes.js';
 import { SessionTables, type TableLocks } from './peers/table-locks.js';
+import type { Traffic } from './peers/traffic.js';
 import type { StatementCache } from './statement-cache.js';
 import type { TemporarySweeper } from './temporary-sweeper.js';
 import { TemporaryTables } from './temporary-tables.js';
@@ -36,6 +37,7 @@ export interface Server {
   readonly statements: StatementCache;
   readonly counters: Counters;
   readonly processes: Processes;
+  readonly traffic: Traffic;
   readonly tableLocks: TableLocks;
   readonly temporarySweeper: TemporarySweeper;
   readonly desKeys: DesKeyFile;

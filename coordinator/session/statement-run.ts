@@ -2,6 +2,7 @@ import { errors, SqlError } from '../../shared/errors/index.js';
 import { assert } from '../../shared/runtime/assert.js';
 import { MAX_TIMER_MS, systemRuntime } from '../../shared/runtime/runtime.js';
 import { type Bulk, runWrite, type WritePlan } from '../dml/index.js';
+import { meters } from '../meters.js';
 import type { Execute, Query } from '../parser/index.js';
 import type { Frame } from '../routines/index.js';
 import type { Isolation, Transaction } from '../transaction/api.js';
@@ -159,6 +160,7 @@ export class StatementRun {
   private async attempt(transaction: Transaction, isolation: Isolation): Promise<Completion | undefined> {
     if (this.attempts++ > 0) {
       this.state.diagnostics = NO_DIAGNOSTICS;
+      meters.retries.add();
       this.execution.restart();
       this.execution = new Execution(this.state, this.request);
     }
@@ -198,6 +200,7 @@ function writePlanOf(planned: Planned | Promise<Planned>): WritePlan | Promise<W
 export function recordFailure(state: SessionState, error: unknown, area?: DiagnosticsArea): SqlError {
   const failure = error instanceof SqlError ? error : reportDefect(state, error);
   if (state.diagnostics.failure !== failure) {
+    meters.failures.add(1, String(failure.code));
     state.diagnostics = area ?? new DiagnosticsArea(state.settings);
     state.diagnostics.fail(failure);
     state.warningCount = state.diagnostics.count;

@@ -18,6 +18,7 @@ import type { Admits } from '../planner/virtual-table.js';
 import { isSequence } from '../sequences/counter.js';
 import type { NamedText } from '../session/context.js';
 import type { Processes } from '../session/peers/processes.js';
+import type { Traffic } from '../session/peers/traffic.js';
 import type { Cluster } from '../transaction/api.js';
 import { accountTables, findAccountTable } from './account-tables.js';
 import { COLUMN_FIELDS, columnItems } from './column-facts.js';
@@ -46,6 +47,7 @@ import {
   ENGINE_FIELDS,
   NODE_FIELDS,
   REPLICA_FIELDS,
+  TRAFFIC_FIELDS,
   VARIABLE_FIELDS,
 } from './server-facts.js';
 import { ENGINE, TABLE_FIELDS, tableItems } from './table-facts.js';
@@ -57,6 +59,7 @@ import { isListedView, listedView, viewFields } from './view-facts.js';
 export interface Viewer {
   readonly cluster: Cluster;
   readonly processes: Processes;
+  readonly traffic: Traffic;
   readonly authority: Authority;
   readonly settings: { readonly timeZone: string };
   /** For finding the columns of views. */
@@ -96,6 +99,7 @@ function systemTables(viewer: Viewer): VirtualTable[] {
     ofStoredTables('TABLE_CONSTRAINTS', CONSTRAINT_FIELDS, constraintItems),
     report('CLUSTER_NODES', NODE_FIELDS, () => cluster.nodes()),
     report('CLUSTER_REPLICAS', REPLICA_FIELDS, () => cluster.replicas()),
+    report('CLUSTER_TRAFFIC', TRAFFIC_FIELDS, () => viewer.traffic.list()),
     report('COLUMNS', COLUMN_FIELDS, async (_, admits) =>
       (await allTables(admits)).flatMap((table) => columnItems(table, 'SYSTEM', authority)),
     ),

@@ -1,9 +1,11 @@
 /** Reports on the server and the cluster, as opposed to its tables. */
+
 import { type Charset, type Collation, getCollation } from '../../shared/collation/index.js';
-import { integerType } from '../../shared/values/type-facts.js';
+import { DOUBLE, integerType } from '../../shared/values/type-facts.js';
 import type { DatabaseDef } from '../catalog/index.js';
 import type { NamedText } from '../session/context.js';
 import type { Condition } from '../session/diagnostics.js';
+import type { TrafficBucket } from '../session/peers/traffic.js';
 import type { NodeReport, ReplicaReport } from '../transaction/api.js';
 import { bigint, COUNT, type Field, field, NAME, optionalField, relabelled, text } from './report.js';
 
@@ -35,6 +37,12 @@ export const REPLICA_FIELDS: readonly Field<ReplicaReport>[] = [
   field('BYTES', COUNT, ({ bytes }) => bytes),
   field('NODE_ID', ID, ({ nodeId }) => nodeId),
   field('PENDING_VECTORS', COUNT, ({ pendingVectors }) => pendingVectors),
+];
+
+export const TRAFFIC_FIELDS: readonly Field<TrafficBucket>[] = [
+  field('NODE_ID', ID, ({ nodeId }) => nodeId),
+  optionalField('UP_TO_SECONDS', DOUBLE, ({ upToSeconds }) => (upToSeconds < Infinity ? upToSeconds : null)),
+  field('STATEMENTS', COUNT, ({ statements }) => statements),
 ];
 
 export const VARIABLE_FIELDS: readonly Field<NamedText>[] = [

@@ -1,6 +1,7 @@
 /** What the SQL layers know of the cluster: partitions, ids and transactions over keys. */
 
 import type { VectorIndexSpec, Xid } from '../../proto/partition.js';
+import type { NodeReport, ReplicaReport } from '../../shared/cluster/survey.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { Page, PageRequest, TableRef } from '../../shared/plan/page.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
@@ -159,30 +160,14 @@ export interface SessionTransactions {
   runAlone<Result>(options: StatementOptions, body: (transaction: Transaction) => Promise<Result>): Promise<Result>;
 }
 
-export interface NodeReport {
-  readonly nodeId: number;
-  readonly role: 'datanode' | 'coordinator';
-  readonly address: string;
-  readonly state: 'up' | 'leaving' | 'down';
-  readonly zone: string;
-}
-
-export interface ReplicaReport {
-  readonly partition: number;
-  readonly nodeId: number;
-  readonly address: string;
-  readonly isLeader: boolean;
-  readonly rows: number;
-  readonly bytes: number;
-  /** Rows not yet linked into this replica's vector graphs. */
-  readonly pendingVectors: number;
-  readonly spaces: readonly { readonly space: number; readonly rows: number; readonly bytes: number }[];
-}
+export type { NodeReport, ReplicaReport };
 
 export interface Cluster {
   readonly board: Board;
   /** Unique among the coordinators that are running, from 1 to 1023. */
   readonly coordinatorId: number;
+  /** This coordinator's id among `nodes`. */
+  readonly nodeId: number;
   /** Every catalog record, as of the latest `run` or `refreshCatalog`. A new map after each change, never mutated. */
   readonly catalog: ReadonlyMap<string, Buffer>;
   /** How many replicas each partition has, among how many data nodes. */

@@ -10,13 +10,11 @@
  */
 
 import type { Xid } from '../../proto/partition.js';
-import { META_PARTITION } from '../../shared/cluster/contract.js';
 import { answered, DISCOVERY_PAUSE_MS, describeNodes, newestTopology } from '../../shared/cluster/found.js';
-import { metaMethods, nodeMethods } from '../../shared/cluster/methods.js';
 import { isPresent } from '../../shared/cluster/placement.js';
 import { Presence } from '../../shared/cluster/presence.js';
-import { QUICK, Router } from '../../shared/cluster/router.js';
-import { isRowSpace } from '../../shared/codec/keys.js';
+import { Router } from '../../shared/cluster/router.js';
+import { COORDINATOR_ID_BASE, surveyNodes, surveyReplicas } from '../../shared/cluster/survey.js';
 import type { Transport } from '../../shared/rpc/transport.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { type Runtime, sleep } from '../../shared/runtime/runtime.js';
@@ -27,9 +25,6 @@ import { Link } from './link.js';
 import { TransactionsOfSession } from './session-transactions.js';
 
 export type * from './api.js';
-
-/** Coordinators and data nodes are numbered apart. Reports add this, so that no two processes show the same id. */
-const COORDINATOR_ID_BASE = 10_000;
 
 export interface ConnectOptions {
   readonly join: readonly string[];
@@ -48,6 +43,10 @@ export class ClusterConnection implements Cluster {
 
   get coordinatorId(): number {
     return this.link.coordinatorId;
+  }
+
+  get nodeId(): number {
+    return COORDINATOR_ID_BASE + this.coordinatorId;
   }
 
   get board(): Board {
@@ -83,43 +82,16 @@ export class ClusterConnection implements Cluster {
     return (await listBranches(this.link)).map(({ xid }) => xid!);
   }
 
-  async nodes(): Promise<NodeReport[]> {
-    const { nodes } = await this.link.router.callLeader(META_PARTITION, metaMethods.nodes, {}, QUICK);
-    return nodes.map(({ id, isCoordinator, address, up, leaving, zone }) => ({
-      nodeId: isCoordinator ? COORDINATOR_ID_BASE + id : id,
-      role: isCoordinator ? 'coordinator' : 'datanode',
-      address,
-      state: up ? (leaving ? 'leaving' : 'up') : 'down',
-      zone,
-    }));
+  nodes(): Promise<NodeReport[]> {
+    return surveyNodes(this.link.router);
   }
 
-  async replicas(): Promise<ReplicaReport[]> {
-    const { members } = this.link.router.topology;
-    const reports = (await Promise.all(members.filter(isPresent).map(({ id }) => this.replicasOn(id)))).flat();
-    const live = new Set(this.link.router.map.partitions);
-    return reports.filter(({ partition }) => live.has(partition));
+  replicas(): Promise<ReplicaReport[]> {
+    return surveyReplicas(this.link.router, this.transport);
   }
 
   close(): Promise<void> {
     return this.link.close();
-  }
-
-  private async replicasOn(nodeId: number): Promise<ReplicaReport[]> {
-    const address = this.link.router.addresses.addressOf(nodeId)!;
-    const response = await this.transport.call(address, nodeMethods.replicas, {}, QUICK).catch(() => undefined);
-    return (response?.node === nodeId ? response.replicas : []).map(
-      ({ partition, isLeader, pendingVectors, spaces }) => ({
-        partition,
-        nodeId,
-        address,
-        isLeader,
-        rows: spaces.reduce((sum, { space, rows }) => sum + (isRowSpace(space) ? rows : 0), 0),
-        bytes: spaces.reduce((sum, { bytes }) => sum + bytes, 0),
-        pendingVectors,
-        spaces,
-      }),
-    );
   }
 }
 

@@ -1,7 +1,7 @@
 import { createServer, type Socket } from 'node:net';
 import { errors } from '../../shared/errors/index.js';
-import { type Address, isLoopback, listen } from '../../shared/http/address.js';
-import type { Origin } from '../accounts/index.js';
+import { type Address, listen } from '../../shared/http/address.js';
+import { originOf } from '../accounts/index.js';
 import { Channel } from './channel.js';
 import { Connection, type ConnectionContext } from './connection.js';
 import { writeError } from './responder.js';
@@ -79,9 +79,4 @@ export class WireServer {
     const now = performance.now();
     for (const channel of this.channels) channel.enforceDeadlines(now);
   }
-}
-
-function originOf({ remoteAddress = '' }: Socket): Origin {
-  const address = remoteAddress.replace(/^::ffff:/, '');
-  return { host: isLoopback(address) ? 'localhost' : address, address };
 }

@@ -8,6 +8,7 @@
  * Nothing is remembered between steps: each is chosen from the placement and the group's membership as they stand. So
  * any leader goes on where the last one stopped.
  */
+
 import type { Fitness, LeaderReport, Placement } from '../../proto/meta.js';
 import { nodeMethods } from '../../shared/cluster/methods.js';
 import { middleOf, sameNodes } from '../../shared/cluster/placement.js';
@@ -15,6 +16,7 @@ import { QUICK } from '../../shared/cluster/router.js';
 import type { Transport } from '../../shared/rpc/transport.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { sleep } from '../../shared/runtime/runtime.js';
+import { meters } from '../meters.js';
 import type { Surroundings } from '../transaction/leadership.js';
 import type { Replica } from '../transaction/replica.js';
 import type { Hosting } from './hosting.js';
@@ -144,6 +146,7 @@ export class Steward {
     const voters = [this.hosting.nodeId, ...others];
     await office.split({ heirs: placement.heirs, middle: middleOf(placement), voters, bytes: replica.heirsBytes });
     if (!replica.hasSplit) return sleep(this.node.runtime, COOLING_MS);
+    meters.splits.add();
     this.logger.info({ partition, heirs: placement.heirs }, 'split a partition');
     this.onNews();
   }

@@ -1,5 +1,6 @@
 import { assert } from '../../shared/runtime/assert.js';
 import { type Deferred, deferred } from '../../shared/runtime/deferred.js';
+import { meters } from '../meters.js';
 import { NotLeaderError, type StateMachine } from './api.js';
 import type { Consensus } from './consensus.js';
 import type { ReplicaContext } from './context.js';
@@ -170,6 +171,7 @@ export class Applier<Result> {
       if (!this.leadsIn(this.leadingTerm)) this.stepDown();
     } else if (this.leadsIn(this.log.termAt(index)!)) {
       this.leadingTerm = this.consensus.term;
+      meters.elections.add();
       this.machine.startLeading();
     }
   }

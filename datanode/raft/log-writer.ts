@@ -1,4 +1,5 @@
 import type { Runtime } from '../../shared/runtime/runtime.js';
+import { meters } from '../meters.js';
 import type { Disk, DiskWrite } from '../storage/disk.js';
 
 export interface LogClient {
@@ -45,9 +46,16 @@ export class LogWriter {
     const clients = [...this.waiting];
     this.waiting = new Set();
     const batch = clients.flatMap((client) => client.takeWrites());
-    if (batch.length === 0) this.finish(clients);
+    if (batch.length === 0) {
+      this.finish(clients);
+      return;
+    }
+    const startedAt = this.runtime.now();
     // After a failure the writer stays busy for good: a later batch would leave a gap.
-    else this.disk.write(batch).then(() => this.finish(clients), this.onFailure);
+    this.disk.write(batch).then(() => {
+      meters.syncs.observe(this.runtime.now() - startedAt);
+      this.finish(clients);
+    }, this.onFailure);
   }
 
   private finish(clients: readonly LogClient[]): void {

@@ -1,6 +1,7 @@
 import type { SnapshotPoint } from '../../proto/raft.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import { sleep } from '../../shared/runtime/runtime.js';
+import { meters } from '../meters.js';
 import type { SnapshotSource, StateMachine } from './api.js';
 import type { ReplicaContext } from './context.js';
 import type { ReplicaLog } from './log.js';
@@ -51,6 +52,7 @@ export class SnapshotSender {
     for (let data = source.next(); data; data = source.next()) {
       const pace = sleep(runtime, (1000 * data.length) / tuning.snapshotBytesPerSecond);
       if (!(await this.send(data))) return false;
+      meters.snapshotBytes.add(data.length);
       await pace;
     }
     return this.send(NO_BYTES, { index, term, membership });

@@ -4,6 +4,7 @@ import type { Key } from '../../shared/codec/keys.js';
 import { errors } from '../../shared/errors/index.js';
 import type { Cancellation } from '../../shared/runtime/cancellation.js';
 import { MAX_TIMER_MS, type Runtime } from '../../shared/runtime/runtime.js';
+import { meters } from '../meters.js';
 import { findVictim } from './deadlock.js';
 import type { Access, LockTable } from './lock-table.js';
 import type { OpenTransaction } from './open-transaction.js';
@@ -118,7 +119,12 @@ export class LockWaits {
           blocked = error;
         }
       }
+    } catch (error) {
+      if (errors.deadlock.is(error)) meters.deadlocks.add();
+      if (errors.lockWaitTimeout.is(error) && header.waitMs > 0) meters.lockTimeouts.add();
+      throw error;
     } finally {
+      meters.lockWaits.observe(this.runtime.now() - since);
       leave();
       this.wakeBehind(transaction);
     }

@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { filesIn, isStale, writeOutput } from './files.js';
 
 const FOLDER = 'dist/bin';
-const LAYERS = ['proto', 'shared', 'coordinator', 'datanode', 'cli'];
+const LAYERS = ['proto', 'shared', 'filter', 'coordinator', 'datanode', 'cli'];
 
 /** Modules find their tables, kernels and workers beside themselves, so each keeps its own address. */
 const ownAddress = {

@@ -22,6 +22,8 @@ async function buildSource(path) {
 }
 
 export async function buildSources() {
-  const paths = FOLDERS.flatMap(filesIn).filter((path) => /(?<!\.d)\.ts$|\.bin$/.test(path) && !isKernelSource(path));
+  const paths = FOLDERS.flatMap(filesIn).filter(
+    (path) => /(?<!\.d)\.ts$|\.(bin|html|css)$/.test(path) && !isKernelSource(path),
+  );
   await Promise.all(paths.map(buildSource));
 }

@@ -2,9 +2,9 @@ import type { Transport } from '../rpc/transport.js';
 import { type Runtime, sleep } from '../runtime/runtime.js';
 import { StartupError } from '../runtime/startup-error.js';
 import { isRefusal, META_PARTITION } from './contract.js';
-import { answered, describeNodes, newestTopology } from './found.js';
 import { metaMethods } from './methods.js';
-import { QUICK, Router } from './router.js';
+import { QUICK } from './router.js';
+import { visitCluster } from './survey.js';
 
 const LOOK_MS = 250;
 
@@ -26,10 +26,7 @@ export async function decommission({
   runtime,
   onProgress,
 }: DecommissionOptions): Promise<number> {
-  const look = async () => newestTopology(answered(await describeNodes(transport, join)));
-  const topology = await look();
-  if (!topology) throw new StartupError(`No data node of a cluster answers at ${join.join(', ')}`);
-  const router = new Router(transport, runtime, topology);
+  const router = await visitCluster(transport, runtime, join);
   for (let told = 0; ; await sleep(runtime, LOOK_MS)) {
     const request = { node, topologyVersion: router.topology.version };
     const response = await router

@@ -1,9 +1,10 @@
 import { createServer, type RequestListener } from 'node:http';
 import type { Registry } from 'prom-client';
 import { limits } from '../limits.js';
+import { type Metric, reading } from '../metrics/instruments.js';
+import { createRegistry } from '../metrics/registry.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Address, listen } from './address.js';
-import { createRegistry, type Metric } from './metrics.js';
 
 const PATHS = new Set(['/healthz', '/readyz', '/metrics']);
 
@@ -31,12 +32,7 @@ interface Reply {
 /** Serves `/healthz`, `/readyz` and `/metrics`. Throws a `StartupError`. */
 export async function startStatusServer(options: StatusOptions): Promise<StatusServer> {
   const { address, logger, metrics, isReady, others } = options;
-  const readiness: Metric = {
-    name: 'rookery_ready',
-    help: 'Whether /readyz answers 200.',
-    kind: 'gauge',
-    read: () => Number(isReady()),
-  };
+  const readiness = reading('gauge', 'rookery_ready', 'Whether /readyz answers 200.', () => Number(isReady()));
   let registry: Promise<Registry> | undefined;
 
   async function answer(method: string | undefined, path: string): Promise<Reply> {

@@ -96,7 +96,7 @@ export class SimulatedCluster {
 
   /** The partitions of which a running node has a replica. */
   replicasOn(machine: Machine): number[] {
-    return [...(this.opened.get(machine)?.serving?.hosting.replicas.keys() ?? [])].sort((a, b) => a - b);
+    return (this.opened.get(machine)?.replicas ?? []).map(({ partition }) => partition).sort((a, b) => a - b);
   }
 
   /** Starts a data node on a new machine, or on one that has been given another's disks. */

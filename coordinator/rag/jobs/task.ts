@@ -1,5 +1,7 @@
 /** A claim on one task, and all that its holder may do with it. */
+
 import { type Parameter, placeholders, type SessionPool, type Sql } from '../../local/index.js';
+import { meters } from '../../meters.js';
 
 /** A file or a row that was not ingested. */
 export interface Problem {
@@ -103,8 +105,8 @@ export class Task<Input> {
   }
 
   /** Commits the task's effects together with its end. */
-  finish(work: (sql: Sql) => Promise<Outcome> | Outcome): Promise<void> {
-    return this.whileHeld(async (sql) => {
+  async finish(work: (sql: Sql) => Promise<Outcome> | Outcome): Promise<void> {
+    const counts = await this.whileHeld(async (sql) => {
       const { processed = 0, unchanged = 0, removed = 0, problems = [] } = await work(sql);
       const failed = problems.filter(({ status }) => status === 'failed').length;
       const kept = problems.length > 0 ? JSON.stringify(problems.slice(0, PROBLEMS_KEPT)) : null;
@@ -114,7 +116,9 @@ export class Task<Input> {
          processed = ?, unchanged = ?, removed = ?, failed = ?, skipped = ?, problems = ?`,
         [processed, unchanged, removed, failed, problems.length - failed, kept],
       );
+      return { processed, unchanged, removed, failed, skipped: problems.length - failed };
     });
+    for (const [outcome, count] of Object.entries(counts)) meters.ingested.add(count, outcome);
   }
 
   /** The outcome of a task that did nothing, for this reason. */

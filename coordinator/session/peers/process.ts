@@ -1,5 +1,6 @@
 import { errors } from '../../../shared/errors/index.js';
 import { limits } from '../../../shared/limits.js';
+import { meters } from '../../meters.js';
 import { charsetOfNames } from '../../parser/literals.js';
 import { withoutPasswords } from '../../parser/secrets.js';
 import type { Login } from '../api.js';
@@ -31,7 +32,7 @@ export class Process {
   progress: Progress | undefined;
   queryId = 0;
   private running: Request | undefined;
-  private sinceMs = Date.now();
+  private sinceMs = performance.now();
   private waitingFor: string | undefined;
 
   constructor(
@@ -47,13 +48,15 @@ export class Process {
   begin(request: Request, serial: number): void {
     this.running = request;
     this.queryId = serial * QUERY_ID_STEP + this.session.server.cluster.coordinatorId;
-    this.sinceMs = Date.now();
+    this.sinceMs = performance.now();
   }
 
   end(): void {
+    const nowMs = performance.now();
+    if (this.running) this.record(this.running, nowMs - this.sinceMs);
     this.running = undefined;
     this.progress = undefined;
-    this.sinceMs = Date.now();
+    this.sinceMs = nowMs;
   }
 
   /** Shows `state` in the process list while `work` lasts. */
@@ -84,12 +87,24 @@ export class Process {
       host: login.port === undefined ? login.host : `${login.host}:${login.port}`,
       database: session.database,
       command: session.released ? 'Killed' : running ? 'Query' : 'Sleep',
-      elapsedMs: Date.now() - this.sinceMs,
+      elapsedMs: performance.now() - this.sinceMs,
       state: this.waitingFor ?? progress?.state ?? (running ? 'Executing' : ''),
       statement: running && this.textOf(running),
       progress,
       queryId: this.queryId,
     };
+  }
+
+  private record(request: Request, elapsedMs: number): void {
+    const { session, login } = this;
+    const { logger, globals } = session.server;
+    meters.statements.observe(elapsedMs, request.template.statement.kind);
+    if (elapsedMs <= session.settings.slowMs) return;
+    meters.slowStatements.add();
+    if (!globals.values.get('slow_query_log') && !session.values.get('slow_query_log')) return;
+    const { connectionId, user, host } = login;
+    const details = { connectionId, user, host, database: session.database, sql: this.textOf(request) };
+    logger.warn({ seconds: Math.round(elapsedMs * 1000) / 1e6, ...details }, 'slow query');
   }
 
   private textOf({ source }: Request): string {

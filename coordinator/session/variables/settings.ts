@@ -36,6 +36,7 @@ export function deriveSettings(read: (name: VariableName) => Setting): Settings 
     tableWaitMs: number('lock_wait_timeout') * 1000,
     lockWaitMs: number('innodb_lock_wait_timeout') * 1000,
     statementTimeMs: number('max_statement_time') * 1000,
+    slowMs: number('long_query_time') * 1000,
     idleTimeoutMs: number('wait_timeout') * 1000,
 
     autoIncrementIncrement: number('auto_increment_increment'),
