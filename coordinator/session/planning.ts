@@ -147,10 +147,11 @@ export class Planning implements PlanContext {
     if (access.view && this.subject === 'explanation') this.require(explainDemand(access.view));
     if (isSystemDatabase(database)) {
       this.assumptions.viewer = this.authority;
-      const { cluster, processes } = this.context;
+      const { cluster, processes, traffic } = this.context;
       const viewer = {
         cluster,
         processes,
+        traffic,
         settings: this.settings,
         authority: actingAs(this.authority, access),
         planContext: () => this.context.planContext(),
