@@ -102,7 +102,7 @@ function createTrigger(cursor: Cursor, replace: boolean, definer: AccountReferen
 }
 
 function orderClause(cursor: Cursor): CreateTrigger['order'] {
-  const word = cursor.peek() === ':' ? undefined : cursor.acceptAny('FOLLOWS', 'PRECEDES');
+  const word = cursor.acceptAny('FOLLOWS', 'PRECEDES');
   return word && { follows: word === 'FOLLOWS', other: cursor.identifierOrString() };
 }
 

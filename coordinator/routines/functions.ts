@@ -55,7 +55,7 @@ export function bindFunction(
 ): WaitingCall {
   const program = programOf(routine);
   const firstOut = program.parameters.findIndex(({ mode }) => mode !== 'IN');
-  if (firstOut >= 0 && !allowsOut) throw errors.outArgumentInQuery(firstOut + 1, routine.name);
+  if (firstOut >= 0 && (!allowsOut || routine.isAggregate)) throw errors.outArgumentInQuery(firstOut + 1, routine.name);
   const site: CallSite = {
     routine,
     receivers: receiversOf(routine, program, syntax.args),

@@ -68,20 +68,26 @@ export function bindView(view: ViewDef, mentioning: Nesting, options: FromOption
       mentioning.resolveTable(table, { ...(security === 'DEFINER' && { definer }), ...access, view }),
   };
   const { locking, ordered, writable, outer } = options;
-  const bound = hidingErrors(view, () => bindQuery(queryToRun(view), nesting, { locking, ordered, writable, outer }));
+  const bound = hidingErrors(view, () =>
+    bindQuery(queryToRun(view, nesting.views), nesting, { locking, ordered, writable, outer }),
+  );
   return algorithm === 'TEMPTABLE' ? { ...bound, mergeable: false } : bound;
 }
 
-/** Where a view runs as its definer, that is who CURRENT_USER() is, and who needs the privilege to run functions. */
-function queryToRun(view: ViewDef): Query {
+/**
+ * The definer of the innermost of `views` that runs as its definer is who CURRENT_USER() is, and who calls functions.
+ * The last of them is `view`.
+ */
+function queryToRun(view: ViewDef, views: readonly ViewDef[]): Query {
   const query = queryOf(view);
-  if (view.security !== 'DEFINER' || !/current_user|`\(/.test(view.sql)) return query;
-  const definer = textLiteral(plainName(view.definer), 'utf8mb3_general_ci');
+  const definer = views.findLast(({ security }) => security === 'DEFINER')?.definer;
+  if (!definer || !/current_user|`\(/.test(view.sql)) return query;
+  const currentUser = textLiteral(plainName(definer), 'utf8mb3_general_ci');
   const isCurrentUser = (node: object) =>
     'kind' in node && node.kind === 'call' && 'name' in node && node.name === 'current_user';
   return substituted(query, (node) => {
-    if (isStoredCall(node)) return { ...node, definer: view.definer };
-    return isCurrentUser(node) ? definer : undefined;
+    if (isStoredCall(node)) return { ...node, definer };
+    return isCurrentUser(node) ? currentUser : undefined;
   });
 }
 

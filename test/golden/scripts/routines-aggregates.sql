@@ -105,3 +105,24 @@ SELECT shop, nonzero(amount) FROM sale;
 SELECT shop, nonzero(amount) FROM sale GROUP BY shop;
 SET sql_mode = DEFAULT;
 SELECT shop, nonzero(amount) FROM sale GROUP BY shop WITH ROLLUP;
+
+-- Arguments of other types, from variables and from placeholders.
+DELIMITER //
+CREATE AGGREGATE FUNCTION greatest_text(x TEXT, lowest TEXT) RETURNS TEXT
+BEGIN
+  DECLARE best TEXT;
+  DECLARE EXIT HANDLER FOR NOT FOUND RETURN best;
+  LOOP FETCH GROUP NEXT ROW; SET best = GREATEST(IFNULL(best, lowest), x); END LOOP;
+END//
+CREATE PROCEDURE above(lowest TEXT) SELECT greatest_text(shop, lowest) FROM sale//
+DELIMITER ;
+CREATE TABLE mixed (size ENUM('small', 'large'), moment TIMESTAMP(1) NULL, ratio FLOAT, big BIGINT UNSIGNED);
+SET time_zone = '+03:00';
+INSERT INTO mixed VALUES ('small', '2020-01-01 10:00:00.5', 0.5, 18446744073709551615);
+SELECT greatest_text(size, ''), greatest_text(moment, ''), greatest_text(ratio, ''), greatest_text(big, '') FROM mixed;
+CALL above('a');
+CALL above('zz');
+EXECUTE IMMEDIATE 'SELECT greatest_text(shop, ?) AS best FROM sale' USING 'd';
+CREATE TABLE summary SELECT shop, nonzero(amount) AS n FROM sale GROUP BY shop;
+UPDATE summary SET n = n + (SELECT nonzero(id) FROM sale WHERE sale.shop = summary.shop);
+SELECT * FROM summary;

@@ -207,6 +207,10 @@ GRANT SELECT ON who_view TO rp_ann;
 GRANT EXECUTE ON FUNCTION whoever TO rp_ann;
 CREATE DEFINER = rp_ann VIEW weak_view AS SELECT whoever() AS v;
 SELECT * FROM weak_view;
+CREATE SQL SECURITY INVOKER VIEW inner_view AS SELECT whoever() AS v, CURRENT_USER() AS w;
+GRANT SELECT ON inner_view TO rp_ann;
+CREATE DEFINER = rp_ann VIEW outer_view AS SELECT * FROM inner_view;
+SELECT * FROM outer_view;
 
 -- Triggers take the TRIGGER privilege, and run as their definer whoever writes.
 /* B */ CREATE TRIGGER sly BEFORE INSERT ON open FOR EACH ROW SET NEW.v = (SELECT v FROM secret);

@@ -282,3 +282,22 @@ DELIMITER ;
 SET sql_mode = DEFAULT;
 UPDATE word SET w = 'x' WHERE w = 'HEY';
 SELECT * FROM word;
+
+-- Fields have the types of their columns, and a trigger keeps the sql_mode of its creation.
+CREATE TABLE mixed (
+  size ENUM('s', 'l'), marks SET('a', 'b'), bits BIT(4), moment TIMESTAMP(2) NULL, ratio FLOAT, doc JSON,
+  word CHAR(3) CHARSET latin1, spot VECTOR(2), small TINYINT UNSIGNED, new INT
+);
+SET sql_mode = '';
+DELIMITER //
+CREATE TRIGGER converted BEFORE INSERT ON mixed FOR EACH ROW BEGIN
+  SET @seen = CONCAT_WS(' ', NEW.size + 0, NEW.marks, NEW.bits + 0, NEW.moment, NEW.ratio, JSON_VALUE(NEW.doc, '$.a'),
+    HEX(NEW.word), VEC_ToText(NEW.spot), `new`.new, (SELECT MAX(new) FROM mixed));
+  SET NEW.size = 1, NEW.marks = 'b,a', NEW.moment = NEW.moment + INTERVAL 1 HOUR, NEW.doc = JSON_SET(NEW.doc, '$.b', 2),
+    NEW.word = 'öööö', NEW.spot = VEC_FromText('[3,4]'), NEW.small = 300;
+END//
+DELIMITER ;
+SET sql_mode = DEFAULT;
+INSERT INTO mixed VALUES ('l', 'b', 5, '2020-01-01 10:00:00.25', 0.1, '{"a": 1}', 'é', VEC_FromText('[1,2]'), 1, 7);
+SELECT @seen;
+SELECT size, marks, moment, doc, word, VEC_ToText(spot), small FROM mixed;
