@@ -1,11 +1,14 @@
 /**
  * The resumable search. It chooses how each segment's nodes are found, and merges them, nearest first.
  *
- * | Way   | Finds the nodes that pass the filter by        | Best when                         |
- * |-------|------------------------------------------------|-----------------------------------|
- * | walk  | following links from near the query            | many pass, and some lie near it   |
- * | sweep | testing every node's facets, and then scanning | few pass, or none near the query  |
- * | list  | reading an ordered index, and then scanning    | very few pass, of very many       |
+ * | Way     | Finds the nodes that pass the filter by | Best when                                   |
+ * |---------|-----------------------------------------|---------------------------------------------|
+ * | walk    | following links from near the query     | many pass, and some lie near it             |
+ * | census  | testing each value of a facet           | few pass, and the attribute has few values  |
+ * | listing | reading an ordered index                | few pass, and a census cannot be taken      |
+ * | sweep   | testing every node                      | none of those will do                       |
+ *
+ * All but the walk then scan the codes of those nodes, and so miss nothing.
  *
  * The choice rests on a sample of the nodes, and is mended as the search goes: a walk that is lost gives way to one of
  * the others, and a listing is dropped once it has cost what the next best way would.
@@ -39,11 +42,11 @@ export class Cursor implements NearestCursor {
   /** The rows that had been given when a supply was last replaced, since the new one starts afresh. */
   private repeats: Set<Key> | undefined;
 
-  /** Undefined if the query has no place in the graph. Without `mayWalk`, only the graph's codes are used. */
-  static open(graph: Graph, ts: number, search: Search, mayWalk: boolean): Cursor | undefined {
+  /** Undefined if the query has no place in the graph. */
+  static open(graph: Graph, ts: number, search: Search): Cursor | undefined {
     if (search.query.length !== 4 * graph.coding.shape.dimensions) return undefined;
     const cursor = new Cursor(graph, ts, search);
-    if (cursor.probes.every((probe) => probe.aim(graph))) return cursor.plan(mayWalk);
+    if (cursor.probes.every((probe) => probe.aim(graph))) return cursor.plan();
     cursor.close();
     return undefined;
   }
@@ -72,18 +75,23 @@ export class Cursor implements NearestCursor {
   }
 
   close(): void {
-    for (const supply of this.supplies) if (supply instanceof Scan) supply.release();
-    this.supplies = [];
+    this.release();
     for (const probe of this.probes) {
       probe.segment.leave(probe);
       probe.sieve?.close(this.search.listing?.keys.length ?? 0);
     }
   }
 
-  private plan(mayWalk: boolean): this {
+  private plan(): this {
+    const mayWalk = this.graph.leadsBy(this.search.metric);
     let plannedNs = 0;
     for (const probe of this.probes) {
-      const { linked, size } = probe;
+      const { linked, size, sieve } = probe;
+      if (sieve?.matches) {
+        this.supplies.push(this.scanOf(probe, sieve.matches));
+        plannedNs += probe.scanNs;
+        continue;
+      }
       const effort = probe.effortFor(this.rank);
       const walkNs = mayWalk && effort.most < linked ? probe.walkNs(effort) : Infinity;
       const scanNs = probe.sweepNs + probe.scanNs;
@@ -160,12 +168,18 @@ export class Cursor implements NearestCursor {
     }
     if (!isComplete) return false;
     this.listingAllowance = 0;
+    this.release();
     this.supplies = probes.map((probe, index) => this.scanOf(probe, listed.nodes[index]!));
     if (this.given.length > 0) this.repeats = new Set(this.given);
     const { blanks } = this.graph;
     const others = listed.others.filter((key) => !blanks.isVisible(key, ts));
     if (others.length > 0) this.unplaced.push(others.values());
     return others.length === 0;
+  }
+
+  private release(): void {
+    for (const supply of this.supplies) if (supply instanceof Scan) supply.release();
+    this.supplies = [];
   }
 
   private scanOf(probe: Probe, extent: ScanExtent): Scan {

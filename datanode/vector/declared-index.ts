@@ -15,9 +15,6 @@ import { Cursor } from './cursor.js';
 import type { Need } from './memory-budget.js';
 import { type IndexContext, VectorIndex } from './vector-index.js';
 
-/** Vectors are about as long if the longest is no more than this many times the shortest. */
-const EVEN_LENGTHS = 1.05;
-
 export interface ReplicaContext extends IndexContext {
   readonly folder: CheckpointFolder;
   readonly settleMs: number;
@@ -55,15 +52,13 @@ export class DeclaredIndex {
   }
 
   search(ts: number, search: Search): NearestCursor | undefined {
-    const own = this.graphs[0]!.searchable;
-    if (search.metric === this.spec.metric) return own && Cursor.open(own, ts, search, true);
-    if (search.metric !== Metric.COSINE || this.spec.metric !== Metric.EUCLIDEAN) return undefined;
-    const cosine = this.graphs[1]?.searchable;
-    if (cosine) return Cursor.open(cosine, ts, search, true);
-    if (!own) return undefined;
-    const isEven = own.longest <= EVEN_LENGTHS * own.shortest;
-    if (!isEven && this.graphs.length === 1) this.addCosineGraph();
-    return Cursor.open(own, ts, search, isEven);
+    const { metric } = search;
+    const isSecondMetric = metric === Metric.COSINE && this.spec.metric === Metric.EUCLIDEAN;
+    if (metric !== this.spec.metric && !isSecondMetric) return undefined;
+    const graph = (isSecondMetric ? this.graphs[1]?.searchable : undefined) ?? this.graphs[0]!.searchable;
+    if (!graph) return undefined;
+    if (isSecondMetric && this.graphs.length === 1 && !graph.leadsBy(metric)) this.addCosineGraph();
+    return Cursor.open(graph, ts, search);
   }
 
   /** Stops, and removes the checkpoints. */

@@ -2,27 +2,17 @@
  * What filters ask of rows, kept beside the nodes.
  *
  * Reading a row to test it costs as much as scoring twenty nodes. So the first time that a search reads an attribute of
- * a row, the value is noted in a facet: a code for each node, into a list of values in which repeats are shared. A facet
- * holds values, never verdicts, so it serves every filter on that attribute. Writes do no more than forget a code.
+ * a row, the value is noted in a facet. A facet holds values, never verdicts, so it serves every filter on that
+ * attribute. Writes do no more than forget a value.
  */
 import type { Key } from '../../shared/codec/keys.js';
 import { Cancellation } from '../../shared/runtime/cancellation.js';
 import type { Value } from '../../shared/values/types.js';
 import type { Attribute } from './api.js';
 import type { Pace } from './background.js';
+import { Facet, MAX_SHARED_VALUES, UNREAD } from './facet.js';
 import type { Segment } from './segment.js';
 
-/** The codes of nodes whose value is not held: it has not been read yet, or it will not be kept. */
-export const UNREAD = 0;
-const UNKEPT = 1;
-export const FIRST_CODE = 2;
-
-const MAX_VALUE_LENGTH = 1024;
-/** What a value takes besides its characters or bytes. */
-const VALUE_OVERHEAD_BYTES = 32;
-const BUFFER_OVERHEAD_BYTES = 200;
-/** An attribute with more values than this has too few repeats to be worth looking for. */
-export const MAX_SHARED_VALUES = 65_536;
 const MAX_FACETS = 32;
 /** A segment's facets may take this share of what its nodes do, or the minimum. */
 const MEMORY_SHARE = 0.25;
@@ -35,83 +25,6 @@ export interface FacetSource {
   rowAt(key: Key, ts: number): Buffer | undefined;
   /** Runs a paced task, and answers for its failure. */
   inBackground(cancellation: Cancellation, task: (pace: Pace) => Promise<void>): void;
-}
-
-/** The same for values that are identical, among those of one type. */
-function identityOf(value: Value): unknown {
-  if (Buffer.isBuffer(value)) return value.toString('latin1');
-  if (Object.is(value, -0)) return '-0';
-  return typeof value === 'object' ? value?.toString() : value;
-}
-
-/** A copy that does not hold on to the row or document that the value was cut from. */
-function detached(value: Value): Value {
-  if (typeof value === 'string') return JSON.parse(JSON.stringify(value));
-  return Buffer.isBuffer(value) ? Buffer.from(new Uint8Array(value).buffer) : value;
-}
-
-/** One attribute of the rows of one segment, as of the last version that each node stood for. */
-export class Facet {
-  codes = new Uint32Array(0);
-  /** By code. It only grows, so a code never changes its meaning. */
-  readonly values: Value[] = [null, null];
-  /** Nodes whose code is not UNREAD. */
-  read = 0;
-  /** Nodes whose value was too large to keep. */
-  oversized = 0;
-  /** Rows and index entries that searches have read since the facet was last filled. */
-  misses = 0;
-  filling: Cancellation | undefined;
-  usedAt = 0;
-  private readonly shared = new Map<unknown, number>();
-  private valueBytes = 0;
-
-  constructor(readonly attribute: Attribute) {}
-
-  get bytes(): number {
-    return this.codes.byteLength + this.valueBytes;
-  }
-
-  cover(nodes: number): void {
-    if (nodes <= this.codes.length) return;
-    const codes = new Uint32Array(nodes + (nodes >> 3));
-    codes.set(this.codes);
-    this.codes = codes;
-  }
-
-  /** For an UNREAD node. `value` may be lent. It is kept only while values take less than `maxBytes`. */
-  keep(node: number, value: Value | undefined, maxBytes: number): void {
-    const code = value === undefined ? UNKEPT : this.codeFor(value, maxBytes);
-    this.codes[node] = code;
-    this.read++;
-    if (code === UNKEPT) this.oversized++;
-  }
-
-  /** For an UNREAD node that is dead. The few snapshots that still see it can read its row. */
-  skip(node: number): void {
-    this.codes[node] = UNKEPT;
-    this.read++;
-  }
-
-  forget(node: number): void {
-    const code = this.codes[node] ?? UNREAD;
-    if (code === UNREAD) return;
-    this.codes[node] = UNREAD;
-    this.read--;
-    if (code === UNKEPT) this.oversized--;
-  }
-
-  private codeFor(lent: Value, maxBytes: number): number {
-    const length = typeof lent === 'string' || Buffer.isBuffer(lent) ? lent.length : 0;
-    if (length > MAX_VALUE_LENGTH) return UNKEPT;
-    const known = this.shared.get(identityOf(lent));
-    if (known !== undefined || this.valueBytes >= maxBytes) return known ?? UNKEPT;
-    const value = detached(lent);
-    const code = this.values.push(value) - 1;
-    if (code < MAX_SHARED_VALUES) this.shared.set(identityOf(value), code);
-    this.valueBytes += length + (Buffer.isBuffer(value) ? BUFFER_OVERHEAD_BYTES : VALUE_OVERHEAD_BYTES);
-    return code;
-  }
 }
 
 /** The facets of one segment. When they take too much, those that have gone unused the longest are dropped. */
@@ -180,7 +93,7 @@ export class Facets {
   missed(facet: Facet, reads: number): void {
     const worthwhile = FILL_AFTER_SHARE * this.segment.size;
     facet.misses += reads;
-    if (facet.misses < worthwhile || this.segment.size - facet.read < worthwhile) return;
+    if (facet.misses < worthwhile || facet.counts[UNREAD]! < worthwhile) return;
     if (facet.filling || this.isStopped || this.byName.get(facet.attribute.name) !== facet) return;
     facet.filling = new Cancellation();
     this.source.inBackground(facet.filling, (pace) => this.fill(facet, pace));
@@ -205,7 +118,7 @@ export class Facets {
       if (facet.codes[node] !== UNREAD) continue;
       const row = this.rowOf(node, now);
       if (row) this.read(facet, node, now, row);
-      else if (kernel.diedTs(node) < Infinity) facet.skip(node);
+      else if (kernel.diedTs(node) < Infinity) facet.bury(node, kernel.diedTs(node));
     }
     facet.misses = 0;
     facet.filling = undefined;

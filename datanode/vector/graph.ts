@@ -1,9 +1,15 @@
+import { Metric } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import type { FacetSource } from './facets.js';
 import type { Linkers, LinkListener } from './linkers.js';
 import { noteRetired } from './reclaim.js';
 import { type Coding, Segment } from './segment.js';
 import { Strays } from './strays.js';
+
+/** Cosine agrees with Euclidean distance while the longest vector is no more than this many times the shortest. */
+const EVEN_LENGTHS = 1.05;
+/** The inner product does while squared lengths differ by less than this share of a typical squared distance. */
+const EVEN_SQUARES = 0.02;
 
 /** What a graph needs from its surroundings. */
 export interface GraphHost {
@@ -25,9 +31,9 @@ export class Graph {
   readonly strays = new Strays();
   /** The rows whose vector is NULL. */
   readonly blanks = new Strays();
-  /** The least and greatest length of any node's vector. */
-  shortest = Infinity;
+  /** The greatest and least length of any node's vector. */
   longest = 0;
+  private shortest = Infinity;
   private readonly parts: Part[] = [];
   /** When each dead version died, roughly ascending. Those before `collected` are behind the horizon. */
   private readonly deaths: number[] = [];
@@ -102,6 +108,17 @@ export class Graph {
     if (vector === undefined) return;
     const isPlaced = codable && (this.claim(key, ts, codable) || this.append(key, ts, codable));
     if (!isPlaced) (vector ? this.strays : this.blanks).begin(key, ts);
+  }
+
+  /**
+   * Whether its links lead to the nearest by a metric. They are made by Euclidean distance between the vectors as coded.
+   * Among vectors of one length the three metrics agree. Otherwise the nearest by another may lie anywhere.
+   */
+  leadsBy(metric: Metric): boolean {
+    const { shortest, longest } = this;
+    if (metric === Metric.EUCLIDEAN || this.coding.normalise) return true;
+    if (metric === Metric.COSINE) return longest <= EVEN_LENGTHS * shortest;
+    return longest ** 2 - shortest ** 2 <= EVEN_SQUARES * (this.segments[0]?.typicalSquaredDistance ?? 0);
   }
 
   /** The one that has the row's newest node. */

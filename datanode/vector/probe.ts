@@ -129,7 +129,7 @@ export class Probe implements Searcher {
 
   /** To find the nodes that pass by testing them all. */
   get sweepNs(): number {
-    if (!this.sieve) return 0;
+    if (!this.sieve || this.sieve.matches) return 0;
     return this.size * (COST_NS.sweptNode + this.rowNsPerNode) + this.sieve.valuesToTest * COST_NS.testedValue;
   }
 

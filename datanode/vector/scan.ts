@@ -20,8 +20,21 @@ const MAX_SPARE_BYTES = 4 * 1024 * 1024;
 /** Which nodes a scan is of: those of a list, or those of a range that pass the filter. */
 export type ScanExtent = readonly number[] | { readonly start: number; readonly end: number };
 
+/** Two views of one memory, laid out as the kernel's results are: a node, and its rough bound. */
+interface Pairs {
+  readonly nodes: Uint32Array;
+  readonly bounds: Float32Array;
+}
+
+function pairsOf(length: number): Pairs {
+  const nodes = new Uint32Array(length);
+  return { nodes, bounds: new Float32Array(nodes.buffer) };
+}
+
+const NO_PAIRS = pairsOf(0);
+
 /** The memory of a scan that has ended, for the next to use. */
-let spare: ArrayBuffer | undefined;
+let spare: Pairs | undefined;
 
 /** The greatest of the least `count` numbers that it has been offered. */
 class Threshold {
@@ -43,9 +56,7 @@ class Threshold {
 
 export class Scan implements Supply {
   bound = Infinity;
-  /** Pairs, as the kernel leaves them: a node, and its rough bound. */
-  private nodes: Uint32Array<ArrayBuffer>;
-  private bounds: Float32Array;
+  private pairs = spare ?? NO_PAIRS;
   private length = 0;
   /** How far the extent has been gone through, and where it ends. */
   private gathered: number;
@@ -67,8 +78,6 @@ export class Scan implements Supply {
   ) {
     this.gathered = 'start' in extent ? extent.start : 0;
     this.end = 'start' in extent ? extent.end : extent.length;
-    this.nodes = new Uint32Array(spare ?? new ArrayBuffer(0));
-    this.bounds = new Float32Array(this.nodes.buffer);
     spare = undefined;
     this.seeds = new Threshold(depth);
     this.close = new Threshold(depth);
@@ -90,7 +99,8 @@ export class Scan implements Supply {
 
   /** Nothing else may be called afterwards. */
   release(): void {
-    if (this.nodes.byteLength <= MAX_SPARE_BYTES) spare = this.nodes.buffer;
+    const bytes = this.pairs.nodes.byteLength;
+    if (bytes <= MAX_SPARE_BYTES && bytes > (spare?.nodes.byteLength ?? 0)) spare = this.pairs;
   }
 
   /** False if that takes another call. */
@@ -115,7 +125,7 @@ export class Scan implements Supply {
     kernel.boundRoughly(this.pickNodes(resultNodes));
     const added = 2 * kernel.resultCount();
     this.reserve(this.length + added);
-    this.nodes.set(resultNodes.subarray(0, added), this.length);
+    this.pairs.nodes.set(resultNodes.subarray(0, added), this.length);
     this.length += added;
     const { seeds } = this;
     for (let at = 1; at < added; at += 2) seeds.offer(resultBounds[at]!);
@@ -139,7 +149,8 @@ export class Scan implements Supply {
 
   /** One pass over the pairs, which gives close bounds to those within the threshold. False if it is not finished. */
   private refineWithin(threshold: Threshold): boolean {
-    const { nodes, bounds, length, candidates, close, probe } = this;
+    const { length, candidates, close, probe } = this;
+    const { nodes, bounds } = this.pairs;
     const { kernel, resultNodes, resultBounds } = probe.segment;
     const stop = Math.min(length, this.at + 2 * STEP_BOUNDS);
     let { at } = this;
@@ -171,10 +182,9 @@ export class Scan implements Supply {
   }
 
   private reserve(length: number): void {
-    if (length <= this.nodes.length) return;
-    const nodes = new Uint32Array(2 * length);
-    nodes.set(this.nodes.subarray(0, this.length));
-    this.nodes = nodes;
-    this.bounds = new Float32Array(nodes.buffer);
+    const { nodes } = this.pairs;
+    if (length <= nodes.length) return;
+    this.pairs = pairsOf(2 * length);
+    this.pairs.nodes.set(nodes.subarray(0, this.length));
   }
 }

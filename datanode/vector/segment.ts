@@ -11,6 +11,8 @@ import {
   type SharedMemory,
 } from './wasm.js';
 
+const SAMPLED_PAIRS = 4;
+
 /** What all the segments of a graph share. */
 export interface Coding {
   readonly shape: Shape;
@@ -96,6 +98,17 @@ export class Segment {
 
   get extent(): Extent {
     return { nodes: this.size, linked: this.linked, upperListBytes: this.freeUpperList - this.kernel.upperLists.value };
+  }
+
+  /** Between nodes that have nothing to do with each other. */
+  get typicalSquaredDistance(): number {
+    const half = this.size >> 1;
+    let sum = 0;
+    for (let pair = 0; pair < SAMPLED_PAIRS; pair++) {
+      const node = Math.floor((half * pair) / SAMPLED_PAIRS);
+      sum += this.kernel.squaredDistance(node, node + half);
+    }
+    return sum / SAMPLED_PAIRS;
   }
 
   /** Whether a linker would find something to do. */

@@ -1,13 +1,14 @@
 /** A search's tests, put to the nodes of one segment. */
 import type { Row } from '../../shared/values/types.js';
 import type { AttributeTest } from './api.js';
-import { type Facet, type Facets, FIRST_CODE, MAX_SHARED_VALUES, UNREAD } from './facets.js';
+import { type Facet, FIRST_CODE, MAX_SHARED_VALUES, NO_NODE, OVERSIZED, UNREAD } from './facet.js';
+import type { Facets } from './facets.js';
 import type { Segment } from './segment.js';
 
 const UNTESTED = 0;
 const PASSES = 1;
 const FAILS = 2;
-const NO_VERDICTS = new Uint8Array(0);
+const NO_VERDICTS: Uint8Array = Buffer.alloc(0);
 
 /** Sampling ends at this many matches, or at the most draws. */
 const SAMPLED_MATCHES = 12;
@@ -18,6 +19,17 @@ const GOLDEN_RATIO = 0.6180339887498949;
 const STEP_NODES = 65_536;
 const STEP_WORK = 1024;
 const ROW_WORK = 4;
+
+/** So many draws tell whether matches are rare enough for a census. */
+const FIRST_DRAWS = 32;
+/** The most values that a census tests, and the most nodes that it follows. It cannot pause. */
+const MAX_CENSUS_VALUES = 4096;
+const MAX_CENSUS_NODES = 4096;
+
+/** Zeroed. From Node's pool of small buffers, since memory of its own would cost more than most searches' tests. */
+function verdictsFor(codes: number): Uint8Array {
+  return Buffer.allocUnsafe(codes).fill(UNTESTED);
+}
 
 interface Check {
   readonly test: AttributeTest;
@@ -31,6 +43,8 @@ interface Check {
 export class Sieve {
   /** How many nodes `sweep` last wrote. */
   swept = 0;
+  /** Every node that it admits, if `estimateShare` found them to be few. */
+  matches: number[] | undefined;
   private readonly facets: Facets;
   private readonly checks: Check[];
   private rowsRead = 0;
@@ -45,7 +59,7 @@ export class Sieve {
     this.checks = tests.map((test) => {
       const facets = test.attributes.map((attribute) => this.facets.of(attribute));
       const codes = facets.length === 1 ? facets[0]!.values.length : Infinity;
-      const verdicts = codes <= MAX_SHARED_VALUES ? new Uint8Array(codes) : NO_VERDICTS;
+      const verdicts = codes <= MAX_SHARED_VALUES ? verdictsFor(codes) : NO_VERDICTS;
       return { test, facets, values: facets.map(() => null), verdicts };
     });
   }
@@ -54,7 +68,7 @@ export class Sieve {
   get rowsToRead(): number {
     let rows = 0;
     for (const { facets } of this.checks) {
-      for (const facet of facets) rows = Math.max(rows, this.segment.size - facet.read + facet.oversized);
+      for (const facet of facets) rows = Math.max(rows, facet.counts[UNREAD]! + facet.counts[OVERSIZED]!);
     }
     return rows;
   }
@@ -81,12 +95,14 @@ export class Sieve {
     );
   }
 
-  /** The share of the first `size` nodes that it admits, judged from a sample. Never 0. */
+  /** The share of the first `size` nodes that it admits, judged from a sample or a census. Never 0. */
   estimateShare(size: number): number {
     let draws = 0;
     let matches = 0;
     while (draws < MAX_DRAWS && matches < SAMPLED_MATCHES) {
       if (this.admits(Math.floor(((++draws * GOLDEN_RATIO) % 1) * size))) matches++;
+      if (draws === FIRST_DRAWS && matches * size <= draws * MAX_CENSUS_NODES) this.matches = this.takeCensus();
+      if (this.matches) return Math.max(this.matches.length, 0.5) / size;
     }
     return Math.max(matches, 0.5) / draws;
   }
@@ -121,6 +137,37 @@ export class Sieve {
     for (const { facets } of this.checks) for (const facet of facets) this.facets.missed(facet, reads);
   }
 
+  /** Tests each value of one attribute, and follows the chains of those that pass. Undefined if that will not do. */
+  private takeCensus(): number[] | undefined {
+    if (this.facets.lastRevisedTs > this.ts || this.rowsToRead > 0) return undefined;
+    for (const check of this.checks) {
+      const codes = this.passingCodes(check);
+      if (!codes) continue;
+      const { firsts, next } = check.facets[0]!;
+      const nodes: number[] = [];
+      for (const code of codes) for (let node = firsts[code]!; node !== NO_NODE; node = next[node]!) nodes.push(node);
+      return this.checks.length === 1 ? nodes : nodes.filter((node) => this.admits(node));
+    }
+    return undefined;
+  }
+
+  private passingCodes({ test, facets, values: row, verdicts }: Check): number[] | undefined {
+    const { values, counts, lastDeathTs } = facets[0]!;
+    if (facets.length > 1 || values.length > MAX_CENSUS_VALUES || lastDeathTs > this.ts) return undefined;
+    const codes: number[] = [];
+    let nodes = 0;
+    for (let code = FIRST_CODE; code < values.length; code++) {
+      row[0] = values[code]!;
+      const passes = test.passes(row);
+      if (code < verdicts.length) verdicts[code] = passes ? PASSES : FAILS;
+      if (!passes) continue;
+      codes.push(code);
+      nodes += counts[code]!;
+      if (nodes > MAX_CENSUS_NODES) return undefined;
+    }
+    return codes;
+  }
+
   /** UNTESTED if a value is not held. */
   private byFacets({ test, facets, values, verdicts }: Check, node: number): number {
     const first = facets[0]!.codes[node]!;
@@ -142,7 +189,7 @@ export class Sieve {
     const { facets, ts } = this;
     const row = facets.rowOf(node, ts);
     if (!row) {
-      if (this.segment.kernel.diedTs(node) <= ts) this.skip(node);
+      this.buryIfDead(node);
       return false;
     }
     this.rowsRead++;
@@ -160,8 +207,11 @@ export class Sieve {
     return isAdmitted;
   }
 
-  private skip(node: number): void {
-    for (const { facets } of this.checks)
-      for (const facet of facets) if (facet.codes[node] === UNREAD) facet.skip(node);
+  private buryIfDead(node: number): void {
+    const diedTs = this.segment.kernel.diedTs(node);
+    if (diedTs > this.ts) return;
+    for (const { facets } of this.checks) {
+      for (const facet of facets) if (facet.codes[node] === UNREAD) facet.bury(node, diedTs);
+    }
   }
 }

@@ -28,6 +28,7 @@ export interface Kernel {
   matchesStaged(node: number): number;
   append(node: number, freeUpperList: number): number;
   lengthOf(node: number): number;
+  squaredDistance(a: number, b: number): number;
   setLifespan(node: number, bornTs: number, diedTs: number): void;
   bornTs(node: number): number;
   diedTs(node: number): number;

@@ -1,6 +1,7 @@
 /** `npm run bench -- <name>`. Each benchmark is a subcommand; docs/benchmarks.md gives their methods. */
 import { Command } from 'commander';
 import { StartupError } from '../../shared/runtime/startup-error.js';
+import { filteredBenchmark } from './filtered.js';
 import { ingestBenchmark } from './ingest.js';
 import { insertBenchmark } from './insert.js';
 import { routineBenchmark } from './routine.js';
@@ -8,6 +9,7 @@ import { vectorBenchmark } from './vector.js';
 
 const program = new Command('npm run bench --')
   .addCommand(vectorBenchmark)
+  .addCommand(filteredBenchmark)
   .addCommand(insertBenchmark)
   .addCommand(ingestBenchmark)
   .addCommand(routineBenchmark);

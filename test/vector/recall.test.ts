@@ -46,6 +46,16 @@ for (const [name, distort] of Object.entries(distortions)) {
   });
 }
 
+test('vectors of length 1 are searched by dot product without scoring them all', async (context) => {
+  const next = clustered(50, seeded(9), (point) => point.map((value) => value / Math.hypot(...point)));
+  const table = tableFor(context, { metric: Metric.DOT });
+  table.fill(0, 6000, next);
+  await table.settled();
+  assertRecall(table, next, 0.98);
+  // A scan of so many rows would take several steps.
+  assert.notEqual(table.open(next()).next(Infinity), undefined);
+});
+
 test('by cosine, a zero vector in a Euclidean index is at distance 0', async (context) => {
   const next = clustered(12, seeded(8));
   const table = tableFor(context);

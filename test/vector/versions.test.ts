@@ -138,7 +138,7 @@ test('after replacing every row five times, recall holds and the graph has not g
   for (let round = 0; round < 5; round++) {
     table.fill(0, 1500, next);
     await table.settled();
-    assertRecall(table, next, 0.98);
+    assertRecall(table, next, 0.99);
     table.replica.collect(table.ts);
     await until(() => table.timesLogged('a vector graph is serving') === round + 2);
     await table.settled();

@@ -2,7 +2,7 @@
  * The inner loops of the vector index, in AssemblyScript. An instance works on one segment's memory, which it neither
  * allocates from nor grows. `../wasm.ts` declares these exports for TypeScript.
  */
-import { squaredLength } from './distance';
+import { between, squaredLength } from './distance';
 import { areTwins } from './encode';
 import { addressOf, assignUpperLists, BORN, CODES, DIED, staged, width } from './layout';
 
@@ -41,6 +41,10 @@ export function matchesStaged(node: u32): bool {
 /** Of the vector as it was coded. */
 export function lengthOf(node: u32): f32 {
   return sqrt(squaredLength(addressOf(node)));
+}
+
+export function squaredDistance(a: u32, b: u32): f32 {
+  return between(addressOf(a), addressOf(b));
 }
 
 export function setLifespan(node: u32, bornTs: f64, diedTs: f64): void {

@@ -1,0 +1,60 @@
+/** Loading and timing, the same for every server and every vector benchmark. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Connection } from 'mariadb';
+import { ProgressBar } from './progress.js';
+import type { BenchServer } from './servers.js';
+
+const BATCH_ROWS = 1000;
+const POLL_MS = 20;
+
+/** MariaDB has no such counter, because it links a row as it inserts it. */
+async function pendingRows(client: Connection): Promise<number> {
+  const [status] = await client.query("SHOW GLOBAL STATUS LIKE 'Vector_index_pending_rows'");
+  return Number(status?.Value ?? 0);
+}
+
+export async function untilLinked(client: Connection, signal: AbortSignal): Promise<void> {
+  while ((await pendingRows(client)) > 0) await sleep(POLL_MS, undefined, { signal });
+}
+
+/** Returns the seconds from the first insert until no row is pending. */
+export async function loadRows(
+  client: Connection,
+  insert: string,
+  rows: readonly unknown[][],
+  label: string,
+  signal: AbortSignal,
+): Promise<number> {
+  const bar = new ProgressBar(`Loading ${label}`, rows.length);
+  const startMs = performance.now();
+  for (let sent = 0; sent < rows.length; sent += BATCH_ROWS) {
+    signal.throwIfAborted();
+    bar.show(sent);
+    await client.batch(insert, rows.slice(sent, sent + BATCH_ROWS));
+  }
+  await untilLinked(client, signal);
+  const seconds = (performance.now() - startMs) / 1000;
+  bar.clear();
+  return seconds;
+}
+
+export async function searchClients(server: BenchServer, count: number, efSearch: number): Promise<Connection[]> {
+  const clients = await server.clients(count);
+  for (const client of clients) await client.query(`SET mhnsw_ef_search = ${efSearch}`);
+  return clients;
+}
+
+/** Each client sends its next query when it has the answer to the last. `ask` is given the number of the query. */
+export async function queriesPerSecond(
+  clients: readonly Connection[],
+  durationMs: number,
+  ask: (client: Connection, number: number) => Promise<unknown>,
+): Promise<number> {
+  const startMs = performance.now();
+  let sent = 0;
+  const run = async (client: Connection) => {
+    while (performance.now() - startMs < durationMs) await ask(client, sent++);
+  };
+  await Promise.all(clients.map(run));
+  return (1000 * sent) / (performance.now() - startMs);
+}
