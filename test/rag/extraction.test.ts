@@ -139,6 +139,7 @@ describe('encodings and names', () => {
       }
     }
     assert.equal(await read('a.txt', iconv.encode(russian, 'utf-16le')), russian);
+    assert.equal(await read('a.txt', iconv.encode('„Gruß“', 'windows-1252')), '„Gruß“');
     assert.equal(await read('a.txt', Buffer.concat([Buffer.from(western), Buffer.of(0xe9)])), `${western}é`);
   });
 
@@ -146,6 +147,7 @@ describe('encodings and names', () => {
     const bytes = iconv.encode(russian, 'windows-1251');
     await fails(read('a.txt', bytes), /document_processing\.encoding/);
     assert.equal(await read('a.txt', bytes, { encoding: 'windows-1251' }), russian);
+    assert.equal(await read('a.txt', russian, { encoding: 'windows-1251' }), russian);
     await fails(read('a.txt', bytes, { encoding: 'klingon' }), /klingon is not known/);
     assert.equal(
       await read('a.html', Buffer.concat([Buffer.from('<meta charset=windows-1251>'), bytes])),

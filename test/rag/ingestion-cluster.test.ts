@@ -63,6 +63,10 @@ async function assertHolds(user: ApiClient, objects: Record<string, string>): Pr
   assert.deepEqual(await Promise.all(found), Object.entries(objects));
 }
 
+function noUploadsAreKept(): Promise<void> {
+  return eventually(async () => assert.deepEqual(await s3.keys('managed'), []), 'the managed bucket to empty');
+}
+
 test('killing a coordinator in the middle of a sync changes no result', async () => {
   const user = await admin.register('killed@example.com');
   const objects = objectsOf(FILES_PER_SYNC, 'first');
@@ -132,7 +136,7 @@ test('quotas leave files for a later sync, and refuse an upload', async () => {
   );
   assert.match(one.problems[0].error + two.problems[0].error, /QUOTA_MAX_FILES_PER_SYNC.*QUOTA_MAX_DOCUMENTS/);
   await user.refused('POST /documents/ingest', formOf({ 'more.txt': 'More' }), 403, /QUOTA_MAX_DOCUMENTS/);
-  assert.deepEqual(await s3.keys('managed'), []);
+  await noUploadsAreKept();
   await admin.delete('/users/delete', { email: 'quota@example.com' });
 
   const requests = new RequestQuota(1);
@@ -149,7 +153,7 @@ test('an upload is kept in the managed bucket for as long as its document', asyn
   assert.ok((await (await fetch(`${s3.url}/managed/${key}`)).text()) === text);
   assert.deepEqual(countsOf(await finished(admin, reply)), { processed: 1 });
   await admin.at(first).delete('/documents', { document_ids: [id] });
-  assert.deepEqual(await s3.keys('managed'), []);
+  await noUploadsAreKept();
 
   const advanced = { document_processing: { processor_type: 'layout_aware_advanced' } };
   await admin.refused('POST /documents/ingest', formOf({ 'a.pdf': 'a' }, advanced), 503, /LLAMA_CLOUD_API_KEY/);

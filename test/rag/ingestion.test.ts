@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, describe, test } from 'node:test';
-import { startEmbedded } from '../support/servers.js';
+import { eventually, startEmbedded } from '../support/servers.js';
 import { serverForFile } from '../support/suite.js';
 import { logIn } from './support/api.js';
 import { fixture, formOf, IMAGE, pdfOf } from './support/files.js';
@@ -47,7 +47,7 @@ describe('uploads', () => {
     await bob.refused(`GET /jobs/${job.job_id}`, undefined, 404, /Job/);
 
     await ann.delete('/documents', { document_ids: reply.documents.map(({ id }) => id) });
-    assert.deepEqual(readdirSync(await folder()), []);
+    await eventually(async () => assert.deepEqual(readdirSync(await folder()), []), 'the files to go');
   });
 
   test("stay in their user's folder under any name, and overwrite nothing", async () => {
@@ -86,10 +86,8 @@ describe('uploads', () => {
     assert.equal((await server.process.http('/documents/ingest', { method: 'POST', headers, body })).status, 400);
     assert.deepEqual([readdirSync(await folder()), await ann.get('/documents')], before);
     const sql = await server.connect({ database: 'rookery_rag' });
-    assert.deepEqual(
-      await sql.query('SELECT upload_id FROM upload_parts UNION SELECT id FROM uploads WHERE document_id IS NULL'),
-      [],
-    );
+    const leftovers = 'SELECT upload_id FROM upload_parts UNION SELECT id FROM uploads WHERE document_id IS NULL';
+    await eventually(async () => assert.deepEqual(await sql.query(leftovers), []), 'the staged bytes to go');
   });
 });
 

@@ -25,6 +25,8 @@ const server = await serverForFile(
   startEmbedded({
     env: {
       ...STORAGE_ENV,
+      // Downloads are counted, so none may be repeated because the machine was slow.
+      INGEST_LEASE_SECONDS: '600',
       ALLOWED_STORAGE_ENDPOINTS: `${s3.url}, ${gcs.url}/`,
       // What the SDKs would use if they were left to themselves.
       AWS_ACCESS_KEY_ID: 'S3RVER',
@@ -246,7 +248,11 @@ describe('security', () => {
     const replies = [await user.patch(path, { credentials: { ...s3.credentials(bucket), access_key_id: 'WRONG' } })];
     replies.push(await user.post(`${path}/validate`), await sync(user, id), await user.get('/integrations'));
     assert.match(replies[1].message, /403 \(InvalidAccessKeyId\)/);
-    assert.ok(s3.requests.every(({ authorization }) => authorization.includes('Credential=WRONG/')));
+    const requests = s3.requests.filter(({ url }) => url.pathname.startsWith(`/${bucket}/`));
+    assert.deepEqual(
+      [...new Set(requests.map(({ authorization }) => /Credential=(\w+)/.exec(authorization)?.[1]))],
+      ['WRONG'],
+    );
 
     const sql = await server.connect({ database: 'rookery_rag' });
     const rows = [

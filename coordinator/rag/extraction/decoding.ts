@@ -1,5 +1,5 @@
 /** From a file's bytes to text. A byte-order mark decides, then what the owner or the file declares, then the bytes. */
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import {
   NOT_WESTERN,
@@ -22,11 +22,19 @@ const MAX_CONTROL_SHARE = 0.02;
 const CONTROL = /[^\P{Cc}\t\n\r\f]/gu;
 /** A saved terminal session is full of these, and is text all the same. */
 const COLOUR_CODE = /[^\P{Cc}\t\n\r\f]\[[\d;]{0,32}m/gu;
+/** A word that ends in a letter such as É or ß, and then a closing quote or a hard space, is UTF-8 by chance. */
+const CHANCE_SEQUENCE = /(?<=[A-Za-z])[\xc8-\xdf][\x85\x91-\x94\xa0\xab\xbb]/g;
 
-/** `stated` is the owner's word. `declared` is the file's own, which an editor may have outdated by saving as UTF-8. */
+/**
+ * `stated` is the owner's word, perhaps for a whole bucket, and `declared` the file's own, which an editor may have
+ * outdated. So neither counts against bytes that are plainly UTF-8.
+ */
 export function decode(bytes: Buffer, stated?: string, declared?: string): Decoded {
   const known =
-    unicodeFormOf(signatureOf(bytes)) ?? stated ?? unmarkedUtf16(bytes) ?? (isUtf8(bytes) ? 'utf-8' : legacy(declared));
+    unicodeFormOf(signatureOf(bytes)) ??
+    (isUtf8(bytes) && !isAscii(bytes) ? undefined : stated) ??
+    unmarkedUtf16(bytes) ??
+    (isUtf8(bytes) ? 'utf-8' : legacy(declared));
   if (known !== undefined && !iconv.encodingExists(known)) throw new FileFailure(`The encoding ${known} is not known`);
   const raw = known === undefined ? bytes.toString('latin1') : iconv.decode(bytes, known);
   refuseBinary(raw, known !== undefined);
@@ -74,12 +82,12 @@ function refuseBinary(raw: string, isDecoded: boolean): void {
 /** `raw` is bytes, read as Latin-1, that are not all UTF-8. */
 function guess(raw: string): Decoded {
   const sequences = new RegExp(`(?:${UTF8_SEQUENCE.source})+`, 'g');
-  const rest = raw.replace(sequences, '');
+  const rest = raw.replace(CHANCE_SEQUENCE, '\xff ').replace(sequences, '');
   const high = (text: string) => text.replace(/[^\x80-\xff]+/g, '').length;
   const western = (text: string) => iconv.decode(Buffer.from(text, 'latin1'), WESTERN);
 
   // UTF-8 with a few bytes pasted in from elsewhere, or cut short.
-  if (high(rest) <= high(raw) / 2 && !NOT_WESTERN.test(rest)) {
+  if (high(rest) < high(raw) / 2 && !NOT_WESTERN.test(rest)) {
     const part = new RegExp(`(${sequences.source})|[\\x80-\\xff]`, 'g');
     const text = raw.replace(part, (bytes, utf8) => (utf8 ? Buffer.from(bytes, 'latin1').toString() : western(bytes)));
     return { text, encoding: 'utf-8' };

@@ -11,6 +11,7 @@ import {
   PutObjectCommand,
   S3Client,
 } from '@aws-sdk/client-s3';
+import { silentLogger } from '../../../shared/runtime/logger.js';
 import { allPages, type Bucket, type Download, type ListedObject, type Page, type Scope } from './bucket.js';
 import { type Exchange, Remote, RemoteFailure, readBody } from './remote.js';
 
@@ -52,6 +53,7 @@ export class S3Bucket implements Bucket {
       followRegionRedirects: false,
       // `Remote` retries, also when a body breaks off.
       maxAttempts: 1,
+      logger: silentLogger,
       // Many compatible stores do not know the newer checksums.
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
