@@ -25,7 +25,8 @@ function ofForm(form: RegExp, restate: (text: string, ...operands: string[]) => 
 
 /** COALESCE of one operand is that operand, evaluated in its own type and hidden from the optimizer. */
 const coalesced = (text: string) => `COALESCE(${text})`;
-const nullIfHuge = (count: string, text: string) => `IF(ABS(${count} + 0e0) > 4e9, NULL, ${text})`;
+const unlessHuge = (count: string, text: string, otherwise: string) =>
+  `IF(ABS(${count} + 0e0) > 4e9, ${otherwise}, ${text})`;
 
 /** A CASE, COALESCE, ROUND or the like that gives a TIME. */
 function choosesTime(node: Tree): boolean {
@@ -75,8 +76,10 @@ const RESTATEMENTS: Readonly<Record<string, Restatement>> = {
   TIMEDIFF: ofForm(/^TIMEDIFF\(/, coalesced),
   'negative time': (text, node) => (choosesTime(node) ? `ADDTIME(${text}, TIME'00:00:00')` : undefined),
   'negative zero': ofForm(/^\(\? [%/] \?\)/, (text) => `(${text} + 0)`),
-  'huge interval': ofForm(/^\(\? [+-] INTERVAL \? /, (text, _moment, count) => nullIfHuge(count, text)),
-  'huge index': ofForm(/^ELT\(/, (text, index) => nullIfHuge(index, text)),
+  'huge interval': ofForm(/^\(\? [+-] INTERVAL \? /, (text, moment, count) =>
+    unlessHuge(count, text, `${moment} + INTERVAL 99999 YEAR`),
+  ),
+  'huge index': ofForm(/^ELT\(/, (text, index) => unlessHuge(index, text, 'NULL')),
   'huge shift': ofForm(/^\(\? (<<|>>) \?\)/, (text, _bits, places) => `(${text} * (ABS(${places} + 0e0) < 1e9))`),
   'NULL replacement': ofForm(/^REPLACE\(/, (text, _text, _from, to) => `IF(${to} IS NULL, NULL, ${text})`),
   'NULL member': ofForm(

@@ -4,7 +4,8 @@ import { errors } from '../../errors/index.js';
 import { limits } from '../../limits.js';
 import { dayNumber, weekday } from '../../values/calendar.js';
 import { type DateTimeParts, timeParts } from '../../values/temporal.js';
-import type { CallSite, Family } from '../definition.js';
+import type { CallSite, Family, FunctionDefinition } from '../definition.js';
+import type { Expr } from '../expr.js';
 import { arg, type Parameter } from '../parameters.js';
 import { scalar, wholeStringOf } from '../scalar.js';
 import { maxBytesOf } from '../typing/collation.js';
@@ -155,24 +156,32 @@ const dateFormat = scalar({
   run: (parts, pattern) => format(parts, pattern, DATE_TIME_CODES),
 });
 
-export const dateFormatFunctions: Family = {
-  date_format: {
-    ...dateFormat,
-    arity: [2, 3],
-    bind(site) {
-      if (site.args.length > 2) throw errors.notSupported('a locale in DATE_FORMAT');
-      return dateFormat.bind(site);
-    },
-  },
-  time_format: scalar({
+/** A time has a date of zeros, a sign, and any number of hours. */
+function timeFormatter(codes: ReadonlyMap<string, Code>): FunctionDefinition {
+  return scalar({
     takes: [arg.time, datePattern],
     returns: wholeStringOf(formattedTimeLength),
     run(time, pattern) {
       const { negative, hour, minute, second, microsecond } = timeParts(time);
-      const text = format({ year: 0, month: 0, day: 0, hour, minute, second, microsecond }, pattern, TIME_CODES);
+      const text = format({ year: 0, month: 0, day: 0, hour, minute, second, microsecond }, pattern, codes);
       return text !== null && negative ? `-${text}` : text;
     },
-  }),
+  });
+}
+
+const dateFormatOfTime = timeFormatter(DATE_TIME_CODES);
+const formatterFor = ([moment]: readonly Expr[]) => (moment!.type.kind === 'time' ? dateFormatOfTime : dateFormat);
+
+export const dateFormatFunctions: Family = {
+  date_format: {
+    arity: [2, 3],
+    bind(site) {
+      if (site.args.length > 2) throw errors.notSupported('a locale in DATE_FORMAT');
+      return formatterFor(site.args).bind(site);
+    },
+    compile: (call, args) => formatterFor(call.args).compile!(call, args),
+  },
+  time_format: timeFormatter(TIME_CODES),
   get_format: scalar({
     takes: [arg.characters, arg.characters],
     returns: wholeStringOf(17),
