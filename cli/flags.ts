@@ -21,9 +21,11 @@ export function invalid(expectation: string): never {
 }
 
 export const toText = (text: string) => text || invalid('a value');
-export const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
+const toPort = (text: string) => parsePort(text) ?? invalid('a port from 0 to 65535');
 const toZone = (text: string) =>
   /^[\w.-]{0,64}$/.test(text) ? text : invalid('up to 64 letters, digits, dots and dashes');
+const toUrl = (text: string) =>
+  /^https?:\/\//i.test(text) && URL.canParse(text) ? text : invalid('a URL such as https://store.example.com');
 const toAddress = (text: string) => parseAddress(text) ?? invalid('host:port');
 
 function toPeer(text: string): Address {
@@ -92,6 +94,16 @@ export const flags = {
     new Option('--transaction-read-only [ON|OFF]', 'make transactions READ ONLY by default').env(
       'ROOKERY_TRANSACTION_READ_ONLY',
     ),
+  client: () => [
+    flag('host', 'address', "the server's address").argParser(toText).default('127.0.0.1'),
+    flag('port', 'number', "the server's SQL port").argParser(toPort).default(3306),
+    flag('user', 'name', 'who to log in as; the password is ROOKERY_PASSWORD').default('root'),
+    flag('ssl-ca', 'path', 'use TLS, and trust this certificate').argParser(toText),
+  ],
+  s3: () => [
+    flag('s3-endpoint', 'url', 'of a store that is compatible with S3 (default: Amazon)').argParser(toUrl),
+    flag('s3-region', 'name', "the bucket's region (default: AWS_REGION, or us-east-1)").argParser(toText),
+  ],
   logLevel: () => flag('log-level', 'level', 'what is logged to stderr').choices(LOG_LEVELS).default('warn'),
 };
 
@@ -103,10 +115,16 @@ export function secrets() {
   };
 }
 
+export function passwordOf(user: string): string | undefined {
+  return process.env.ROOKERY_PASSWORD || (user === 'root' ? secrets().rootPassword : undefined);
+}
+
 export const SECRETS_HELP = `
 Secrets (environment only):
   ROOKERY_ROOT_PASSWORD   root's password; needed to serve SQL beyond loopback
-  ROOKERY_PASSWORD        the password that import logs in with
+  ROOKERY_PASSWORD        the password that import, backup and restore log in with
+  AWS_ACCESS_KEY_ID,      for a backup in S3, with AWS_SESSION_TOKEN if there is one
+  AWS_SECRET_ACCESS_KEY
   ROOKERY_CLUSTER_SECRET  shared by all processes of a cluster; a data node needs it,
                           or mutual TLS, to listen beyond loopback
   ADMIN_EMAIL,            switch the RAG API on; also read from .env and

@@ -2,8 +2,8 @@
 /** The `rookery` command. Each subcommand imports only what it runs, so that help and an embedded start are quick. */
 import { Command, type Option } from 'commander';
 import { dataNodeBanner, sqlBanner } from './banner.js';
-import { flags, SECRETS_HELP, secrets } from './flags.js';
-import { importFlags, passwordOf } from './import/flags.js';
+import { flags, passwordOf, SECRETS_HELP, secrets } from './flags.js';
+import { importFlags } from './import/flags.js';
 import { Lifecycle, print } from './lifecycle.js';
 import type { Listening } from './service.js';
 import { VERSION } from './version.js';
@@ -13,6 +13,7 @@ Examples:
   rookery start                   one process, data in ./rookery-data
   rookery cluster --data-dir demo three data nodes on this machine
   rookery import items items.csv  a file into the table test.items
+  rookery backup backups/monday   everything into a folder
   rookery help datanode           the flags of one command`;
 
 const program = new Command('rookery')
@@ -136,5 +137,33 @@ const importer = program
     process.exit(await runImport(table, file, { ...options, password: passwordOf(options.user) }));
   });
 for (const option of importFlags()) importer.addOption(option);
+
+function backupCommand(name: string, description: string, options: readonly Option[]): Command {
+  const subcommand = program
+    .command(name)
+    .description(description)
+    .argument('<location>', 'a folder, or s3://bucket/prefix');
+  for (const option of [...options, ...flags.s3()]) subcommand.addOption(option);
+  return subcommand;
+}
+
+backupCommand('backup', 'save one snapshot of everything, while writes go on', flags.client()).action(
+  async (location: string, options) => {
+    const { runBackup } = await import('./backup/index.js');
+    process.exit(await runBackup(location, { ...options, password: passwordOf(options.user) }));
+  },
+);
+
+backupCommand('restore', 'load a backup into an empty server, wholly or not at all', flags.client()).action(
+  async (location: string, options) => {
+    const { runRestore } = await import('./backup/index.js');
+    process.exit(await runRestore(location, { ...options, password: passwordOf(options.user) }));
+  },
+);
+
+backupCommand('verify', 'check that a backup is whole', []).action(async (location: string, options) => {
+  const { runVerify } = await import('./backup/index.js');
+  process.exit(await runVerify(location, options));
+});
 
 await program.parseAsync();

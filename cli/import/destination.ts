@@ -1,6 +1,6 @@
 /** The connection that an import writes through. All its rows are one transaction. */
-import { readFile } from 'node:fs/promises';
 import mysql, { type Connection, type QueryError, type ResultSetHeader } from 'mysql2/promise';
+import { connect } from '../client.js';
 import { ImportError, type ImportOptions, type Notify } from './source.js';
 import { type ColumnFacts, Table } from './table.js';
 
@@ -11,7 +11,6 @@ export interface SpeltRow {
 
 /** Strict, so that no value is bent to fit, and an id of 0 stays 0. */
 const SQL_MODE = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO';
-const ACCESS_DENIED = 1045;
 const DUPLICATE_ENTRY = 1062;
 const NO_DEFAULT = 1364;
 
@@ -21,25 +20,6 @@ function isAboutRow({ errno, sqlState = '' }: QueryError): boolean {
 
 /** The server counts rows within a statement, which means nothing to the user. */
 const withoutRowNumber = (message: string) => message.replace(/ at row \d+$/, '');
-
-async function connect({ host, port, user, password, sslCa }: ImportOptions): Promise<Connection> {
-  try {
-    const secured = sslCa ? { ssl: { ca: await readFile(sslCa), verifyIdentity: true } } : {};
-    // Without LOCAL_FILES, no server can ask this process for a file.
-    return await mysql.createConnection({
-      host,
-      port,
-      user,
-      password: password ?? '',
-      flags: ['-LOCAL_FILES'],
-      ...secured,
-    });
-  } catch (error) {
-    const { errno, message, code } = error as QueryError;
-    const advice = errno === ACCESS_DENIED ? 'check --user and ROOKERY_PASSWORD' : 'check --host and --port';
-    throw new ImportError(`cannot connect to ${host}:${port}: ${message || code}; ${advice}`);
-  }
-}
 
 export class Destination {
   private hasNotified = false;
@@ -54,8 +34,6 @@ export class Destination {
   /** `name` is `table` or `database.table`. */
   static async open(name: string, options: ImportOptions, notify: Notify): Promise<Destination> {
     const connection = await connect(options);
-    // A connection that breaks between statements fails the next one.
-    connection.on('error', () => {});
     const fullName = name.includes('.') ? name : `${options.database}.${name}`;
     const target = mysql.escapeId(fullName);
     try {

@@ -1,6 +1,6 @@
 /** The flags of `rookery import`. Loading this file loads none of the import's libraries. */
 import type { Option } from 'commander';
-import { flag, invalid, secrets, toPort, toText } from '../flags.js';
+import { flag, flags, invalid, toText } from '../flags.js';
 
 const toNames = (text: string) => text.split(',').map((name) => name.trim());
 const toDelimiter = (text: string) => (/^(tab|\\t)$/.test(text) ? '\t' : toText(text));
@@ -15,10 +15,7 @@ function toRanges(text: string): [number, number][] {
 
 export function importFlags(): Option[] {
   return [
-    flag('host', 'address', "the server's address").argParser(toText).default('127.0.0.1'),
-    flag('port', 'number', "the server's SQL port").argParser(toPort).default(3306),
-    flag('user', 'name', 'who to log in as; the password is ROOKERY_PASSWORD').default('root'),
-    flag('ssl-ca', 'path', 'use TLS, and trust this certificate').argParser(toText),
+    ...flags.client(),
     flag('database', 'name', 'for a table that is named without one').argParser(toText).default('test'),
     flag('format', 'name', 'the kind of file (default: as it looks)').choices(['csv', 'json']),
     flag('encoding', 'name', 'for a file with no byte-order mark, such as windows-1251').argParser(toText),
@@ -32,8 +29,4 @@ export function importFlags(): Option[] {
     flag('null', 'text', 'what the file writes for no value, such as n/a'),
     flag('on-duplicate', 'action', 'for a row whose key is taken').choices(['fail', 'replace']).default('fail'),
   ];
-}
-
-export function passwordOf(user: string): string | undefined {
-  return process.env.ROOKERY_PASSWORD || (user === 'root' ? secrets().rootPassword : undefined);
 }

@@ -11,11 +11,11 @@
  * assumed or left out is said on standard error.
  */
 import { open } from 'node:fs/promises';
+import { Progress, rowCount } from '../progress.js';
 import { findLayout, readCsv } from './csv.js';
 import { decode } from './decoding.js';
 import { Destination, type SpeltRow } from './destination.js';
 import { looksLikeJson, readJson } from './json.js';
-import { Progress, rowCount } from './progress.js';
 import { RowSpeller } from './rows.js';
 import { ImportError, type ImportOptions, lookAhead, type Notify } from './source.js';
 import type { Table } from './table.js';

@@ -1,11 +1,8 @@
 /** What the readers of CSV and JSON have in common. */
 
-export interface ImportOptions {
-  readonly host: string;
-  readonly port: number;
-  readonly user: string;
-  readonly password: string | undefined;
-  readonly sslCa?: string;
+import type { ClientOptions } from '../client.js';
+
+export interface ImportOptions extends ClientOptions {
   readonly database: string;
   readonly format?: 'csv' | 'json' | undefined;
   readonly encoding?: string;

@@ -18,9 +18,13 @@ export function recordName({ user, host }: AccountName): string {
   return `${PREFIX}${user}\0${host}`;
 }
 
+export function isRootRecord(name: string): boolean {
+  return ROOTS.some((root) => recordName(root) === name);
+}
+
 /** Null means that the record is to be deleted. */
 export function encodeAccount(name: string, account: Account | undefined): Buffer | null {
-  if (!account && !ROOTS.some((root) => recordName(root) === name)) return null;
+  if (!account && !isRootRecord(name)) return null;
   return Buffer.from(JSON.stringify(account?.hasStartupPassword ? { ...account, methods: [] } : (account ?? null)));
 }
 

@@ -17,10 +17,13 @@ import type {
 } from '../parser/index.js';
 import type { Command } from '../session/commands.js';
 import type { Authority, Demand } from './authority.js';
-import type { Privilege, Privileges } from './privileges.js';
+import { PRIVILEGES, type Privilege, type Privileges } from './privileges.js';
 
 /** Any one of these lets a foreign key refer to a table. */
 const FOR_PARENTS: Privileges = ['REFERENCES', 'SELECT', 'INSERT', 'UPDATE', 'DELETE'];
+
+/** A backup shows every row, definition and password hash. */
+const FOR_BACKUP: Privileges = ['RELOAD', 'SELECT', 'SHOW VIEW', 'TRIGGER'];
 
 /** The privilege that a variable takes even for one session. */
 const GUARDED_VARIABLES = new Map<string, Privilege>([
@@ -49,6 +52,11 @@ export function demandOf(command: Command, current: string | undefined): Demand 
     case 'flushTables':
     case 'flushDesKeyFile':
       return globally(['RELOAD']);
+    case 'backup':
+      return globally(FOR_BACKUP);
+    // It makes accounts, which may have any privilege.
+    case 'restore':
+      return globally(PRIVILEGES);
     case 'set':
       return globally(command.settings.flatMap(settingNeeds));
     case 'setTransaction':

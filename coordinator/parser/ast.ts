@@ -9,6 +9,7 @@ import type { AggregateName as RunnableAggregate } from '../../shared/expression
 import type { SearchMode } from '../../shared/fulltext/index.js';
 import type { TypedValue } from '../../shared/values/types.js';
 import type { AccountStatement } from './account-ast.js';
+import type { BackupStatement } from './backup.js';
 import type { DdlStatement } from './ddl-ast.js';
 import type { JsonTable } from './json-table.js';
 import type { LoadData } from './load-data.js';
@@ -502,6 +503,7 @@ export type Statement =
   | { readonly kind: 'do'; readonly expressions: readonly Expression[] }
   | { readonly kind: 'use'; readonly database: string }
   | LoadData
+  | BackupStatement
   | { readonly kind: 'flushDesKeyFile' }
   | { readonly kind: 'flushTables'; readonly tables: readonly TableName[] }
   | Maintenance

@@ -30,6 +30,9 @@ function barredEverywhere(statement: Statement): SqlError | undefined {
       return errors.notInProcedures('UNLOCK');
     case 'loadData':
       return errors.notInProcedures('LOAD DATA');
+    case 'backup':
+    case 'restore':
+      return errors.notInProcedures(statement.kind.toUpperCase());
     case 'maintenance':
       return statement.operation === 'check' ? errors.notInProcedures('CHECK') : undefined;
     case 'ddl': {

@@ -3,6 +3,7 @@
 import { errors } from '../../shared/errors/index.js';
 import { accountStatement } from './accounts.js';
 import type { Explain, Maintenance, Statement } from './ast.js';
+import { backupStatement } from './backup.js';
 import { deleteStatement, insert, update } from './changes.js';
 import { anonymousProgram } from './compound.js';
 import type { Cursor } from './cursor.js';
@@ -83,7 +84,7 @@ export function statement(cursor: Cursor): Statement {
   const other =
     cursor.is('SET') && atLocalAssignment(cursor, 1)
       ? set(cursor)
-      : (accountStatement(cursor) ?? anonymousProgram(cursor));
+      : (accountStatement(cursor) ?? anonymousProgram(cursor) ?? backupStatement(cursor));
   if (other) return other;
   cursor.refuse(UNSUPPORTED);
   const read = cursor.is('DROP') && cursor.peek() === 'PREPARE' ? deallocate : STATEMENTS.get(cursor.word);

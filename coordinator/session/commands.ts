@@ -4,6 +4,7 @@ import { errors } from '../../shared/errors/index.js';
 import { unreachable } from '../../shared/runtime/assert.js';
 import { Pacer } from '../../shared/runtime/pacer.js';
 import { demandOf } from '../accounts/command-privileges.js';
+import { restoreBackup, sendBackup } from '../backup/index.js';
 import { qualify } from '../catalog/index.js';
 import { maintain } from '../ddl/maintenance.js';
 import type { DdlStatement, Expression, Maintenance, Show, Statement } from '../parser/index.js';
@@ -71,6 +72,11 @@ export async function runCommand(command: Command, execution: Execution): Promis
         await state.tables.use([use], state.settings.tableWaitMs, execution.cancellation);
       }
       return loadData(command, execution);
+    case 'backup':
+      await sendBackup(execution);
+      break;
+    case 'restore':
+      return restoreBackup(execution);
     case 'prepare':
       return state.namedStatements.prepare(command.name, command.text, execution);
     case 'deallocate':

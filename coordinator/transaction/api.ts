@@ -1,5 +1,6 @@
 /** What the SQL layers know of the cluster: partitions, ids and transactions over keys. */
 
+import type { StoredKey } from '../../proto/backup.js';
 import type { VectorIndexSpec, Xid } from '../../proto/partition.js';
 import type { NodeReport, ReplicaReport } from '../../shared/cluster/survey.js';
 import type { Key } from '../../shared/codec/keys.js';
@@ -162,6 +163,14 @@ export interface SessionTransactions {
 
 export type { NodeReport, ReplicaReport };
 
+/** All that is committed at one timestamp. No later write, schema change or split alters it, or waits for it. */
+export interface Snapshot {
+  readonly ts: number;
+  readonly catalog: ReadonlyMap<string, Buffer>;
+  /** Every key of a space, one partition after another. */
+  pagesOf(space: number, cancellation: Cancellation): AsyncIterable<readonly StoredKey[]>;
+}
+
 export interface Cluster {
   readonly board: Board;
   /** Unique among the coordinators that are running, from 1 to 1023. */
@@ -175,6 +184,8 @@ export interface Cluster {
   /** For statements that need the catalog and no transaction, such as USE and SHOW TABLES. */
   refreshCatalog(): Promise<void>;
   openSession(): SessionTransactions;
+  /** The snapshot is of now, and lasts until `work` ends. */
+  withSnapshot(work: (snapshot: Snapshot) => Promise<void>): Promise<void>;
   preparedBranches(): Promise<Xid[]>;
   nodes(): Promise<NodeReport[]>;
   /** The replicas of data partitions on every node that answers. */

@@ -18,11 +18,12 @@ import { COORDINATOR_ID_BASE, surveyNodes, surveyReplicas } from '../../shared/c
 import type { Transport } from '../../shared/rpc/transport.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import { type Runtime, sleep } from '../../shared/runtime/runtime.js';
-import type { Cluster, NodeReport, ReplicaReport, SessionTransactions } from './api.js';
+import type { Cluster, NodeReport, ReplicaReport, SessionTransactions, Snapshot } from './api.js';
 import type { Board } from './board.js';
 import { listBranches } from './branches.js';
 import { Link } from './link.js';
 import { TransactionsOfSession } from './session-transactions.js';
+import { withSnapshot } from './snapshot.js';
 
 export type * from './api.js';
 
@@ -76,6 +77,10 @@ export class ClusterConnection implements Cluster {
 
   openSession(): SessionTransactions {
     return new TransactionsOfSession(this.link);
+  }
+
+  withSnapshot(work: (snapshot: Snapshot) => Promise<void>): Promise<void> {
+    return withSnapshot(this.link, work);
   }
 
   async preparedBranches(): Promise<Xid[]> {

@@ -40,7 +40,7 @@ export class Store {
   readonly outcomes: Section;
   /** transaction → `Decision` */
   readonly decisions: Section;
-  /** The spaces that are still to be erased. */
+  /** A space that is still to be erased → when it was dropped */
   readonly dropped: Section;
   /** name → value: the meta group's own, and a data partition's `Split` */
   readonly registers: Section;

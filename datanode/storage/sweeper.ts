@@ -3,7 +3,7 @@ import { EVERYTHING, SLICE_KEYS } from './section.js';
 import type { Store } from './store.js';
 
 /**
- * Erases, in the background, what no one can read any more: dropped spaces, and the versions and outcomes behind the
+ * Erases, in the background, what no one can read any more: the dropped spaces, versions and outcomes behind the
  * horizon. Each replica goes at its own pace.
  */
 export class Sweeper {
@@ -33,6 +33,8 @@ export class Sweeper {
   private *slices(): Generator<void> {
     const { versions, outcomes, dropped, progress } = this.store;
     for (const space of dropped.keys(EVERYTHING, Infinity)) {
+      // A backup that began before the drop still reads it.
+      if (dropped.get(space)!.toString('latin1') > numberKey(progress.horizon)) continue;
       yield* versions.history.erase(prefixRange(space));
       yield* versions.latest.erase(prefixRange(space));
       dropped.set(space, null);

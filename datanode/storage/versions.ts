@@ -35,6 +35,10 @@ export function bornAt(version: Buffer): number {
   return version.readDoubleBE(0);
 }
 
+export function placementOf(version: Buffer): number {
+  return version.readUInt32BE(TS_BYTES);
+}
+
 export function isLive(version: Buffer | undefined): version is Buffer {
   return version?.[HEADER_BYTES - 1] === 1;
 }
@@ -119,7 +123,7 @@ export class Versions implements RowSource {
   writesOf(key: Key): { ts: number; hash: number; value: Buffer | null }[] {
     const writes: ReturnType<Versions['writesOf']> = [];
     const add = (version: Buffer) => {
-      const [ts, hash] = [bornAt(version), version.readUInt32BE(TS_BYTES)];
+      const [ts, hash] = [bornAt(version), placementOf(version)];
       if (writes.at(-1)?.ts === ts) writes.pop();
       writes.push({ ts, hash, value: valueIn(version) ?? null });
       return hash;

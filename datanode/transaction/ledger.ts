@@ -204,7 +204,7 @@ export class Ledger {
     this.noteTable(key, record, ts);
     for (const space of record.droppedSpaces) {
       this.store.versions.forget(space);
-      this.store.dropped.set(spacePrefix(space), Buffer.alloc(0));
+      this.store.dropped.set(spacePrefix(space), Buffer.from(numberKey(ts), 'latin1'));
     }
     if (record.droppedSpaces.length > 0) this.sweeper.wake();
   }

@@ -1,3 +1,4 @@
+import type { StoredPage, StoredRequest } from '../../proto/backup.js';
 import {
   type CatalogRequest,
   type CatalogResponse,
@@ -23,6 +24,7 @@ import type { Surroundings } from './leadership.js';
 import type { Applying, Ledger } from './ledger.js';
 import { Office } from './office.js';
 import { SafeTime } from './safe-time.js';
+import { storedPage } from './stored-pages.js';
 import { Succession } from './succession.js';
 import { DirtyView, SnapshotView } from './views.js';
 
@@ -150,6 +152,12 @@ export class Replica implements StateMachine<number> {
       return bytes < CATALOG_PAGE_BYTES;
     });
     return { records, next: last === undefined ? '' : keyAfter(last) };
+  }
+
+  async readStored(request: StoredRequest): Promise<StoredPage> {
+    await this.safeTime.reach(request.ts);
+    this.checkHorizon(request.ts);
+    return storedPage(request, this.ledger.store.versions, this.node.runtime);
   }
 
   async safeIndex(ts: number): Promise<number> {

@@ -12,6 +12,7 @@ export function servePartitions(endpoint: Endpoint, replicaOf: (partition: numbe
 
   endpoint.handle(methods.read, (call, cancellation) => replicaOf(call.partition).read(call, cancellation));
   endpoint.handle(methods.catalog, (request) => replicaOf(request.partition).readCatalog(request));
+  endpoint.handle(methods.stored, (request) => replicaOf(request.partition).readStored(request));
   endpoint.handle(methods.safeIndex, async ({ partition, ts }) => ({
     index: await replicaOf(partition).safeIndex(ts),
   }));

@@ -1,4 +1,5 @@
 /** Every call to a data node, other than Raft's own. The contracts stand on the messages, in proto/. */
+import * as backup from '../../proto/backup.js';
 import * as board from '../../proto/board.js';
 import * as meta from '../../proto/meta.js';
 import * as partition from '../../proto/partition.js';
@@ -33,6 +34,7 @@ export const partitionMethods = {
   catalog: method(31, 'catalog', 'calls', partition.CatalogRequest, partition.CatalogResponse),
   branches: method(32, 'branches', 'control', partition.BranchesRequest, partition.BranchesResponse),
   finishBranch: method(33, 'finishBranch', 'calls', partition.FinishBranchRequest, partition.OutcomeResponse),
+  stored: method(39, 'stored', 'calls', backup.StoredRequest, backup.StoredPage),
 };
 
 export const metaMethods = {

@@ -2,7 +2,7 @@ import { defineError } from './sql-error.js';
 
 const LENGTH_HINT = '(probably, length of uncompressed data was corrupted)';
 
-/** Of encryption, compression and LOAD DATA. */
+/** Of encryption, compression, backups and LOAD DATA. */
 export const transferErrors = {
   invalidArgument: defineError(
     3047,
@@ -21,6 +21,14 @@ export const transferErrors = {
     1024,
     'HY000',
     (path: string, cause: string) => `Problem with the DES key file ${path}: ${cause}`,
+  ),
+
+  unusableBackup: defineError(1033, 'HY000', (cause: string) => `The backup cannot be restored: ${cause}`),
+  restoreTargetInUse: defineError(
+    1007,
+    'HY000',
+    (kind: string, name: string) =>
+      `A backup is restored only into an empty server, and this one has the ${kind} '${name}'`,
   ),
 
   localInfileDisabled: defineError(

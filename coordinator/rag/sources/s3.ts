@@ -108,11 +108,23 @@ export class S3Bucket implements Bucket {
     );
   }
 
-  /** `content` is called for each attempt. */
-  put(key: string, size: number, content: () => AsyncIterable<Buffer>, signal: AbortSignal): Promise<void> {
+  /** `content` is called for each attempt. With `onlyIfNew`, a store that has the key already answers 412. */
+  put(
+    key: string,
+    size: number,
+    content: () => AsyncIterable<Buffer>,
+    signal: AbortSignal,
+    onlyIfNew = false,
+  ): Promise<void> {
     return this.remote.call(signal, async ({ signal: abortSignal, alive }) => {
       const body = Readable.from(content(), { objectMode: false }).pause().on('data', alive);
-      const command = new PutObjectCommand({ Bucket: this.name, Key: key, Body: body, ContentLength: size });
+      const command = new PutObjectCommand({
+        Bucket: this.name,
+        Key: key,
+        Body: body,
+        ContentLength: size,
+        IfNoneMatch: onlyIfNew ? '*' : undefined,
+      });
       await Promise.race([
         this.client.send(command, { abortSignal }),
         new Promise((_, reject) => body.on('error', reject)),

@@ -33,7 +33,8 @@ export class VariableValues {
   }
 }
 
-const recordName = (slot: string) => `global/${slot}`;
+export const GLOBAL_PREFIX = 'global/';
+const recordName = (slot: string) => GLOBAL_PREFIX + slot;
 
 /** A value that a coordinator was started with overrides every SET GLOBAL before its start, and yields to any after. */
 export class GlobalVariables {

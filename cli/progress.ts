@@ -10,15 +10,29 @@ export function rowCount(rows: number): string {
 export class Progress {
   rows = 0;
   readBytes = 0;
-  /** 0 for a pipe. */
+  /** It may be an estimate, or 0 if there is none. */
   totalBytes = 0;
   private readonly isTerminal = process.stderr.isTTY;
-  private readonly startedAt = performance.now();
+  private startedAt = performance.now();
   private readonly timer = setInterval(() => this.show(), this.isTerminal ? TERMINAL_MS : LOG_MS);
 
   readonly notify = (message: string): void => {
     process.stderr.write(`${this.isTerminal ? CLEAR_LINE : ''}${message}\n`);
   };
+
+  /** Announces a stage of the work, and counts from nothing again. */
+  begin(announcement: string, totalBytes: number): void {
+    this.notify(announcement);
+    this.rows = 0;
+    this.readBytes = 0;
+    this.totalBytes = totalBytes;
+    this.startedAt = performance.now();
+  }
+
+  advance(rows: number, bytes: number): void {
+    this.rows += rows;
+    this.readBytes += bytes;
+  }
 
   stop(): void {
     clearInterval(this.timer);
@@ -27,7 +41,7 @@ export class Progress {
 
   private show(): void {
     const rate = Math.round((1000 * this.rows) / (performance.now() - this.startedAt));
-    const share = this.totalBytes > 0 ? `${Math.floor((100 * this.readBytes) / this.totalBytes)}%, ` : '';
+    const share = this.totalBytes > 0 ? `${Math.floor(100 * Math.min(this.readBytes / this.totalBytes, 1))}%, ` : '';
     const line = `${share}${rowCount(this.rows)}, ${rowCount(rate)} a second`;
     process.stderr.write(this.isTerminal ? CLEAR_LINE + line : `${line}\n`);
   }
