@@ -18,14 +18,14 @@ export interface SnapshotSink {
   abandon(): void;
 }
 
-export interface StateMachine<Result> {
+export interface StateMachine<Result, Decoded = unknown> {
   /** Entries up to here survive a crash. Replay starts after it, and the log is cut only behind it. */
   readonly durableIndex: number;
   /**
    * Applies one committed entry; `command` is undefined for Raft's own entries. Entries come one at a time, in order.
    * A promise holds back the entries that follow. A throw or a rejection is fatal to the node.
    */
-  apply(index: number, command: Buffer | undefined): Result | Promise<Result>;
+  apply(index: number, command: Buffer | undefined, decoded?: Decoded): Result | Promise<Result>;
   /** This replica leads, and has applied every entry of earlier terms. */
   startLeading(): void;
   /** Called once after each `startLeading`, before any proposal is rejected and any later entry is applied. */
@@ -47,7 +47,7 @@ export class NotLeaderError extends Error {
   }
 }
 
-export interface RaftGroup<Result> {
+export interface RaftGroup<Result, Decoded = unknown> {
   /** The node believed to lead; 0 for none. */
   readonly leaderId: number;
   readonly appliedIndex: number;
@@ -57,9 +57,9 @@ export interface RaftGroup<Result> {
   readonly latestMembership: Membership;
   /**
    * Resolves with the result of `apply`, once a quorum has the entry on disk. Entries keep the order of the calls.
-   * `command` is not empty and never changes; on this replica, `apply` is given the very same Buffer.
+   * `command` is not empty and never changes. On this replica, `apply` is also given `decoded`, to spare it the work.
    */
-  propose(command: Buffer): Promise<Result>;
+  propose(command: Buffer, decoded?: Decoded): Promise<Result>;
   /**
    * Resolves once this replica, leader or follower, has applied every entry that was committed before the call.
    * Calls are batched into read-index rounds. Rejects with `NotLeaderError` if no quorum confirms a leader in about an

@@ -11,6 +11,7 @@ const SLICE_MS = 8;
 
 interface Proposal<Result> {
   readonly command: Buffer;
+  readonly decoded: unknown;
   readonly outcome: Deferred<Result>;
 }
 
@@ -50,11 +51,11 @@ export class Applier<Result> {
     return this.queued.length;
   }
 
-  propose(command: Buffer): Promise<Result> {
+  propose(command: Buffer, decoded: unknown): Promise<Result> {
     assert(command.length > 0, 'a command is not empty');
     if (!this.isLeading) return Promise.reject(new NotLeaderError(false));
     const outcome = deferred<Result>();
-    this.queued.push({ command, outcome });
+    this.queued.push({ command, decoded, outcome });
     return outcome.promise;
   }
 
@@ -139,8 +140,8 @@ export class Applier<Result> {
 
   private applyNext(): void {
     const index = this.appliedIndex + 1;
-    const command = this.logged.get(index)?.command ?? this.commandAt(index);
-    const result = this.machine.apply(index, command);
+    const proposal = this.logged.get(index);
+    const result = this.machine.apply(index, proposal?.command ?? this.commandAt(index), proposal?.decoded);
     if (!(result instanceof Promise)) {
       this.finishEntry(index, result);
       return;

@@ -111,7 +111,7 @@ export class RaftHost {
   }
 
   /** Starts a replica, and calls none of the machine's methods before returning. A damaged log is a `StartupError`. */
-  openGroup<Result>(groupId: number, machine: StateMachine<Result>): RaftGroup<Result> {
+  openGroup<Result, Decoded>(groupId: number, machine: StateMachine<Result, Decoded>): RaftGroup<Result, Decoded> {
     assert(!this.replicas.has(groupId), 'a group is opened once');
     const { clusterId, nodeId, disk, runtime, logger } = this.options;
     const { peers, pulses, tuning, fail } = this;

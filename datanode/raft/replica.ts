@@ -78,9 +78,9 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
     return this.consensus.lagOf(nodeId);
   }
 
-  propose(command: Buffer): Promise<Result> {
+  propose(command: Buffer, decoded?: unknown): Promise<Result> {
     this.doze.wake();
-    const outcome = this.applier.propose(command);
+    const outcome = this.applier.propose(command, decoded);
     if (this.applier.hasProposals) this.writer.request(this);
     if (this.applier.queueLength >= EARLY_BATCH_ENTRIES) this.writer.hurry();
     return outcome;

@@ -1,6 +1,5 @@
 import { type Key, type KeyRange, keyAfter, prefixEnd } from '../../shared/codec/keys.js';
-import type { DiskReader } from './disk.js';
-import type { Overlay } from './overlay.js';
+import { Overlay } from './overlay.js';
 
 /** Above every key that a section holds: none starts with eight bytes of 255. */
 const LAST_KEY = '\xff'.repeat(8);
@@ -8,26 +7,8 @@ export const EVERYTHING: KeyRange = { start: '', end: LAST_KEY };
 /** The keys that long work changes between two turns of the event loop. */
 export const SLICE_KEYS = 1024;
 
-/** The keys of an overlay that start with one prefix, seen without it. */
-export class Section implements DiskReader {
-  constructor(
-    private readonly overlay: Overlay,
-    private readonly prefix: Key,
-  ) {}
-
-  get(key: Key): Buffer | undefined {
-    return this.overlay.get(this.prefix + key);
-  }
-
-  scan(start: Key, end: Key, backward: boolean, visit: (key: Key, load: () => Buffer) => boolean): void {
-    const { prefix } = this;
-    this.overlay.scan(prefix + start, prefix + end, backward, (key, load) => visit(key.slice(prefix.length), load));
-  }
-
-  set(key: Key, value: Buffer | null): void {
-    this.overlay.set(this.prefix + key, value);
-  }
-
+/** One kind of record in a store, and work on ranges of them. */
+export class Section extends Overlay {
   /** Up to `max` leading keys of the range. */
   keys({ start, end }: KeyRange, max: number, backward = false): Key[] {
     const keys: Key[] = [];

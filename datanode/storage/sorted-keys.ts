@@ -23,31 +23,33 @@ export function mergeCursors(left: KeyCursor, right: KeyCursor, backward: boolea
   };
 }
 
+/** Bounds the work that one scan may inherit. */
+const MAX_UNSORTED = 32_768;
+/** Keys that have left are cleared away no sooner than this many have gathered. */
+const MIN_SWEEP = 256;
+
 /** A set of keys that is put in order only when someone scans it, since most keys come and go unscanned. */
 export class SortedKeys implements OrderedKeys {
   private readonly tree = new btree.default<Key, undefined>(undefined, compareKeys);
-  private readonly unsorted = new Set<Key>();
+  /** May hold a key twice, and keys that have left. */
+  private unsorted: Key[] = [];
 
-  /** `maxUnsorted` bounds the work that one scan may inherit. */
-  constructor(private readonly maxUnsorted: number) {}
+  /** Keys may be deleted only if `members` is given, and always holds exactly the keys of the set. */
+  constructor(private readonly members?: ReadonlyMap<Key, unknown>) {}
 
   add(key: Key): void {
-    if (this.unsorted.size < this.maxUnsorted) this.unsorted.add(key);
-    else this.tree.set(key, undefined);
+    if (this.unsorted.push(key) > MAX_UNSORTED) this.sort();
   }
 
   delete(key: Key): void {
-    this.unsorted.delete(key);
     if (this.tree.size > 0) this.tree.delete(key);
+    if (this.unsorted.length >= MIN_SWEEP + 2 * this.members!.size) this.unsorted = this.remaining();
   }
 
   /** The set may change while the cursor is in use. */
   cursor({ start, end }: KeyRange, backward: boolean): KeyCursor {
     const { tree } = this;
-    if (this.unsorted.size > 0) {
-      for (const key of this.unsorted) tree.set(key, undefined);
-      this.unsorted.clear();
-    }
+    if (this.unsorted.length > 0) this.sort();
     let bound = backward ? end : start;
     return () => {
       const key = backward ? tree.nextLowerKey(bound) : tree.getPairOrNextHigher(bound)?.[0];
@@ -55,6 +57,17 @@ export class SortedKeys implements OrderedKeys {
       bound = backward ? key : keyAfter(key);
       return key;
     };
+  }
+
+  private remaining(): Key[] {
+    const { members, unsorted } = this;
+    if (!members) return unsorted;
+    return this.tree.size === 0 ? [...members.keys()] : [...new Set(unsorted.filter((key) => members.has(key)))];
+  }
+
+  private sort(): void {
+    for (const key of this.remaining()) this.tree.set(key, undefined);
+    this.unsorted = [];
   }
 }
 

@@ -2,11 +2,13 @@ import { Progress } from '../../proto/partition.js';
 import type { Key } from '../../shared/codec/keys.js';
 import { nextTurn, type Runtime } from '../../shared/runtime/runtime.js';
 import type { Disk, DiskReader, DiskWrite } from './disk.js';
-import { Overlay } from './overlay.js';
+import type { Gathered } from './overlay.js';
 import { Section } from './section.js';
 import { Versions } from './versions.js';
 
 const FLUSH_DELAY_MS = 1000;
+const BATCH_BYTES = 8 * 1024 * 1024;
+const BATCH_KEYS = 8192;
 /** Changes wait for the disk once this many batches have gathered. */
 const MAX_FILL = 2;
 const PROGRESS_KEY = 'a';
@@ -47,19 +49,22 @@ export class Store {
   readonly progress: Progress;
   durableIndex: number;
 
-  private readonly overlay: Overlay;
+  private readonly sections: Section[] = [];
+  private readonly gathered: Gathered = { keys: 0, bytes: 0 };
   private flushing: Promise<void> | undefined;
   private cancelTimer: (() => void) | undefined;
   private closed = false;
 
   constructor(
-    disk: Disk,
+    private readonly disk: Disk,
     readonly prefix: Key,
     private readonly runtime: Runtime,
     private readonly onFatal: (error: Error) => void,
   ) {
-    this.overlay = new Overlay(disk);
-    const section = (letter: string) => new Section(this.overlay, prefix + letter);
+    const section = (letter: string) => {
+      this.sections.push(new Section(disk, prefix + letter, this.gathered));
+      return this.sections.at(-1)!;
+    };
     this.versions = new Versions(section('l'), section('h'), section('n'));
     this.staged = section('s');
     this.newestSpilled = section('w');
@@ -77,7 +82,7 @@ export class Store {
   changed(): Promise<void> | undefined {
     if (this.closed) return undefined;
     this.cancelTimer ??= this.runtime.after(FLUSH_DELAY_MS, () => void this.flush());
-    const { fill } = this.overlay;
+    const fill = Math.max(this.gathered.bytes / BATCH_BYTES, this.gathered.keys / BATCH_KEYS);
     if (fill >= 1 && !this.flushing) this.startFlush();
     return fill >= MAX_FILL ? this.flushing : undefined;
   }
@@ -107,9 +112,12 @@ export class Store {
     this.cancelTimer = undefined;
     const { appliedIndex } = this.progress;
     this.versions.saveSizes();
-    this.overlay.set(this.prefix + PROGRESS_KEY, Progress.encode(this.progress).finish());
-    this.flushing = this.overlay.flush().then(
+    const batch: DiskWrite[] = [[this.prefix + PROGRESS_KEY, Progress.encode(this.progress).finish()]];
+    for (const section of this.sections) section.startFlush(batch);
+    this.gathered.keys = this.gathered.bytes = 0;
+    this.flushing = this.disk.write(batch).then(
       () => {
+        for (const section of this.sections) section.endFlush();
         this.durableIndex = appliedIndex;
         this.flushing = undefined;
       },

@@ -123,7 +123,7 @@ export class Leader {
       throw done > 0 && this.transactions.areCarried && isRefusal(error, 'notLeader') ? refusal('interrupted') : error;
     }
     if (request.commit) await this.committer.commit(transaction, []);
-    else if (transaction.mustSpill) await this.transactions.spill(transaction);
+    else if (transaction.overflows) await this.transactions.spill(transaction);
     return { duplicate: -1 };
   }
 

@@ -21,7 +21,7 @@ export class Leadership {
   constructor(
     readonly partition: number,
     readonly ledger: Ledger,
-    private readonly raft: RaftGroup<number>,
+    private readonly raft: RaftGroup<number, Command>,
   ) {}
 
   get appliedIndex(): number {
@@ -55,7 +55,7 @@ export class Leadership {
   /** Resolves with what applying the command gave. Rejects with `uncertain` if it may yet be applied. */
   propose(command: Command): Promise<number> {
     if (this.ended) return Promise.reject(this.notLeader());
-    return this.raft.propose(Command.encode(command).finish()).catch(this.refuse);
+    return this.raft.propose(Command.encode(command).finish(), command).catch(this.refuse);
   }
 
   private readonly refuse = (error: unknown): never => {

@@ -39,6 +39,7 @@ export interface Mirror {
   record(key: Key, outcome: Buffer): void;
 }
 
+const SLICE_INTENTS = 4096;
 const SPLIT_REGISTER = 'split';
 const SEARCHABLE_PENDING_ROWS = 4096;
 
@@ -195,7 +196,11 @@ export class Ledger {
     if (ts === ABORTED) return;
     if (intents.staged > 0)
       yield* this.staging.drain(intents.transaction, intents.staged, (one) => this.write(one, ts));
-    for (const intent of intents.rest) this.write(intent, ts);
+    let written = 0;
+    for (const intent of intents.rest) {
+      this.write(intent, ts);
+      if (++written % SLICE_INTENTS === 0) yield;
+    }
     const { progress } = this.store;
     progress.lastCommitTs = Math.max(progress.lastCommitTs, ts);
   }

@@ -37,13 +37,10 @@ interface Place<Owner> {
   readonly access: Access;
 }
 
-const MAX_UNSORTED = 4096;
-
 export class LockTable<Owner extends LockOwner> implements OrderedKeys {
-  /** The keys of `points`. */
-  private readonly keys = new SortedKeys(MAX_UNSORTED);
   /** An exclusive holder, or the shared ones. */
   private readonly points = new Map<Key, Owner | Set<Owner>>();
+  private readonly keys = new SortedKeys(this.points);
   private readonly spaces = new Map<number, Map<Owner, Partial<Record<RangeMode, RangeSet>>>>();
   /** With how many of each owner's `lockedKeys` have left `points`. */
   private readonly spillers = new Map<Owner, { readonly locks: SpilledLocks; staleKeys: number }>();

@@ -32,7 +32,7 @@ export class Office {
 
   constructor(
     private readonly partition: number,
-    private readonly raft: RaftGroup<number>,
+    private readonly raft: RaftGroup<number, Command>,
     private readonly node: Surroundings,
   ) {}
 

@@ -3,12 +3,12 @@ import type { Key } from '../../shared/codec/keys.js';
 import type { LockOwner } from './lock-table.js';
 import type { Staging } from './staging.js';
 
-/** One Raft entry holds about this much of a transaction. The rest is staged in entries of its own. */
-const ENTRY_BYTES = 4 * 1024 * 1024;
-const ENTRY_INTENTS = 4096;
-/** A transaction that outgrows either starts to spill, and from then on keeps one entry's worth in memory. */
-const MEMORY_BYTES = 8 * 1024 * 1024;
-const MEMORY_INTENTS = 65_536;
+export const transactionSizes = {
+  /** A transaction up to this size stays in memory, and commits with one log entry. */
+  memory: { bytes: 8 * 1024 * 1024, intents: 65_536 },
+  /** A larger one is staged in entries of this size, and from then on keeps one entry's worth in memory. */
+  entry: { bytes: 4 * 1024 * 1024, intents: 4096 },
+};
 
 interface Step {
   readonly intent: Intent;
@@ -74,13 +74,10 @@ export class OpenTransaction implements LockOwner {
     return this.positions.size > 0 || this.spilled > 0;
   }
 
-  /** Whether what has not been staged is too much for one entry. */
+  /** Whether more of it must be staged. */
   get overflows(): boolean {
-    return this.unstagedBytes > ENTRY_BYTES || this.length - this.staged > ENTRY_INTENTS;
-  }
-
-  get mustSpill(): boolean {
-    return this.staged > 0 ? this.overflows : this.bytes > MEMORY_BYTES || this.length > MEMORY_INTENTS;
+    const { bytes, intents } = this.staged > 0 ? transactionSizes.entry : transactionSizes.memory;
+    return this.unstagedBytes > bytes || this.length - this.staged > intents;
   }
 
   private get length(): number {
@@ -138,8 +135,9 @@ export class OpenTransaction implements LockOwner {
   /** Takes the next entry's worth for staging. */
   takeEntry(): Intent[] {
     const intents: Intent[] = [];
+    const { entry } = transactionSizes;
     let bytes = 0;
-    while (this.staged < this.length && intents.length < ENTRY_INTENTS && bytes < ENTRY_BYTES) {
+    while (this.staged < this.length && intents.length < entry.intents && bytes < entry.bytes) {
       const step = this.steps[this.staged++ - this.spilled]!;
       intents.push(step.intent);
       bytes += step.bytes;

@@ -45,8 +45,8 @@ export interface Premises {
 }
 
 /** One copy of one partition: the state machine under its Raft group, which also serves snapshot reads. */
-export class Replica implements StateMachine<number> {
-  readonly raft: RaftGroup<number>;
+export class Replica implements StateMachine<number, Command> {
+  readonly raft: RaftGroup<number, Command>;
   readonly office: Office;
   private readonly safeTime = new SafeTime((ts) =>
     this.office.leader ? this.office.leader.secure(ts) : this.follow(ts),
@@ -190,9 +190,9 @@ export class Replica implements StateMachine<number> {
     await this.ledger.discard();
   }
 
-  apply(index: number, bytes: Buffer | undefined): number | Promise<number> {
+  apply(index: number, bytes: Buffer | undefined, decoded?: Command): number | Promise<number> {
     if (!bytes) return this.applied(index, 0);
-    const command = Command.decode(bytes);
+    const command = decoded ?? Command.decode(bytes);
     if (command.split) return this.applySplit(index, command.split);
     if (command.handover) {
       this.office.bequeath(index, command.handover.transactions);

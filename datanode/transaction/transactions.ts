@@ -103,7 +103,7 @@ export class Transactions {
 
   /** Moves an open transaction's writes, and their locks, from memory to the store. */
   async spill(transaction: OpenTransaction): Promise<void> {
-    while (transaction.mustSpill && transaction.state === 'open') {
+    while (transaction.overflows && transaction.state === 'open') {
       const { intents } = await this.stageNext(transaction, true);
       if (transaction.ended) return;
       this.locks.spill(transaction, transaction.forget(intents), this.staging.locksOf(transaction.id));

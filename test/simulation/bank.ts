@@ -17,8 +17,8 @@ export type Style = (typeof STYLES)[number];
 
 const TABLE = { id: 256, version: 0, name: 'bank' };
 const VALUES = JSON.stringify({ kind: 'values' });
-/** More than one log entry holds, so that they are spilled. */
-const PADDING_KEYS = 4200;
+/** More than memory holds in a storm, so that they are spilled, in several entries. */
+const PADDING_KEYS = 250;
 
 const placed = (name: string, number: number, hashed = `${name}${number}`) => ({
   key: spacePrefix(TABLE.id) + name + numberKey(number),
@@ -216,7 +216,7 @@ export class Bank {
     const [balances, receipts, padding] = await Promise.all([
       read(accounts),
       read(this.transfers.map(({ number }) => placed('receipt', number))),
-      read([0, 2000, PADDING_KEYS - 1].map((i) => placed('padding', i, 'padding'))),
+      read([0, 120, PADDING_KEYS - 1].map((i) => placed('padding', i, 'padding'))),
     ]);
     return { balances, receipts, padding };
   }

@@ -1,6 +1,10 @@
 /** Clients of the bank, and random faults to run them under. */
+import { transactionSizes } from '../../datanode/transaction/open-transaction.js';
 import { ACCOUNTS, type Bank, STYLES } from './bank.js';
 import type { SimulatedCluster } from './cluster.js';
+
+transactionSizes.memory.intents = 200;
+transactionSizes.entry.intents = 100;
 
 function faultsOf(cluster: SimulatedCluster): (() => void)[] {
   const { world, nodes } = cluster;
