@@ -55,6 +55,7 @@ export class Statement implements Transaction {
   earlyIds: EarlyIds | undefined;
   ended = false;
   private ts = 0;
+  private lastCommitTs = 0;
   private stamping: Promise<void> | undefined;
   private readonly catalog: unknown;
   private readonly map: PartitionMap;
@@ -68,7 +69,7 @@ export class Statement implements Transaction {
     private readonly link: Link,
     readonly transaction: DistributedTransaction,
     private readonly options: StatementOptions,
-    stamp: Pick<Stamp, 'ts'> | undefined,
+    stamp: Omit<Stamp, 'catalogTs'> | undefined,
     /** Left by an attempt that was outdated. Taking them over keeps unrelated DDL from making gaps in ids. */
     private spareIds?: EarlyIds,
   ) {
@@ -112,7 +113,7 @@ export class Statement implements Transaction {
 
   /** A statement inside this one, with its timestamp, which it must have. */
   inner(options: StatementOptions): Statement {
-    const inner = new Statement(this.link, this.transaction, options, { ts: this.ts });
+    const inner = new Statement(this.link, this.transaction, options, { ts: this.ts, lastCommitTs: this.lastCommitTs });
     inner.isInner = true;
     return inner;
   }
@@ -245,8 +246,9 @@ export class Statement implements Transaction {
     await Promise.all(this.partitions.map(setOn));
   }
 
-  private accept({ ts }: Pick<Stamp, 'ts'>): void {
+  private accept({ ts, lastCommitTs }: Omit<Stamp, 'catalogTs'>): void {
     this.ts = ts;
+    this.lastCommitTs = lastCommitTs;
     this.transaction.identify(ts);
   }
 
@@ -272,6 +274,7 @@ export class Statement implements Transaction {
         mode,
         exclusive,
         ts: 0,
+        quietSpan: 0,
         transaction: header,
         page,
       });
@@ -290,6 +293,7 @@ export class Statement implements Transaction {
       mode,
       exclusive: false,
       ts,
+      quietSpan: Math.max(0, ts - this.lastCommitTs),
       transaction: header,
       page,
     });

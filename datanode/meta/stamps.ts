@@ -22,10 +22,13 @@ function firstId(floor: bigint, request: IdsRequest): bigint {
 export class Stamps {
   private readonly timestamps: Sequence;
   private readonly counters = new Map<number, Sequence>();
+  /** What an earlier leader gave out is not known, and so all counts as commits. */
+  private lastCommitTs: number;
   private recentlyUsed = new Set<number>();
 
   constructor(private readonly leadership: Leadership) {
     this.timestamps = new Sequence(leadership, 'timestamp', () => TIMESTAMP_HEADROOM);
+    this.lastCommitTs = this.nextTs - 1;
   }
 
   /** Above every timestamp given out so far. */
@@ -45,7 +48,9 @@ export class Stamps {
       needed.push(counter.advance(wanted.count > 0 ? id + BigInt((wanted.count - 1) * wanted.increment + 1) : floor));
       return String(id);
     });
-    const response = { first: Number(first), catalogTs: leadership.ledger.store.progress.catalogTs, ids };
+    if (request.commits) this.lastCommitTs = this.nextTs - 1;
+    const { catalogTs } = leadership.ledger.store.progress;
+    const response = { first: Number(first), catalogTs, lastCommitTs: this.lastCommitTs, ids };
     return needed.some(Boolean) ? Promise.all(needed).then(() => response) : response;
   }
 

@@ -148,7 +148,7 @@ export class Committer {
     const commit = { ts: 0, done: done.promise };
     this.underWay.set(id, commit);
     try {
-      commit.ts = (await this.node.clock.stamp()).ts;
+      commit.ts = (await this.node.clock.commitStamp()).ts;
       return await this.leadership.propose(commandAt(commit.ts));
     } finally {
       this.underWay.delete(id);

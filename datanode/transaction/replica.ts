@@ -135,7 +135,7 @@ export class Replica implements StateMachine<number, Command> {
 
   private attemptRead(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {
     if (call.mode >= ReadMode.LOCK_RANGES) return this.office.leading().lockingRead(call, cancellation);
-    const safe = this.safeTime.reach(call.ts);
+    const safe = this.safeTime.reach(call.ts - call.quietSpan);
     return safe ? safe.then(() => this.readSafe(call)) : this.readSafe(call);
   }
 

@@ -9,10 +9,13 @@ export interface Stamp {
   /** Unique, and above every timestamp that anyone had been given when this one was asked for. */
   readonly ts: number;
   readonly catalogTs: number;
+  /** No commit lies above this and at or below `ts`. */
+  readonly lastCommitTs: number;
 }
 
 interface Round {
   count: number;
+  commits: boolean;
   readonly ids: IdsRequest[];
   readonly response: Promise<StampResponse>;
 }
@@ -35,7 +38,13 @@ export class Clock {
     const round = this.round();
     const offset = round.count;
     round.count += count;
-    return round.response.then(({ first, catalogTs }) => ({ ts: first + offset, catalogTs }));
+    return round.response.then(({ first, catalogTs, lastCommitTs }) => ({ ts: first + offset, catalogTs, lastCommitTs }));
+  }
+
+  /** The only way to a timestamp that a commit may have. */
+  commitStamp(): Promise<Stamp> {
+    this.round().commits = true;
+    return this.stamp();
   }
 
   ids(request: IdsRequest): Promise<bigint> {
@@ -54,12 +63,13 @@ export class Clock {
     const askedAt = this.runtime.now();
     const send = () => {
       this.gathering = undefined;
-      const request = { count: round.count, ids: round.ids, topologyVersion: this.router.topology.version };
+      const { count, commits, ids } = round;
+      const request = { count, commits, ids, topologyVersion: this.router.topology.version };
       const patienceMs = limits.unavailableMs - (this.runtime.now() - askedAt);
       const options = { timeoutMs: QUICK.timeoutMs, repeatable: true, patienceMs };
       return this.router.callLeader(META_PARTITION, metaMethods.stamp, request, options).then(this.noteTopology);
     };
-    const round: Round = { count: 0, ids: [], response: this.underWay.then(send, send) };
+    const round: Round = { count: 0, commits: false, ids: [], response: this.underWay.then(send, send) };
     this.underWay = round.response;
     this.gathering = round;
     return round;

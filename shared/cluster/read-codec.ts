@@ -10,22 +10,23 @@ export interface ReadCall extends Omit<ReadRequest, keyof PageRequest> {
 }
 
 export const readCallCodec: Codec<ReadCall> = {
-  encode: ({ partition, table, mode, exclusive, ts, transaction, page }) =>
+  encode: ({ partition, table, mode, exclusive, ts, quietSpan, transaction, page }) =>
     ReadRequest.encode({
       partition,
       table,
       mode,
       exclusive,
       ts,
+      quietSpan,
       transaction,
       ...page,
       parameters: encodeValues(page.parameters),
     }),
   decode(bytes) {
     const request = ReadRequest.decode(bytes);
-    const { partition, table, mode, exclusive, ts, transaction, fragment, keys, ranges, limit, resume } = request;
+    const { partition, table, mode, exclusive, ts, quietSpan, transaction, fragment, keys, ranges, limit, resume } = request;
     const page = { fragment, parameters: decodeValues(request.parameters), keys, ranges, limit, resume };
-    return { partition, table, mode, exclusive, ts, transaction, page };
+    return { partition, table, mode, exclusive, ts, quietSpan, transaction, page };
   },
 };
 
