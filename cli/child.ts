@@ -16,16 +16,20 @@ export interface Child {
   readonly exited: Promise<number | string>;
 }
 
+/** `launcher` is a command that becomes the one given after it, as `ip netns exec NAME` does. */
 export function spawnChild(
   args: readonly string[],
   env: NodeJS.ProcessEnv,
   stderr: 'inherit' | 'pipe',
   cwd?: string,
+  launcher: readonly string[] = [],
 ): Child {
+  const [execPath, ...execArgv] = [...launcher, process.execPath];
   const child = fork(MAIN, args, {
     cwd,
     env: { ...env, [SUPERVISED]: '1' },
-    execArgv: [],
+    execPath,
+    execArgv,
     stdio: ['ignore', 'ignore', stderr, 'ipc'],
     // Out of the terminal's process group, so that on Ctrl-C the parent decides who stops first.
     detached: process.platform !== 'win32',

@@ -12,8 +12,21 @@ export interface Fault {
   heal(): unknown;
 }
 
-function namesOf(processes: readonly ServerProcess[]): string {
+export function namesOf(processes: readonly ServerProcess[]): string {
   return processes.map(({ name }) => name).join(', ');
+}
+
+function isOneDataNode({ dataNodes }: TestCluster, victims: readonly ServerProcess[]): boolean {
+  return victims.length === 1 && dataNodes.includes(victims[0]);
+}
+
+export function kill(cluster: TestCluster, victims: readonly ServerProcess[]): Fault {
+  return {
+    description: `kill -9 ${namesOf(victims)}`,
+    isTolerated: isOneDataNode(cluster, victims),
+    inject: () => Promise.all(victims.map((victim) => victim.kill())),
+    heal: () => Promise.all(victims.map((victim) => victim.start())),
+  };
 }
 
 export class Nemesis {
@@ -50,23 +63,14 @@ export class Nemesis {
     ]);
   }
 
-  private isOneDataNode(victims: readonly ServerProcess[]): boolean {
-    return victims.length === 1 && this.cluster.dataNodes.includes(victims[0]);
-  }
-
   private kill(victims: readonly ServerProcess[]): Fault {
-    return {
-      description: `kill -9 ${namesOf(victims)}`,
-      isTolerated: this.isOneDataNode(victims),
-      inject: () => Promise.all(victims.map((victim) => victim.kill())),
-      heal: () => Promise.all(victims.map((victim) => victim.start())),
-    };
+    return kill(this.cluster, victims);
   }
 
   private pause(victims: readonly ServerProcess[]): Fault {
     return {
       description: `SIGSTOP ${namesOf(victims)}`,
-      isTolerated: this.isOneDataNode(victims),
+      isTolerated: isOneDataNode(this.cluster, victims),
       inject: () => victims.map((victim) => victim.pause()),
       heal: () => victims.map((victim) => victim.resume()),
     };
@@ -74,7 +78,7 @@ export class Nemesis {
 
   private isolate(victims: readonly ServerProcess[]): Fault {
     const others = this.cluster.processes.filter((process) => !victims.includes(process));
-    return { ...this.separate(victims, others), isTolerated: this.isOneDataNode(victims) };
+    return { ...this.separate(victims, others), isTolerated: isOneDataNode(this.cluster, victims) };
   }
 
   private separate(left: readonly ServerProcess[], right: readonly ServerProcess[]): Fault {

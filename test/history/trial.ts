@@ -10,6 +10,7 @@ import { ListAppend } from './list-append.js';
 import type { Fault } from './nemesis.js';
 import { Network } from './network.js';
 import { RisingIds } from './rising-ids.js';
+import type { Workload } from './workload.js';
 
 const POLL_MS = 100;
 /** Only keeps a broken build from hanging. A slow machine takes longer, and does as much. */
@@ -17,13 +18,22 @@ const STALL_MS = 120_000;
 const SUCCESSES_PER_STEP = 3;
 
 export interface TrialOptions {
-  readonly faults: readonly Fault[];
+  readonly faults: Iterable<Fault> | AsyncIterable<Fault>;
+  /** Beside those that every trial runs. */
+  readonly moreWorkloads?: readonly Workload[];
   /** How long the next fault lasts, at the least. */
   holdMs(): number;
   readonly chance: Chance;
   report(line: string): void;
   /** Ends the trial before the next fault. */
   readonly signal?: AbortSignal;
+}
+
+export function withoutLoggedErrors(cluster: TestCluster, body: () => Promise<void>): Promise<void> {
+  return cluster.showingLogs(async () => {
+    await body();
+    assert.ok(!cluster.logs().includes('"level":50'), 'a server logged an error');
+  });
 }
 
 /** Runs `body` on three data nodes behind proxies, and two coordinators. No process may log an error. */
@@ -33,10 +43,7 @@ export async function withFaultyCluster(body: (cluster: TestCluster, network: Ne
   try {
     cluster = await startCluster({ coordinators: 2, advertise: network.proxy });
     network.processes = cluster.processes;
-    await cluster.showingLogs(async () => {
-      await body(cluster, network);
-      assert.ok(!cluster.logs().includes('"level":50'), 'a server logged an error');
-    });
+    await withoutLoggedErrors(cluster, () => body(cluster, network));
   } finally {
     network.close();
     await cluster?.stop();
@@ -81,7 +88,7 @@ async function endure(
 export async function runTrial(cluster: TestCluster, options: TrialOptions): Promise<void> {
   const branches = new Branches();
   const lists = [new ListAppend('SERIALIZABLE', branches), new ListAppend('REPEATABLE READ', branches)];
-  const workloads = [branches, ...lists, new Bank(), new RisingIds()];
+  const workloads = [branches, ...lists, new Bank(), new RisingIds(), ...(options.moreWorkloads ?? [])];
   const founder = await cluster.connect();
   for (const workload of workloads) await workload.create(founder);
   await founder.end();
@@ -94,7 +101,7 @@ export async function runTrial(cluster: TestCluster, options: TrialOptions): Pro
   const running = new Set(clients);
   try {
     await progress(clients);
-    for (const fault of options.faults) await endure(fault, clients, options);
+    for await (const fault of options.faults) await endure(fault, clients, options);
     await waitFor(clients, () => workloads.filter((workload) => !workload.hasEnough()));
   } finally {
     for (const client of clients) void client.stop().then(() => running.delete(client));

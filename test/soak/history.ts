@@ -1,16 +1,20 @@
 /** Trial after trial of test/history/ on one cluster, each with faults of every kind. */
 import { randomInt } from 'node:crypto';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { stopSignal, wholeNumber } from '../bench/run.js';
 import { Chance } from '../history/chance.js';
 import { Nemesis } from '../history/nemesis.js';
 import { runTrial, withFaultyCluster } from '../history/trial.js';
 
 /** On both sides of an election (1 to 2 s), of giving up on a coordinator (4 s), and of giving up on a quorum (10 s). */
-const HOLDS_MS = [100, 500, 1500, 3000, 6000, 13_000];
-const MAX_SEED = 2 ** 31;
+export const HOLDS_MS = [100, 500, 1500, 3000, 6000, 13_000];
+export const MAX_SEED = 2 ** 31;
 /** For the trial that is under way when the time is up. */
 const GRACE_MINUTES = 30;
+
+export function seedOption(): Option {
+  return new Option('--seed <number>', 'repeat an earlier run').argParser(wholeNumber(0, MAX_SEED));
+}
 
 async function run({ minutes, seed = randomInt(MAX_SEED) }: { minutes: number; seed?: number }): Promise<void> {
   console.log(`Seed ${seed}, which fixes the faults and each client's choices, but not their timing.`);
@@ -31,5 +35,5 @@ async function run({ minutes, seed = randomInt(MAX_SEED) }: { minutes: number; s
 export const historySoak = new Command('history')
   .description('check isolation under kill -9, SIGSTOP and network partitions')
   .option('--minutes <count>', 'start new trials for this long', wholeNumber(0, 1440), 10)
-  .option('--seed <number>', 'repeat an earlier run', wholeNumber(0, MAX_SEED))
+  .addOption(seedOption())
   .action(run);

@@ -1,12 +1,14 @@
 /** `npm run soak -- [name]`. Each long run is a subcommand; docs/testing.md says what they show. */
 import { Command } from 'commander';
 import { StartupError } from '../../shared/runtime/startup-error.js';
+import { elasticSoak } from './elastic.js';
 import { historySoak } from './history.js';
 import { largeSoak } from './large.js';
 import { steadySoak } from './steady.js';
 
 const program = new Command('npm run soak --')
   .addCommand(historySoak, { isDefault: true })
+  .addCommand(elasticSoak)
   .addCommand(largeSoak)
   .addCommand(steadySoak);
 

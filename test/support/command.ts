@@ -4,7 +4,7 @@ import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { formatAddress, probe } from '../../shared/http/address.js';
+import { probe } from '../../shared/http/address.js';
 import { cleanEnvironment } from './server-process.js';
 
 export const ROOKERY = fileURLToPath(new URL('../../bin/rookery.js', import.meta.url));
@@ -33,6 +33,10 @@ export function temporaryDirectory(): string {
   return mkdtempSync(join(tmpdir(), 'rookery-test-'));
 }
 
+export async function freePort(): Promise<number> {
+  return (await probe({ host: '127.0.0.1', port: 0 }, 'a test')).port;
+}
+
 export async function freeAddress(): Promise<string> {
-  return formatAddress(await probe({ host: '127.0.0.1', port: 0 }, 'a test'));
+  return `127.0.0.1:${await freePort()}`;
 }

@@ -16,6 +16,20 @@ export function anonymousBytes(pid: number): number {
   return 1024 * Number(status?.match(/^RssAnon:\s+(\d+) kB/m)?.[1] ?? 0);
 }
 
+/** The kernel reports CPU time in ticks of this length, whatever its own clock is. */
+const TICK_MS = 10;
+
+/** The CPU time of all its threads so far, in the kernel too. */
+export function cpuMs(pid: number): number {
+  const stat = unlessUnreadable(() => readFileSync(`/proc/${pid}/stat`, 'utf8')) ?? '';
+  const [user = 0, system = 0] = stat
+    .slice(stat.lastIndexOf(')') + 2)
+    .split(' ')
+    .slice(11, 13)
+    .map(Number);
+  return (user + system) * TICK_MS;
+}
+
 /** The processes that its main thread has started. */
 export function childrenOf(pid: number): number[] {
   const list = unlessUnreadable(() => readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8'));

@@ -14,6 +14,15 @@ export function cleanEnvironment(): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTING.test(name)));
 }
 
+/** Where on the network a process runs. */
+export interface Site {
+  readonly host: string;
+  /** The command that puts it there. */
+  readonly launcher: readonly string[];
+}
+
+export const LOOPBACK: Site = { host: '127.0.0.1', launcher: [] };
+
 /** One `rookery` process, which can be killed, paused and started again on the same ports. */
 export class ServerProcess {
   /** Its SQL address, or its address in the cluster if it is a data node. */
@@ -30,7 +39,12 @@ export class ServerProcess {
     private readonly env: NodeJS.ProcessEnv,
     private readonly directory: string,
     readonly dataDirectory?: string,
+    private readonly site = LOOPBACK,
   ) {}
+
+  get host(): string {
+    return this.site.host;
+  }
 
   get pid(): number {
     return this.child!.process.pid!;
@@ -40,7 +54,7 @@ export class ServerProcess {
   async start(): Promise<this> {
     const ports = { ROOKERY_PORT: String(this.port), ROOKERY_HTTP_PORT: String(this.httpPort) };
     const env = { ...cleanEnvironment(), ...ports, ROOKERY_DATA_DIR: this.dataDirectory, ...this.env };
-    const child = spawnChild(this.args, env, 'pipe', this.directory);
+    const child = spawnChild(this.args, env, 'pipe', this.directory, this.site.launcher);
     this.child = child;
     running.add(child);
     void child.exited.then(() => running.delete(child));
@@ -82,7 +96,7 @@ export class ServerProcess {
   }
 
   http(path: string, init?: RequestInit): Promise<Response> {
-    return fetch(`http://127.0.0.1:${this.httpPort}${path}`, { headers: { connection: 'close' }, ...init });
+    return fetch(`http://${this.host}:${this.httpPort}${path}`, { headers: { connection: 'close' }, ...init });
   }
 
   private async stopWith(signal: NodeJS.Signals): Promise<number | string | undefined> {

@@ -3,8 +3,8 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Connection, type ConnectionConfig, createConnection } from 'mariadb';
-import { freeAddress, type Outcome, rookery, temporaryDirectory } from './command.js';
-import { ServerProcess } from './server-process.js';
+import { freePort, type Outcome, rookery, temporaryDirectory } from './command.js';
+import { LOOPBACK, ServerProcess, type Site } from './server-process.js';
 
 export interface ServerOptions {
   /** Added to the environment of every process. */
@@ -26,7 +26,7 @@ export abstract class TestServer {
   readonly directory = temporaryDirectory();
   private readonly connections: Connection[] = [];
 
-  constructor(protected readonly env: NodeJS.ProcessEnv = {}) {}
+  constructor(readonly env: NodeJS.ProcessEnv = {}) {}
 
   get port(): number {
     return this.coordinators[0]!.port;
@@ -43,7 +43,7 @@ export abstract class TestServer {
   /** A connection of the `mariadb` driver to the schema `test`. `stop` closes it. */
   async connect(options: ConnectionConfig = {}, coordinator = 0): Promise<Connection> {
     const connection = await createConnection({
-      host: '127.0.0.1',
+      host: this.coordinators[coordinator]!.host,
       port: this.coordinators[coordinator]!.port,
       user: 'root',
       database: 'test',
@@ -76,13 +76,14 @@ export abstract class TestServer {
     rmSync(this.directory, { recursive: true, force: true, maxRetries: 3 });
   }
 
-  protected addProcess(name: string, args: readonly string[], hasData: boolean): ServerProcess {
+  protected addProcess(name: string, args: readonly string[], hasData: boolean, site?: Site): ServerProcess {
     const process = new ServerProcess(
       name,
       args,
       this.env,
       this.directory,
       hasData ? join(this.directory, name) : undefined,
+      site,
     );
     this.processes.push(process);
     return process;
@@ -99,15 +100,19 @@ export class TestCluster extends TestServer {
   private join = '';
 
   async start({ nodes = 3, coordinators = 1, advertise }: ClusterOptions): Promise<void> {
-    const addresses = new Set<string>();
-    while (addresses.size < nodes) addresses.add(await freeAddress());
-    const advertised = await Promise.all([...addresses].map((address) => advertise?.(address) ?? address));
+    const ports = new Set<number>();
+    while (ports.size < nodes) ports.add(await freePort());
+    const sites = [...ports].map(() => this.newSite());
+    const addresses = [...ports].map((port, index) => `${sites[index].host}:${port}`);
+    const advertised = await Promise.all(addresses.map((address) => advertise?.(address) ?? address));
     this.join = advertised.join(',');
     for (let number = 1; number <= coordinators; number++) {
-      this.coordinators.push(this.addProcess(`coordinator-${number}`, ['coordinator', '--join', this.join], false));
+      const site = this.newSite();
+      const args = ['coordinator', '--host', site.host, '--join', this.join];
+      this.coordinators.push(this.addProcess(`coordinator-${number}`, args, false, site));
     }
     await Promise.all([
-      ...[...addresses].map((address, index) => this.startDataNode(address, advertised[index])),
+      ...addresses.map((address, index) => this.startDataNode(sites[index], address, advertised[index])),
       ...this.coordinators.map((coordinator) => coordinator.start()),
       this.init().then(({ code, stderr }) => code === 0 || Promise.reject(new Error(`init failed: ${stderr}`))),
     ]);
@@ -119,12 +124,18 @@ export class TestCluster extends TestServer {
 
   /** Starts an empty node that joins the running cluster. */
   async addDataNode(): Promise<ServerProcess> {
-    return this.startDataNode(await freeAddress());
+    const site = this.newSite();
+    return this.startDataNode(site, `${site.host}:${await freePort()}`);
   }
 
-  private startDataNode(address: string, advertised = address): Promise<ServerProcess> {
+  /** Where the next process is to run. */
+  protected newSite(): Site {
+    return LOOPBACK;
+  }
+
+  private startDataNode(site: Site, address: string, advertised = address): Promise<ServerProcess> {
     const args = ['datanode', '--listen', address, '--advertise', advertised, '--join', this.join];
-    const node = this.addProcess(`node-${this.dataNodes.length + 1}`, args, true);
+    const node = this.addProcess(`node-${this.dataNodes.length + 1}`, args, true, site);
     this.dataNodes.push(node);
     return node.start();
   }
