@@ -80,9 +80,9 @@ export class Ledger {
     return [...this.store.versions.sizes.values()].reduce((sum, { bytes }) => sum + bytes, 0);
   }
 
-  /** Whether so few vectors wait to be linked that searches are about as fast as they will be. */
+  /** Whether searches are about as fast as they will be: few vectors wait to be linked, or there is no room for them. */
   get isSearchable(): boolean {
-    return this.vectors.pendingRows <= SEARCHABLE_PENDING_ROWS;
+    return this.vectors.pendingRows <= SEARCHABLE_PENDING_ROWS || this.vectors.isFull;
   }
 
   /** The commit timestamp or ABORTED; PENDING if it is prepared; FORGOTTEN if it can no longer commit; else undefined. */

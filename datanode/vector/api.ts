@@ -110,6 +110,8 @@ export interface ReplicaVectors {
   readonly pendingRows: number;
   /** A promise while the table's unlinked tail is full. Writers wait for it. */
   backPressure(tableId: number): Promise<void> | undefined;
+  /** Whether the node is at its memory budget. Graphs may then not be built. */
+  readonly isFull: boolean;
   /** Throws the error that refuses a write, if the node is at its memory budget. */
   checkRoom(): void;
   /** Stops, after writing checkpoints. */

@@ -61,6 +61,10 @@ export class Replica implements ReplicaVectors {
     return undefined;
   }
 
+  get isFull(): boolean {
+    return this.context.memory.isFull;
+  }
+
   checkRoom(): void {
     this.context.memory.checkRoom();
   }
