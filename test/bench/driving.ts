@@ -1,4 +1,4 @@
-/** Loading and timing, the same for every server and every vector benchmark. */
+/** Loading and timing, the same for every server and every benchmark. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from 'mariadb';
 import { ProgressBar } from './progress.js';
@@ -6,6 +6,20 @@ import type { BenchServer } from './servers.js';
 
 const BATCH_ROWS = 1000;
 const POLL_MS = 20;
+
+/** An array will do. */
+export interface Rows {
+  readonly length: number;
+  slice(start: number, end: number): unknown[][];
+}
+
+/** Rows that are made a batch at a time, and so need not all fit in memory. */
+export function generatedRows(length: number, row: (index: number) => unknown[]): Rows {
+  return {
+    length,
+    slice: (start, end) => Array.from({ length: Math.min(end, length) - start }, (_, offset) => row(start + offset)),
+  };
+}
 
 /** MariaDB has no such counter, because it links a row as it inserts it. */
 async function pendingRows(client: Connection): Promise<number> {
@@ -21,16 +35,17 @@ export async function untilLinked(client: Connection, signal: AbortSignal): Prom
 export async function loadRows(
   client: Connection,
   insert: string,
-  rows: readonly unknown[][],
+  rows: Rows,
   label: string,
   signal: AbortSignal,
+  batchRows = BATCH_ROWS,
 ): Promise<number> {
   const bar = new ProgressBar(`Loading ${label}`, rows.length);
   const startMs = performance.now();
-  for (let sent = 0; sent < rows.length; sent += BATCH_ROWS) {
+  for (let sent = 0; sent < rows.length; sent += batchRows) {
     signal.throwIfAborted();
     bar.show(sent);
-    await client.batch(insert, rows.slice(sent, sent + BATCH_ROWS));
+    await client.batch(insert, rows.slice(sent, sent + batchRows));
   }
   await untilLinked(client, signal);
   const seconds = (performance.now() - startMs) / 1000;
@@ -45,14 +60,14 @@ export async function searchClients(server: BenchServer, count: number, efSearch
 }
 
 /** Each client sends its next query when it has the answer to the last. `ask` is given the number of the query. */
-export async function queriesPerSecond(
-  clients: readonly Connection[],
+export async function queriesPerSecond<Client>(
+  clients: readonly Client[],
   durationMs: number,
-  ask: (client: Connection, number: number) => Promise<unknown>,
+  ask: (client: Client, number: number) => Promise<unknown>,
 ): Promise<number> {
   const startMs = performance.now();
   let sent = 0;
-  const run = async (client: Connection) => {
+  const run = async (client: Client) => {
     while (performance.now() - startMs < durationMs) await ask(client, sent++);
   };
   await Promise.all(clients.map(run));

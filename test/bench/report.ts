@@ -12,6 +12,15 @@ export function whole(value: number): string {
   return Math.round(value).toLocaleString('en-US');
 }
 
+export function ratio(value: number, base: number): string {
+  return `${(value / base).toFixed(2)}×`;
+}
+
+/** The least value that more than `share` of them do not exceed. */
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
+}
+
 export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+  return percentile(values, 0.5);
 }

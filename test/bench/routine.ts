@@ -1,9 +1,11 @@
 /** Loops in stored procedures, each run by a single CALL. */
 import { Command } from 'commander';
 import { StartupError } from '../../shared/runtime/startup-error.js';
-import { median, startTable, whole } from './report.js';
-import { describeMachine, peerOption, shapeOption, stopSignal, wholeNumber } from './run.js';
-import { BenchServer, type Shape } from './servers.js';
+import { BenchRun } from './bench-run.js';
+import { whole } from './report.js';
+import { peerOption, shapeOption, wholeNumber } from './run.js';
+import type { BenchServer, Shape } from './servers.js';
+import { printedTurns, printRatios } from './turns.js';
 
 const MAX_RUN_MINUTES = 30;
 const MODULUS = 1_000_003;
@@ -71,36 +73,23 @@ async function millisecondsOf(server: BenchServer, { name, next }: Workload, ite
   return elapsedMs;
 }
 
-/** The servers take turns, so that a busy moment on the machine does not fall on one of them. */
 async function compare(servers: readonly BenchServer[], workload: Workload, options: Options, signal: AbortSignal) {
   const iterations = Math.ceil(options.iterations * workload.share);
-  const columns = Object.fromEntries(servers.map(({ name }) => [name, name.length + 3]));
-  const print = startTable(`Milliseconds for ${whole(iterations)} × ${workload.statement}`, { round: 8, ...columns });
-  const samples: number[][] = [];
-  for (let round = 0; round <= options.rounds; round++) {
+  const time = async (server: BenchServer) => {
     signal.throwIfAborted();
-    const times = [];
-    for (const server of servers) times.push(await millisecondsOf(server, workload, iterations));
-    print(round === 0 ? 'warm-up' : String(round), ...times.map(whole));
-    if (round > 0) samples.push(times);
-  }
-  const [ours, peers] = servers.map((_, column) => median(samples.map((times) => times[column])));
-  print('median', ...[ours, peers ?? []].flat().map(whole));
-  if (peers) console.log(`${servers[0].name} runs at ${(peers / ours).toFixed(2)}× the speed of ${servers[1].name}`);
+    return [await millisecondsOf(server, workload, iterations)];
+  };
+  const title = `Milliseconds for ${whole(iterations)} × ${workload.statement}`;
+  const times = await printedTurns(title, servers, time, options.rounds);
+  const speeds = times.map(([elapsedMs]) => iterations / elapsedMs);
+  printRatios(servers, speeds);
 }
 
-async function run(options: Options): Promise<void> {
-  const servers = options.peer === undefined ? [] : [BenchServer.peer(options.peer)];
-  const signal = stopSignal(MAX_RUN_MINUTES);
-  console.log(describeMachine());
-  try {
-    servers.unshift(await BenchServer.rookery(options.shape));
-    for (const server of servers) await define(server);
-    for (const workload of WORKLOADS) await compare(servers, workload, options, signal);
-    console.log('\nEvery result was right.');
-  } finally {
-    await Promise.all(servers.map((server) => server.close()));
-  }
+async function measure(run: BenchRun, options: Options): Promise<void> {
+  const servers = await run.rivals(options.shape, options.peer);
+  for (const server of servers) await define(server);
+  for (const workload of WORKLOADS) await compare(servers, workload, options, run.signal);
+  console.log('\nEvery result was right.');
 }
 
 export const routineBenchmark = new Command('routine')
@@ -109,4 +98,4 @@ export const routineBenchmark = new Command('routine')
   .addOption(shapeOption())
   .option('--iterations <count>', 'rounds of the arithmetic loop', wholeNumber(1, 100_000_000), 1_000_000)
   .option('--rounds <count>', 'timed calls on each server', wholeNumber(1, 15), 5)
-  .action(run);
+  .action((options: Options) => BenchRun.perform(MAX_RUN_MINUTES, (run) => measure(run, options)));
