@@ -1,5 +1,5 @@
 /** What a service prints once it serves. */
-import { type Address, formatAddress, isWildcard } from '../shared/http/address.js';
+import { type Address, connectable, formatAddress } from '../shared/http/address.js';
 import type { Listening } from './service.js';
 import { VERSION } from './version.js';
 
@@ -23,8 +23,4 @@ export function dataNodeBanner({ address, httpAddress }: Listening): string {
 
 function httpLines(address: Address | undefined): string[] {
   return address ? [`  HTTP  http://${formatAddress(connectable(address))} (/healthz, /readyz, /metrics)`] : [];
-}
-
-function connectable({ host, port }: Address): Address {
-  return { host: isWildcard(host) ? '127.0.0.1' : host, port };
 }

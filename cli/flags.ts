@@ -2,9 +2,9 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { type Address, formatAddress, parseAddress, parsePort } from '../shared/http/address.js';
 import { LOG_LEVELS } from './logger.js';
+import { MAX_MEMORY_MIB } from './memory.js';
 
 const MAX_LOCAL_NODES = 16;
-const MAX_MEMORY_MIB = 2 ** 24;
 const MAX_RAFT_LOG_MIB = 1024;
 const MAX_SPLIT_MIB = 1024 * 1024;
 const MAX_REPLACE_AFTER_SECONDS = 30 * 86_400;

@@ -24,6 +24,8 @@ export interface FrontEndOptions extends VariableFlags, TlsOptions {
   /** How long open transactions get to finish when the process stops. */
   readonly drainMs?: number;
   readonly rootPassword: string | undefined;
+  /** These stand in for the process's environment and its files of variables. */
+  readonly ragVariables?: Readonly<Record<string, string>>;
 }
 
 /** How to reach the data nodes. */
@@ -55,7 +57,10 @@ export async function startFrontEnd(
       throw new StartupError(error.message);
     });
   const tls = tlsIdentity(tlsOptions);
-  const rag = await RagApi.configure({ logger, listensOnLoopback: isLoopback(host), version: VERSION });
+  const rag = await RagApi.configure(
+    { logger, listensOnLoopback: isLoopback(host), version: VERSION },
+    options.ragVariables,
+  );
   const address = await probe({ host, port }, 'SQL');
   variables.set('port', address.port);
   const statistics = new WireStatistics();

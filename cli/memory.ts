@@ -1,6 +1,7 @@
 import { totalmem } from 'node:os';
 
 export const MIB = 1024 * 1024;
+export const MAX_MEMORY_MIB = 2 ** 24;
 /** The rest is for the system, and for the pages of the data files that are being written. */
 const USABLE_SHARE = 0.9;
 

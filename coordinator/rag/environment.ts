@@ -17,7 +17,11 @@ export class Environment {
 
   /** Reads the files of the current directory. Their values never enter `process.env`, where an SDK would find them. */
   static async load(logger: Logger): Promise<Environment> {
-    const sources = [...(await Promise.all(FILES.map((path) => readVariables(path, logger)))), process.env];
+    return Environment.of(...(await Promise.all(FILES.map((path) => readVariables(path, logger)))), process.env);
+  }
+
+  /** Later sources win. */
+  static of(...sources: Readonly<Record<string, string | undefined>>[]): Environment {
     const entries = sources.flatMap((source) => Object.entries(source));
     return new Environment(new Map(entries.filter((entry): entry is [string, string] => Boolean(entry[1]))));
   }

@@ -38,10 +38,10 @@ export class RagApi implements WebApplication {
     readonly origins: OriginPolicy,
   ) {}
 
-  /** Reads the environment. Throws a `StartupError`. */
-  static async configure(options: RagOptions): Promise<RagApi> {
+  /** Reads the environment, unless `variables` are given. Throws a `StartupError`. */
+  static async configure(options: RagOptions, variables?: Readonly<Record<string, string>>): Promise<RagApi> {
     const { listensOnLoopback } = options;
-    const environment = await Environment.load(options.logger);
+    const environment = variables ? Environment.of(variables) : await Environment.load(options.logger);
     const isOn = environment.text('ADMIN_EMAIL') && environment.text('ADMIN_PASSWORD');
     const settings = isOn ? (await import('./settings.js')).readSettings(environment, listensOnLoopback) : undefined;
     const list = (name: string) => environment.list(name)?.map((each) => each.toLowerCase().replace(/\/$/, '')) ?? [];

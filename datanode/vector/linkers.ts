@@ -25,7 +25,8 @@ interface Job {
 class LinkerThread {
   readonly jobs = new Map<number, Job>();
   readonly exited: Promise<void>;
-  private readonly worker = new Worker(new URL('./link-worker.js', import.meta.url));
+  /** An application that embeds a server may have flags that a thread refuses, such as `--input-type`. */
+  private readonly worker = new Worker(new URL('./link-worker.js', import.meta.url), { execArgv: [] });
   private readonly ids = new WeakMap<Segment, number>();
   private nextId = 0;
   private pinnedBytes = 0;

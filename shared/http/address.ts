@@ -63,3 +63,8 @@ export async function probe(address: Address, purpose: string): Promise<Address>
   await new Promise((resolve) => server.close(resolve));
   return free;
 }
+
+/** Where a client on this machine reaches a server that listens on the address. */
+export function connectable({ host, port }: Address): Address {
+  return { host: isWildcard(host) ? '127.0.0.1' : host, port };
+}
