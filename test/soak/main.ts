@@ -3,12 +3,14 @@ import { Command } from 'commander';
 import { StartupError } from '../../shared/runtime/startup-error.js';
 import { elasticSoak } from './elastic.js';
 import { historySoak } from './history.js';
+import { installSoak } from './install.js';
 import { largeSoak } from './large.js';
 import { steadySoak } from './steady.js';
 
 const program = new Command('npm run soak --')
   .addCommand(historySoak, { isDefault: true })
   .addCommand(elasticSoak)
+  .addCommand(installSoak)
   .addCommand(largeSoak)
   .addCommand(steadySoak);
 
