@@ -7,6 +7,7 @@ import { ingestBenchmark } from './ingest.js';
 import { insertBenchmark } from './insert.js';
 import { oltpBenchmark } from './oltp.js';
 import { routineBenchmark } from './routine.js';
+import { scaleBenchmark } from './scale/index.js';
 import { vectorBenchmark } from './vector.js';
 
 const program = new Command('npm run bench --')
@@ -15,6 +16,7 @@ const program = new Command('npm run bench --')
   .addCommand(oltpBenchmark)
   .addCommand(bulkBenchmark)
   .addCommand(insertBenchmark)
+  .addCommand(scaleBenchmark)
   .addCommand(ingestBenchmark)
   .addCommand(routineBenchmark);
 
