@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from 'mariadb';
-import { eventually, type TestCluster } from '../support/servers.js';
+import { eventually } from '../support/servers.js';
+import type { Subject } from './subject.js';
 
 const ACCOUNTS = 24;
 const OPENING_BALANCE = 1000;
@@ -23,10 +24,10 @@ export class Load {
   private nextToken = 1;
   private stopping = false;
 
-  private constructor(private readonly cluster: TestCluster) {}
+  private constructor(private readonly cluster: Subject) {}
 
   /** Starts each kind of client on each coordinator. */
-  static async start(cluster: TestCluster): Promise<Load> {
+  static async start(cluster: Subject): Promise<Load> {
     const connection = await cluster.connect({ multipleStatements: true });
     await connection.query(`
       CREATE TABLE accounts (id INT PRIMARY KEY, balance INT NOT NULL);

@@ -1,23 +1,27 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import type { Connection } from 'mariadb';
-import type { ServerProcess } from '../support/server-process.js';
-import { eventually, startCluster, type TestCluster } from '../support/servers.js';
+import { eventually, startCluster } from '../support/servers.js';
+import type { Member, Scenario, Subject, SubjectOptions } from './subject.js';
 
-/** A test with a cluster of its own, whose logs are shown if it fails. */
-export function scenario(
-  name: string,
-  options: Parameters<typeof startCluster>[0],
-  body: (cluster: TestCluster) => Promise<void>,
-): void {
-  test(name, { timeout: 240_000 }, async (context) => {
-    const cluster = await startCluster({ ...options, env: { ROOKERY_LOG_LEVEL: 'info', ...options?.env } });
-    context.after(() => cluster.stop());
-    await cluster.showingLogs(() => body(cluster));
-  });
+/** Each test gets a cluster from `start`, whose logs are shown if it fails. With a reason to `skip`, none is started. */
+export function scenarioOn<Cluster extends Subject>(
+  start: (options: SubjectOptions) => Promise<Cluster>,
+  skip?: string,
+): Scenario<Cluster> {
+  return (name, options, body) => {
+    test(name, { timeout: 240_000, skip }, async (context) => {
+      const cluster = await start({ ...options, env: { ROOKERY_LOG_LEVEL: 'info', ...options.env } });
+      context.after(() => cluster.stop());
+      await cluster.showingLogs(() => body(cluster));
+    });
+  };
 }
 
-export async function untilReady(...processes: ServerProcess[]): Promise<void> {
+/** On processes. */
+export const scenario = scenarioOn(startCluster);
+
+export async function untilReady(...processes: Member[]): Promise<void> {
   for (const process of processes) {
     await eventually(
       async () => assert.equal((await process.http('/readyz')).status, 200),
