@@ -211,7 +211,7 @@ export class Ledger {
       this.store.versions.forget(space);
       this.store.dropped.set(spacePrefix(space), Buffer.from(numberKey(ts), 'latin1'));
     }
-    if (record.droppedSpaces.length > 0) this.sweeper.wake();
+    if (record.droppedSpaces.length > 0 && ts <= this.store.progress.horizon) this.sweeper.wake();
   }
 
   private noteTable(key: Key, record: TableRecord, ts: number): void {
