@@ -1,7 +1,7 @@
 # From the project's root: docker build -f deploy/Dockerfile -t rookery .
 FROM node:20-bookworm-slim AS build
 WORKDIR /source
-COPY package.json package-lock.json ./
+COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts
 COPY . .
 RUN node scripts/build.js && npm prune --omit=dev --ignore-scripts && rm -rf dist/test
