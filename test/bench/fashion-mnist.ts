@@ -1,16 +1,18 @@
-/** Zalando's Fashion-MNIST as Debian packages it, and the exact neighbours of its test images. */
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+/** Zalando's Fashion-MNIST as Debian packages it, and more images derived from it. */
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { StartupError } from '../../shared/runtime/startup-error.js';
-import { ProgressBar } from './progress.js';
+import { type Random, seeded } from '../vector/data.js';
 
-export const DIMENSIONS = 784;
+const SIDE = 28;
+export const DIMENSIONS = SIDE * SIDE;
 export const TRAINING_IMAGES = 60_000;
 const FOLDER = process.env.FASHION_MNIST_DIR ?? '/usr/share/datasets/fashion-mnist';
 const IMAGES_HEADER_BYTES = 16;
 const LABELS_HEADER_BYTES = 8;
+const MAX_SHIFT = 2;
+const MAX_NOISE = 24;
 
 /** One byte a pixel. */
 export type Image = Uint8Array;
@@ -35,6 +37,30 @@ export function readImages(set: 'train' | 't10k', count: number): Image[] {
   return Array.from({ length: count }, (_, index) => pixels.subarray(index * DIMENSIONS, (index + 1) * DIMENSIONS));
 }
 
+/** The image, moved a little, and with noise on all but its background. */
+function variantOf(image: Image, random: Random): Image {
+  const upTo = (most: number) => Math.floor(random() * (2 * most + 1)) - most;
+  const [right, down] = [upTo(MAX_SHIFT), upTo(MAX_SHIFT)];
+  if (right === 0 && down === 0) return variantOf(image, random);
+  const variant = new Uint8Array(DIMENSIONS);
+  for (let y = Math.max(0, down); y < SIDE + Math.min(0, down); y++) {
+    for (let x = Math.max(0, right); x < SIDE + Math.min(0, right); x++) {
+      const pixel = image[(y - down) * SIDE + x - right];
+      if (pixel > 0) variant[y * SIDE + x] = Math.max(0, Math.min(255, pixel + upTo(MAX_NOISE)));
+    }
+  }
+  return variant;
+}
+
+/** The training images, followed by as many variants of them as it takes. Each depends on its id alone. */
+export function trainingImages(count: number, firstId = 0): Image[] {
+  const originals = readImages('train', TRAINING_IMAGES);
+  return Array.from({ length: count }, (_, offset) => {
+    const id = firstId + offset;
+    return originals[id] ?? variantOf(originals[id % TRAINING_IMAGES], seeded(id));
+  });
+}
+
 export function asVector(image: Image): Buffer {
   return Buffer.from(new Float32Array(image).buffer);
 }
@@ -55,40 +81,4 @@ export function dotProduct(a: Image, b: Image): number {
   let sum = 0;
   for (let i = 0; i < DIMENSIONS; i++) sum += a[i] * b[i];
   return sum;
-}
-
-function kthSquaredDistance(query: Image, rows: readonly Image[], k: number): number {
-  const best = new Float64Array(k).fill(Infinity);
-  for (const row of rows) {
-    const distance = squaredDistance(query, row, best[k - 1]);
-    if (distance >= best[k - 1]) continue;
-    best[k - 1] = distance;
-    best.sort();
-  }
-  return best[k - 1];
-}
-
-/** Works figures out once, and keeps them in the user's cache folder. */
-export function cachedFigures<Figures>(name: string, compute: () => Figures): Figures {
-  const cache = process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
-  const path = join(cache, 'rookery-bench', `fashion-mnist-${name}.json`);
-  if (existsSync(path)) return JSON.parse(readFileSync(path, 'utf8'));
-  const figures = compute();
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(`${path}.${process.pid}`, JSON.stringify(figures));
-  renameSync(`${path}.${process.pid}`, path);
-  return figures;
-}
-
-/** For each query, the squared distance of its k-th nearest row, by brute force. */
-export function exactRadii(queries: readonly Image[], rows: readonly Image[], k: number): number[] {
-  return cachedFigures(`${rows.length}-${queries.length}-${k}`, () => {
-    const bar = new ProgressBar('Exact neighbours (once)', queries.length);
-    const radii = queries.map((query, index) => {
-      bar.show(index);
-      return kthSquaredDistance(query, rows, k);
-    });
-    bar.clear();
-    return radii;
-  });
 }

@@ -1,7 +1,7 @@
 /** The queries of the filtered benchmark, and their true answers. */
-import { cachedFigures, dotProduct, type Image } from './fashion-mnist.js';
+import { dotProduct, type Image } from './fashion-mnist.js';
 import { ProgressBar } from './progress.js';
-import { K } from './vector-table.js';
+import { cachedFigures, K } from './truth.js';
 
 /** Each filter column holds the numbers below this, equally often. */
 const BUCKETS = 1000;
@@ -61,7 +61,7 @@ export class Truth {
     private readonly queries: readonly Image[],
   ) {
     this.squares = rows.map(({ image }) => dotProduct(image, image));
-    this.radii = cachedFigures(`filtered-${rows.length}-${queries.length}-${K}`, () => this.findRadii());
+    this.radii = cachedFigures(`fashion-mnist-filtered-${rows.length}-${queries.length}-${K}`, () => this.findRadii());
   }
 
   /** How many of the rows match, and are no farther than the K-th nearest that does. */

@@ -4,7 +4,7 @@ import { loadRows, queriesPerSecond, searchClients, untilLinked } from './drivin
 import { asVector, DIMENSIONS } from './fashion-mnist.js';
 import type { Case, Row, Truth } from './filtered-cases.js';
 import type { BenchServer } from './servers.js';
-import { K } from './vector-table.js';
+import { K } from './truth.js';
 
 const TIMED_MS = 600;
 

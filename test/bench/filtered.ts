@@ -1,23 +1,23 @@
 /** Fashion-MNIST under filters of each selectivity, and by cosine on an index that declares no distance. */
 import { Command } from 'commander';
+import { BenchRun } from './bench-run.js';
 import { asVector, DIMENSIONS, readImages, readLabels, TRAINING_IMAGES } from './fashion-mnist.js';
 import { CASES, type Case, rowsOf, Truth } from './filtered-cases.js';
 import { FilteredTable, type FilteredWorkload, type Trial } from './filtered-table.js';
-import { median, startTable, whole } from './report.js';
-import { describeMachine, peerOption, shapeOption, stopSignal, wholeNumber } from './run.js';
-import { BenchServer, type Shape } from './servers.js';
-import { K } from './vector-table.js';
+import { ratio, startTable, whole } from './report.js';
+import { peerOption, shapeOption, wholeNumber } from './run.js';
+import type { BenchServer, Shape } from './servers.js';
+import { K } from './truth.js';
+import { mediansOfTurns, ROUNDS } from './turns.js';
+import { DEFAULT_EF_SEARCH, DEFAULT_M } from './vector-table.js';
 
 const QUERIES = 200;
 /** The fewest that leave K matches at 0.1%. */
 const MIN_ROWS = 1000 * K;
 const CLIENT_COUNTS = [1, 8];
 const EF_SEARCHES = [1, 5, 10, 20, 40, 80, 160, 320, 640, 1280];
-const DEFAULT_EF_SEARCH = 20;
-const DEFAULT_M = 6;
 const TARGET_RECALL = 0.95;
 const WARM_UP_PASSES = 5;
-const ROUNDS = 3;
 const MAX_RUN_MINUTES = 30;
 
 interface Options {
@@ -59,17 +59,11 @@ async function entrantsFor(which: Case, ours: FilteredTable, peer: FilteredTable
   return [...entrants, { table: ours, trial: matched }, { table: peer, trial: theirs }];
 }
 
-/** For each entrant and number of clients. They take turns, so that a busy moment does not fall on one of them. */
-async function medianRates(which: Case, entrants: readonly Entrant[]): Promise<number[][]> {
-  const samples = entrants.map(() => CLIENT_COUNTS.map((): number[] => []));
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [index, { table, trial }] of entrants.entries()) {
-      for (const [column, count] of CLIENT_COUNTS.entries()) {
-        samples[index][column].push(await table.queriesPerSecond(which, trial, count));
-      }
-    }
-  }
-  return samples.map((columns) => columns.map(median));
+/** Queries a second, for each number of clients. */
+async function measureRates(which: Case, { table, trial }: Entrant): Promise<number[]> {
+  const rates = [];
+  for (const count of CLIENT_COUNTS) rates.push(await table.queriesPerSecond(which, trial, count));
+  return rates;
 }
 
 async function compare(ours: FilteredTable, peer: FilteredTable | undefined): Promise<void> {
@@ -78,7 +72,7 @@ async function compare(ours: FilteredTable, peer: FilteredTable | undefined): Pr
   const print = startTable(`Medians of ${ROUNDS}. Rookery's first row is with its defaults.`, columns);
   for (const which of CASES) {
     const entrants = await entrantsFor(which, ours, peer);
-    const rates = await medianRates(which, entrants);
+    const rates = await mediansOfTurns(entrants, (entrant) => measureRates(which, entrant));
     for (const [index, { table, trial }] of entrants.entries()) {
       const setting = trial.isExact ? 'exact' : String(trial.efSearch);
       print(
@@ -90,38 +84,24 @@ async function compare(ours: FilteredTable, peer: FilteredTable | undefined): Pr
       );
     }
     const [, matched, theirs] = rates;
-    if (peer) print('', 'ratio', '', '', ...matched.map((rate, column) => `${(rate / theirs[column]).toFixed(2)}×`));
+    if (peer) print('', 'ratio', '', '', ...matched.map((rate, column) => ratio(rate, theirs[column])));
   }
 }
 
-async function run(options: Options): Promise<void> {
-  const peer = options.peer === undefined ? undefined : BenchServer.peer(options.peer);
+async function measure(run: BenchRun, options: Options): Promise<void> {
+  const peer = await run.peer(options.peer);
   const rows = rowsOf(readImages('train', options.rows), readLabels('train'));
   const images = readImages('t10k', QUERIES);
   const truth = new Truth(rows, images);
-  const workload: FilteredWorkload = {
-    rows,
-    queries: images.map(asVector),
-    truth,
-    signal: stopSignal(MAX_RUN_MINUTES),
-  };
+  const workload: FilteredWorkload = { rows, queries: images.map(asVector), truth, signal: run.signal };
   console.log(`Fashion-MNIST: ${whole(rows.length)} × ${DIMENSIONS}, ${whole(QUERIES)} queries`);
-  console.log(describeMachine());
   const loaded = async (server: BenchServer, m: number) => {
     const table = new FilteredTable(server, workload);
     console.log(`${server.name}, M=${m}: loaded in ${(await table.load(m)).toFixed(1)} s`);
     return table;
   };
-  let rookery: BenchServer | undefined;
-  try {
-    const theirs = peer && (await loaded(peer, options.peerM));
-    rookery = await BenchServer.rookery(options.shape);
-    await compare(await loaded(rookery, DEFAULT_M), theirs);
-  } catch (error) {
-    throw workload.signal.reason ?? error;
-  } finally {
-    await Promise.all([rookery?.close(), peer?.close()]);
-  }
+  const theirs = peer && (await loaded(peer, options.peerM));
+  await compare(await loaded(await run.rookery(options.shape), DEFAULT_M), theirs);
 }
 
 export const filteredBenchmark = new Command('filtered')
@@ -130,4 +110,4 @@ export const filteredBenchmark = new Command('filtered')
   .option('--peer-m <m>', "M of the peer's vector index", wholeNumber(3, 200), DEFAULT_M)
   .addOption(shapeOption())
   .option('--rows <count>', 'load only the first rows', wholeNumber(MIN_ROWS, TRAINING_IMAGES), TRAINING_IMAGES)
-  .action(run);
+  .action((options: Options) => BenchRun.perform(MAX_RUN_MINUTES, (run) => measure(run, options)));

@@ -1,11 +1,10 @@
 const WIDTH = 30;
 const REDRAW_MS = 100;
-const LOG_STEPS = 4;
+const LOG_MS = 20_000;
 
-/** On standard error. A terminal gets one line that is redrawn, and a log gets a line for each quarter. */
+/** On standard error. A terminal gets one line that is redrawn, and a log gets a line now and then. */
 export class ProgressBar {
-  private drawnAtMs = 0;
-  private loggedSteps = 0;
+  private drawnAtMs = performance.now();
 
   constructor(
     private readonly label: string,
@@ -13,15 +12,11 @@ export class ProgressBar {
   ) {}
 
   show(done: number): void {
-    const share = Math.max(0, Math.min(1, done / this.total));
-    if (process.stderr.isTTY) {
-      if (performance.now() - this.drawnAtMs < REDRAW_MS) return;
-      this.drawnAtMs = performance.now();
-      process.stderr.write(`\r${this.render(share)}\x1b[K`);
-    } else if (Math.floor(share * LOG_STEPS) > this.loggedSteps) {
-      this.loggedSteps = Math.floor(share * LOG_STEPS);
-      process.stderr.write(`${this.render(share)}\n`);
-    }
+    const { isTTY } = process.stderr;
+    if (performance.now() - this.drawnAtMs < (isTTY ? REDRAW_MS : LOG_MS)) return;
+    this.drawnAtMs = performance.now();
+    const line = this.render(Math.max(0, Math.min(1, done / this.total)));
+    process.stderr.write(isTTY ? `\r${line}\x1b[K` : `${line}\n`);
   }
 
   clear(): void {

@@ -1,69 +1,60 @@
-/** Loads and searches one table of images. This is all the client code, and it is the same for every server. */
-import type { Connection } from 'mariadb';
-import { loadRows, queriesPerSecond, searchClients } from './driving.js';
-import { asVector, DIMENSIONS, type Image, squaredDistance } from './fashion-mnist.js';
+/** A table of vectors on Rookery or MariaDB. This is all the client code, and it is the same for both. */
+import { generatedRows, loadRows, searchClients } from './driving.js';
+import { type Search, SearchedTable } from './searched-table.js';
 import type { BenchServer } from './servers.js';
+import { K } from './truth.js';
+import type { VectorData } from './vector-data.js';
 
-export const K = 10;
-const TIMED_MS = 1500;
+export const DEFAULT_M = 6;
+export const DEFAULT_EF_SEARCH = 20;
 
-export interface Workload {
-  readonly rows: readonly Image[];
-  readonly queries: readonly Image[];
-  /** The squared distance of each query's K-th nearest row. */
-  readonly radii: readonly number[];
-  /** Ends the run between two statements. */
-  readonly signal: AbortSignal;
-}
-
-export class VectorTable {
-  readonly label: string;
-  private readonly name: string;
-  private readonly queryVectors: Buffer[];
-  private readonly statement: { sql: string; rowsAsArray: true };
-
+export class VectorTable extends SearchedTable {
   constructor(
     readonly server: BenchServer,
-    private readonly m: number,
-    private readonly workload: Workload,
+    m: number,
+    data: VectorData,
+    signal: AbortSignal,
   ) {
-    this.label = `${server.name}, M=${m}`;
-    this.name = `images_m${m}`;
-    this.queryVectors = workload.queries.map(asVector);
-    const sql = `SELECT id FROM ${this.name} ORDER BY VEC_DISTANCE_EUCLIDEAN(v, ?) LIMIT ${K}`;
-    this.statement = { sql, rowsAsArray: true };
+    super(server.name, m, data, signal);
   }
 
-  /** Returns the seconds from the first insert until no row is pending. */
-  async load(): Promise<number> {
-    const { rows, signal } = this.workload;
+  get indexDefinition(): string {
+    return `VECTOR INDEX (v) M=${this.m} DISTANCE=${this.data.metric}`;
+  }
+
+  async isLoaded(): Promise<boolean> {
     const [client] = await this.server.clients(1);
-    await client.query(
-      `CREATE TABLE ${this.name} (id INT PRIMARY KEY, v VECTOR(${DIMENSIONS}) NOT NULL, VECTOR INDEX (v) M=${this.m})`,
+    if ((await client.query('SHOW TABLES LIKE ?', [this.tableName])).length === 0) return false;
+    const [{ count }] = await client.query(`SELECT COUNT(*) AS count FROM ${this.tableName}`);
+    return Number(count) === this.data.rowCount;
+  }
+
+  async load(): Promise<number> {
+    const { server, tableName, data } = this;
+    const [client] = await server.clients(1);
+    const columns = `id INT PRIMARY KEY, v VECTOR(${data.dimensions}) NOT NULL`;
+    await client.query(`DROP TABLE IF EXISTS ${tableName}`);
+    await client.query(`CREATE TABLE ${tableName} (${columns}, ${this.indexDefinition})`);
+    await server.settle();
+    const rows = generatedRows(data.rowCount, (id) => [id, data.vector(id)]);
+    const seconds = await loadRows(
+      client,
+      `INSERT INTO ${tableName} (id, v) VALUES (?, ?)`,
+      rows,
+      this.name,
+      this.signal,
     );
-    const values = rows.map((image, id) => [id, asVector(image)]);
-    return loadRows(client, `INSERT INTO ${this.name} (id, v) VALUES (?, ?)`, values, this.label, signal);
+    await server.settle();
+    return seconds;
   }
 
-  /** Runs each query once, which also warms the server. A row that ties with the K-th nearest counts as found. */
-  async recall(efSearch: number): Promise<number> {
-    const { rows, queries, radii } = this.workload;
-    const [client] = await searchClients(this.server, 1, efSearch);
-    let found = 0;
-    for (const [index, query] of queries.entries()) {
-      const ids = new Set((await this.search(client, index)).map(([id]) => id));
-      for (const id of ids) if (squaredDistance(query, rows[id]) <= radii[index]) found++;
-    }
-    return found / (K * queries.length);
-  }
-
-  async queriesPerSecond(efSearch: number, clientCount: number): Promise<number> {
-    const clients = await searchClients(this.server, clientCount, efSearch);
-    return queriesPerSecond(clients, TIMED_MS, (client, sent) => this.search(client, sent % this.queryVectors.length));
-  }
-
-  private search(client: Connection, query: number): Promise<[number][]> {
-    this.workload.signal.throwIfAborted();
-    return client.execute(this.statement, [this.queryVectors[query]]);
+  async searches(count: number, efSearch: number): Promise<Search[]> {
+    const { metric, queries } = this.data;
+    const sql = `SELECT id FROM ${this.tableName} ORDER BY VEC_DISTANCE_${metric.toUpperCase()}(v, ?) LIMIT ${K}`;
+    const statement = { sql, rowsAsArray: true };
+    return (await searchClients(this.server, count, efSearch)).map((client) => (number) => {
+      this.signal.throwIfAborted();
+      return client.execute(statement, [queries[number % queries.length]]);
+    });
   }
 }
