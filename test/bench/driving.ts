@@ -73,3 +73,20 @@ export async function queriesPerSecond<Client>(
   await Promise.all(clients.map(run));
   return (1000 * sent) / (performance.now() - startMs);
 }
+
+/** A condition that holds for this long from now. */
+export function forMs(durationMs: number): () => boolean {
+  const endMs = performance.now() + durationMs;
+  return () => performance.now() < endMs;
+}
+
+/** Times one query after another, at least once. `ask` is given the number of the query. */
+export async function latenciesMs(ask: (number: number) => Promise<unknown>, goesOn: () => boolean): Promise<number[]> {
+  const times: number[] = [];
+  do {
+    const startMs = performance.now();
+    await ask(times.length);
+    times.push(performance.now() - startMs);
+  } while (goesOn());
+  return times;
+}

@@ -5,6 +5,8 @@ import { bulkBenchmark } from './bulk.js';
 import { filteredBenchmark } from './filtered.js';
 import { ingestBenchmark } from './ingest.js';
 import { insertBenchmark } from './insert.js';
+import { largeBenchmark } from './large.js';
+import { latencyBenchmark } from './latency.js';
 import { oltpBenchmark } from './oltp.js';
 import { routineBenchmark } from './routine.js';
 import { scaleBenchmark } from './scale/index.js';
@@ -13,6 +15,8 @@ import { vectorBenchmark } from './vector.js';
 const program = new Command('npm run bench --')
   .addCommand(vectorBenchmark)
   .addCommand(filteredBenchmark)
+  .addCommand(latencyBenchmark)
+  .addCommand(largeBenchmark)
   .addCommand(oltpBenchmark)
   .addCommand(bulkBenchmark)
   .addCommand(insertBenchmark)

@@ -2,17 +2,27 @@ import { anonymousBytes } from '../support/proc.js';
 
 const SAMPLE_MS = 100;
 
-/** Samples the total anonymous memory of some processes, for as long as this one runs. */
+/** Samples the anonymous memory of some processes. Its figures are 0 if that cannot be measured. */
 export class MemoryWatch {
-  /** 0 if it cannot be measured. */
+  /** Of all of them together. */
   peakBytes = 0;
+  /** Of whichever took most. */
+  peakOfOneBytes = 0;
+  private readonly timer = setInterval(() => this.sample(), SAMPLE_MS).unref();
 
-  constructor(pids: () => readonly number[]) {
-    const sample = () => {
-      const total = pids().reduce((sum, pid) => sum + anonymousBytes(pid), 0);
-      this.peakBytes = Math.max(this.peakBytes, total);
-    };
-    sample();
-    setInterval(sample, SAMPLE_MS).unref();
+  constructor(private readonly pids: () => readonly number[]) {
+    this.sample();
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+    this.sample();
+  }
+
+  private sample(): void {
+    const sizes = this.pids().map(anonymousBytes);
+    const total = sizes.reduce((sum, bytes) => sum + bytes, 0);
+    this.peakBytes = Math.max(this.peakBytes, total);
+    this.peakOfOneBytes = Math.max(this.peakOfOneBytes, ...sizes);
   }
 }

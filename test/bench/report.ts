@@ -13,7 +13,7 @@ export function whole(value: number): string {
 }
 
 export function ratio(value: number, base: number): string {
-  return `${(value / base).toFixed(2)}×`;
+  return base > 0 ? `${(value / base).toFixed(2)}×` : 'unknown';
 }
 
 /** The least value that more than `share` of them do not exceed. */

@@ -116,6 +116,7 @@ export class BenchServer {
 
   /** Leaves a peer as it was found, unless its tables are to be kept. */
   async close(): Promise<void> {
+    this.memory.stop();
     try {
       if (!this.own && !this.keepsTables) await this.connections[0]?.query(`DROP DATABASE IF EXISTS ${this.database}`);
     } finally {
