@@ -1,6 +1,5 @@
 /** Commits one very large transaction, and reports what that costs the servers. */
 import assert from 'node:assert/strict';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Command } from 'commander';
 import type { Connection } from 'mariadb';
 import { MemoryWatch } from '../bench/memory.js';
@@ -8,33 +7,17 @@ import { ProgressBar } from '../bench/progress.js';
 import { startTable, whole } from '../bench/report.js';
 import { describeMachine, shapeOption, stopSignal, wholeNumber } from '../bench/run.js';
 import type { Shape } from '../bench/servers.js';
-import type { ServerProcess } from '../support/server-process.js';
 import { startCluster, startEmbedded } from '../support/servers.js';
+import { longestStallMs } from './stalls.js';
 
 const MAX_RUN_MINUTES = 60;
 const STATEMENT_BYTES = 1e6;
 const ID_BYTES = 4;
-const PROBE_MS = 100;
 
 interface Options {
   readonly shape: Shape;
   readonly megabytes: number;
   readonly rowBytes: number;
-}
-
-/** The longest that the process took to answer a request that needs nothing but a turn of its event loop. */
-async function longestStallMs(process: ServerProcess, finished: AbortSignal): Promise<number> {
-  let longestMs = 0;
-  while (!finished.aborted) {
-    const startMs = performance.now();
-    await process.http('/healthz').then(
-      (response) => response.text(),
-      () => {},
-    );
-    longestMs = Math.max(longestMs, performance.now() - startMs);
-    await sleep(PROBE_MS);
-  }
-  return longestMs;
 }
 
 async function timed(label: string, work: () => Promise<unknown>): Promise<void> {
