@@ -1,4 +1,4 @@
-const ANSWER_MS = 5000;
+const ANSWER_MS = 30_000;
 
 /**
  * Why no container can be run, or undefined if they can. Only the engine that the user names in `DOCKER_HOST` is asked.

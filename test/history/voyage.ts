@@ -65,12 +65,13 @@ export class Voyage {
     const { cluster, report } = this.options;
     const staying = this.members.filter((member) => member !== node);
     const seeds = this.members.map(({ address }) => address).join();
+    const command = ['decommission', '--log-level', 'error', '--join', seeds, node.address];
     let isAsking = true;
     let hasLeft = false;
     // A fault can make the command fail or refuse, and an operator would then run it again.
     const asking = (async () => {
       for (let complaint = ''; isAsking && !hasLeft; await sleep(LAYOUT_LOOK_MS)) {
-        const { code, stderr } = await rookery(['decommission', '--join', seeds, node.address], cluster.env);
+        const { code, stderr } = await rookery(command, cluster.env);
         hasLeft = code === 0;
         if (stderr && stderr !== complaint) report(`  ${stderr.trim()}`);
         complaint = stderr;
