@@ -10,7 +10,7 @@ import { collationOf, hasMembers, integerRange, isNumeric, isString } from '../v
 import type { IntegerType, SqlType, Value } from '../values/types.js';
 import { isCall } from './build.js';
 import type { EvalContext, Expr, Present } from './expr.js';
-import { DATETIME, hasDate, isReal, roundToScale, WIDEST_DECIMAL } from './typing/conversion.js';
+import { DATETIME, hasDate, isReal, roundToScale, TIME, WIDEST_DECIMAL } from './typing/conversion.js';
 
 /** Negative, zero or positive. */
 export type Order = (a: Present, b: Present) => number;
@@ -77,6 +77,13 @@ function sharesDomain(subject: SqlType, candidate: SqlType): boolean {
   return !hasMembers(subject) && isString(candidate) && collationOf(subject) === collationOf(candidate);
 }
 
+/** A type of the same domain, to which a value converts without losing digits. */
+function widestLike(type: SqlType): SqlType {
+  if (hasDate(type)) return DATETIME;
+  if (type.kind === 'time') return TIME;
+  return type.kind === 'integer' ? WIDEST_DECIMAL : type;
+}
+
 /** Tests a subject for equality with a candidate, in the candidate's domain. */
 export function matcherOf(
   subjectExpr: Expr,
@@ -87,7 +94,7 @@ export function matcherOf(
     const order = orderOf(subject, candidate);
     return (a, b) => order(a, b) === 0;
   }
-  const common = hasDate(candidate) ? DATETIME : candidate.kind === 'integer' ? WIDEST_DECIMAL : candidate;
+  const common = widestLike(candidate);
   const convert = converter(subject, common);
   const order = orderOf(common, candidate);
   const isExtracted = isCall(subjectExpr, 'json_extract') && isNumeric(common);

@@ -73,6 +73,7 @@ const RESTATEMENTS: Readonly<Record<string, Restatement>> = {
     formOf(node).startsWith('(FIELD') && kindOfLast(node) === 'int'
       ? formOf(node).replace(/\?, \?, \?/, () => operands.map((operand) => `${operand} + 0.0`).join(', '))
       : undefined,
+  ORD: ofForm(/^ORD\(/, (text) => `CAST(${text} AS DECIMAL(20))`),
   TIMEDIFF: ofForm(/^TIMEDIFF\(/, coalesced),
   'negative time': (text, node) => (choosesTime(node) ? `ADDTIME(${text}, TIME'00:00:00')` : undefined),
   'negative zero': ofForm(/^\(\? [%/] \?\)/, (text) => `(${text} + 0)`),
