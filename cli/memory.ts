@@ -1,4 +1,5 @@
 import { totalmem } from 'node:os';
+import { MAX_IDLE_BYTES } from '../datanode/vector/memory-budget.js';
 
 export const MIB = 1024 * 1024;
 export const MAX_MEMORY_MIB = 2 ** 24;
@@ -13,5 +14,6 @@ export interface MemoryOptions {
 /** The budget of each of so many processes, from the cgroup's limit if there is one, and else the machine's memory. */
 export function defaultMemoryMib(processes = 1): number {
   const bytes = Math.min(process.constrainedMemory() || Infinity, totalmem());
-  return Math.ceil((USABLE_SHARE * bytes) / processes / MIB);
+  const share = bytes / processes;
+  return Math.ceil(Math.max(share / 2, Math.min(USABLE_SHARE * share, share - MAX_IDLE_BYTES)) / MIB);
 }

@@ -9,7 +9,7 @@
 import { readFileSync } from 'node:fs';
 import { getHeapStatistics } from 'node:v8';
 import { errors } from '../../shared/errors/index.js';
-import { collectSoon } from './reclaim.js';
+import { collectSoon, decoyBytes } from './reclaim.js';
 
 const MIB = 1024 * 1024;
 /** Writes are refused from this share of the budget on. The rest is for reads, deletes and commits under way. */
@@ -18,6 +18,10 @@ const FULL_SHARE = 0.85;
 const BUILDING_SHARE = 0.95;
 /** Writes are also refused when this share of the JavaScript heap's own limit is in use. */
 const FULL_HEAP_SHARE = 0.75;
+/** What the process takes besides its heap, its buffers and its graphs. */
+const RUNTIME_BYTES = 48 * MIB;
+/** The most freed memory that is not counted. The process can pass its budget by so much. */
+export const MAX_IDLE_BYTES = 160 * MIB;
 const MEASURE_EVERY_MS = 20;
 const WATCH_EVERY_MS = 200;
 /** In looks of the watch: the time that memory is given to come back, before the first eviction and between two. */
@@ -41,16 +45,26 @@ export interface Tenant {
   evict(): void;
 }
 
-/** What the system cannot take back from the process. Mapped pages of the data files are left out, since it can. */
-function anonymousBytes(tenants: Iterable<Tenant>): number {
-  if (process.platform === 'linux') {
-    const kibibytes = /^RssAnon:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'latin1'))?.[1];
-    if (kibibytes) return 1024 * Number(kibibytes);
-  }
-  const { heapTotal, external } = process.memoryUsage();
-  let bytes = heapTotal + external;
-  for (const tenant of tenants) bytes += tenant.heldBytes;
-  return bytes;
+/** On Linux, what the system cannot take back from the process. Mapped pages of the data files are left out, since it can. */
+function anonymousBytes(): number | undefined {
+  if (process.platform !== 'linux') return undefined;
+  const kibibytes = /^RssAnon:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'latin1'))?.[1];
+  return kibibytes === undefined ? undefined : 1024 * Number(kibibytes);
+}
+
+/**
+ * After a burst of work the C allocator keeps what was freed, for the next burst. Were all of that counted, one large
+ * DELETE could leave a small node full until it was restarted.
+ */
+export function bytesInUse(residentBytes: number, liveBytes: number): number {
+  return residentBytes - Math.min(Math.max(residentBytes - liveBytes - RUNTIME_BYTES, 0), MAX_IDLE_BYTES);
+}
+
+function measureProcess(tenants: Iterable<Tenant>): number {
+  const heap = getHeapStatistics();
+  let liveBytes = heap.total_physical_size + Math.max(heap.external_memory - decoyBytes(), 0);
+  for (const tenant of tenants) liveBytes += tenant.heldBytes;
+  return bytesInUse(anonymousBytes() ?? liveBytes + RUNTIME_BYTES, liveBytes);
 }
 
 export class MemoryBudget {
@@ -66,7 +80,7 @@ export class MemoryBudget {
   /** `limitBytes` may be Infinity. `measure` gives the memory in use. */
   constructor(
     private readonly limitBytes: number,
-    private readonly measure: (tenants: Iterable<Tenant>) => number = anonymousBytes,
+    private readonly measure: (tenants: Iterable<Tenant>) => number = measureProcess,
   ) {
     if (limitBytes < Infinity) this.watch = setInterval(() => this.look(), WATCH_EVERY_MS).unref();
   }

@@ -10,12 +10,20 @@ const DECOY_BYTES = 96 * 1024 * 1024;
 const LET_GO_MS = 500;
 
 let retiredBytes = 0;
+let decoys = 0;
+const collectedDecoys = new FinalizationRegistry<void>(() => decoys--);
+
+/** What V8 counts as external memory, though it takes none. */
+export function decoyBytes(): number {
+  return decoys * DECOY_BYTES;
+}
 
 /** Starts an incremental collection by allocating a buffer that is never touched. */
 export function collectSoon(): void {
   setTimeout(() => {
     try {
-      Buffer.allocUnsafeSlow(DECOY_BYTES);
+      collectedDecoys.register(Buffer.allocUnsafeSlow(DECOY_BYTES).buffer);
+      decoys++;
     } catch {
       // V8 collects all that it can before it refuses an allocation, which is what was wanted.
     }

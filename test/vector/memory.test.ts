@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { type TestContext, test } from 'node:test';
-import { MemoryBudget } from '../../datanode/vector/memory-budget.js';
+import { bytesInUse, MemoryBudget } from '../../datanode/vector/memory-budget.js';
 import { Metric } from '../../proto/partition.js';
 import { clustered, seeded } from './data.js';
 import { assertComplete, tableFor, until } from './harness.js';
@@ -19,9 +19,15 @@ async function setUp(context: TestContext) {
   const table = tableFor(context, {}, { memory, settleMs: 5 });
   table.fill(0, ROWS, next);
   await table.settled();
+  node.graphBytes = 0;
   await until(() => node.graphBytes > 0);
   return { node, memory, table };
 }
+
+test('memory that the allocator keeps is not counted, up to a point', () => {
+  const inUse = (resident: number, live: number) => bytesInUse(resident * 2 ** 20, live * 2 ** 20) / 2 ** 20;
+  assert.deepEqual([inUse(90, 100), inUse(140, 100), inUse(250, 100), inUse(900, 100)], [90, 140, 148, 740]);
+});
 
 test('a full node refuses writes, until deletes have made room', async (context) => {
   const { node, memory, table } = await setUp(context);
