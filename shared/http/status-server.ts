@@ -6,6 +6,8 @@ import { createRegistry } from '../metrics/registry.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Address, listen } from './address.js';
 
+/** By itself Node looks for late requests only every 30 s. */
+const TIMEOUT_CHECK_MS = 1000;
 const PATHS = new Set(['/healthz', '/readyz', '/metrics']);
 
 export interface StatusOptions {
@@ -54,7 +56,11 @@ export async function startStatusServer(options: StatusOptions): Promise<StatusS
     }
   }
 
-  const timeouts = { headersTimeout: limits.httpHeadersMs, requestTimeout: limits.httpRequestMs };
+  const timeouts = {
+    headersTimeout: limits.httpHeadersMs,
+    requestTimeout: limits.httpRequestMs,
+    connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+  };
   const server = createServer(timeouts, async (request, response) => {
     const [path = ''] = request.url!.split('?');
     if (others && !PATHS.has(path)) return others(request, response);

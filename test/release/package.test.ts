@@ -40,7 +40,7 @@ test('the package holds no test, and imports only its run-time dependencies', ()
     .filter((file) => file.endsWith('.js'))
     .flatMap((file) => [
       ...readFileSync(join(installed, 'dist', file), 'utf8').matchAll(
-        /(?:^(?:import .*|\}) from |\bimport\(|\brequire\()["']((?:@[\w-]+\/)?[\w:-]+)[\w./-]*["']/gm,
+        /(?:^(?:import .*|\}) from |\bimport\(|(?<![.\w])require\()["']((?:@[\w-]+\/)?[\w:-]+)[\w./-]*["']/gm,
       ),
     ])
     .map(([, name]) => name);

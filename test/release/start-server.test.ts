@@ -6,7 +6,8 @@ import { after, test } from 'node:test';
 import { createConnection } from 'mysql2/promise';
 import { type Server, startServer } from '../../cli/start-server.js';
 import { RAG_ENV } from '../rag/support/api.js';
-import { run, temporaryDirectory } from '../support/command.js';
+import { temporaryDirectory } from '../support/command.js';
+import { runIn } from './installed.js';
 
 const scratch = temporaryDirectory();
 after(() => rmSync(scratch, { recursive: true, force: true }));
@@ -72,6 +73,7 @@ test('a process ends by itself after closing a busy server, and its .env is not 
   const program = `
     import { createConnection } from 'mysql2/promise';
     import { startServer } from '${new URL('../../cli/start-server.js', import.meta.url)}';
+    process.env.TMPDIR = ${JSON.stringify(scratch)};
     process.chdir(process.env.TMPDIR);
     const plain = await startServer();
     await startServer({ port: plain.port }).catch(() => {});
@@ -89,7 +91,7 @@ test('a process ends by itself after closing a busy server, and its .env is not 
     await server.close();
     console.log('closed');`;
   const before = readdirSync(scratch);
-  const outcome = await run(process.execPath, ['--input-type=module', '--eval', program], { TMPDIR: scratch });
-  assert.deepEqual(outcome, { code: 0, stdout: '401\nclosed\n', stderr: '' });
+  const outcome = await runIn('.', process.execPath, '--input-type=module', '--eval', program);
+  assert.deepEqual(outcome, { stdout: '401\nclosed\n', stderr: '' });
   assert.deepEqual(readdirSync(scratch), before);
 });

@@ -5,6 +5,7 @@ import { elasticSoak } from './elastic.js';
 import { historySoak } from './history.js';
 import { installSoak } from './install.js';
 import { largeSoak } from './large.js';
+import { limitsSoak } from './limits.js';
 import { steadySoak } from './steady.js';
 
 const program = new Command('npm run soak --')
@@ -12,6 +13,7 @@ const program = new Command('npm run soak --')
   .addCommand(elasticSoak)
   .addCommand(installSoak)
   .addCommand(largeSoak)
+  .addCommand(limitsSoak)
   .addCommand(steadySoak);
 
 try {
