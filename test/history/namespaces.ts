@@ -27,7 +27,11 @@ export interface Drop {
 }
 
 function ip(commands: readonly string[], ...options: string[]): string {
-  return execFileSync('ip', [...options, '-batch', '-'], { input: commands.join('\n'), encoding: 'utf8' });
+  return execFileSync('ip', [...options, '-batch', '-'], {
+    input: commands.join('\n'),
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
 }
 
 function createRouter(name: string): void {

@@ -61,8 +61,9 @@ export async function reportCosts(cluster: TestCluster, items: Items, load: Load
     await microseconds(items.searchNothing),
     await microseconds(items.insert),
     // One client, so that no two timestamps share a request.
-    await microseconds(items.takeTimestamp, clients.slice(0, 1)),
+    await microseconds(items.takeTimestamp, [clients[0]]),
   ];
+  await clients[0].query('COMMIT');
 
   const rowsOn = (nodes: readonly ServerProcess[], mustLead: boolean) =>
     nodes

@@ -2,7 +2,8 @@
 import { Command, Option } from 'commander';
 import { StartupError } from '../../../shared/runtime/startup-error.js';
 import { type ClusterOptions, startCluster, type TestCluster } from '../../support/servers.js';
-import { describeMachine, stopSignal, wholeNumber } from '../run.js';
+import { BenchRun } from '../bench-run.js';
+import { wholeNumber } from '../run.js';
 import { reportCosts } from './costs.js';
 import { reportIdleness } from './idleness.js';
 import { DIMENSIONS, Items } from './items.js';
@@ -27,24 +28,19 @@ async function onCluster(options: ClusterOptions, body: (cluster: TestCluster) =
   }
 }
 
-async function run({ rows, seconds, clients, partitions }: Options): Promise<void> {
+async function run({ rows, seconds, clients, partitions }: Options, signal: AbortSignal): Promise<void> {
   if (process.platform !== 'linux') throw new StartupError("This benchmark reads CPU time from Linux's /proc.");
-  const signal = stopSignal(MAX_RUN_MINUTES);
-  console.log(`${rows} vectors of ${DIMENSIONS} dimensions, and ${clients} clients\n${describeMachine()}`);
-  try {
-    for (const nodes of NODE_COUNTS) {
-      await onCluster({ nodes }, async (cluster) => {
-        await reportCosts(cluster, await Items.load(cluster, rows), { seconds, clients, signal });
-        await reportFailovers(cluster, signal);
-        if (nodes > 1) await reportRollingRestart(cluster, signal);
-      });
-    }
-    await onCluster({ env: { ROOKERY_SPLIT_MIB: '1' } }, (cluster) =>
-      reportIdleness(cluster, Number(partitions), 2 * seconds, signal),
-    );
-  } catch (error) {
-    throw signal.reason ?? error;
+  console.log(`${rows} vectors of ${DIMENSIONS} dimensions, and ${clients} clients`);
+  for (const nodes of NODE_COUNTS) {
+    await onCluster({ nodes }, async (cluster) => {
+      await reportCosts(cluster, await Items.load(cluster, rows), { seconds, clients, signal });
+      await reportFailovers(cluster, signal);
+      if (nodes > 1) await reportRollingRestart(cluster, signal);
+    });
   }
+  await onCluster({ env: { ROOKERY_SPLIT_MIB: '1' } }, (cluster) =>
+    reportIdleness(cluster, Number(partitions), 2 * seconds, signal),
+  );
 }
 
 export const scaleBenchmark = new Command('scale')
@@ -57,4 +53,4 @@ export const scaleBenchmark = new Command('scale')
       .choices(['12', '48', '192'])
       .default('48'),
   )
-  .action(run);
+  .action((options: Options) => BenchRun.perform(MAX_RUN_MINUTES, ({ signal }) => run(options, signal)));

@@ -38,7 +38,7 @@ export class Items {
   readonly insert = (client: Connection) => client.execute('INSERT INTO item (v) VALUES (?)', [this.nextVector()]);
 
   /** It takes a snapshot, and asks no partition. */
-  readonly takeTimestamp = (client: Connection) => client.execute('SELECT id FROM item LIMIT 0');
+  readonly takeTimestamp = (client: Connection) => client.query('START TRANSACTION WITH CONSISTENT SNAPSHOT');
 
   private searchIn(table: string, client: Connection): Promise<unknown> {
     const query = this.queries[this.searches++ % QUERIES];
