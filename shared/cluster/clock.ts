@@ -38,7 +38,11 @@ export class Clock {
     const round = this.round();
     const offset = round.count;
     round.count += count;
-    return round.response.then(({ first, catalogTs, lastCommitTs }) => ({ ts: first + offset, catalogTs, lastCommitTs }));
+    return round.response.then(({ first, catalogTs, lastCommitTs }) => ({
+      ts: first + offset,
+      catalogTs,
+      lastCommitTs,
+    }));
   }
 
   /** The only way to a timestamp that a commit may have. */

@@ -24,7 +24,8 @@ export const readCallCodec: Codec<ReadCall> = {
     }),
   decode(bytes) {
     const request = ReadRequest.decode(bytes);
-    const { partition, table, mode, exclusive, ts, quietSpan, transaction, fragment, keys, ranges, limit, resume } = request;
+    const { partition, table, mode, exclusive, ts, quietSpan, transaction, fragment, keys, ranges, limit, resume } =
+      request;
     const page = { fragment, parameters: decodeValues(request.parameters), keys, ranges, limit, resume };
     return { partition, table, mode, exclusive, ts, quietSpan, transaction, page };
   },

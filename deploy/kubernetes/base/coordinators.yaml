@@ -29,8 +29,8 @@ spec:
     metadata:
       labels: *pods
       annotations:
-        prometheus.io/scrape: 'true'
-        prometheus.io/port: '8000'
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "8000"
     spec:
       terminationGracePeriodSeconds: 35
       topologySpreadConstraints:
@@ -61,7 +61,7 @@ spec:
             # The Service stops sending new connections a moment after the pod is told to end.
             preStop:
               exec:
-                command: [sleep, '5']
+                command: [sleep, "5"]
           startupProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 2
@@ -75,7 +75,7 @@ spec:
             periodSeconds: 2
             timeoutSeconds: 3
           resources:
-            requests: { cpu: '1', memory: 1Gi }
+            requests: { cpu: "1", memory: 1Gi }
             limits: { memory: 2Gi }
           volumeMounts:
             - name: work

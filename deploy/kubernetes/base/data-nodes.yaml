@@ -33,8 +33,8 @@ spec:
     metadata:
       labels: *pods
       annotations:
-        prometheus.io/scrape: 'true'
-        prometheus.io/port: '8000'
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "8000"
     spec:
       terminationGracePeriodSeconds: 30
       topologySpreadConstraints:
@@ -88,7 +88,7 @@ spec:
             periodSeconds: 2
             timeoutSeconds: 3
           resources:
-            requests: { cpu: '2', memory: 4Gi }
+            requests: { cpu: "2", memory: 4Gi }
             limits: { memory: 4Gi }
           volumeMounts:
             - name: data
