@@ -35,7 +35,9 @@ export async function withSnapshot(link: Link, work: (snapshot: Snapshot) => Pro
 
   // The coordinator's own copy may be newer than the snapshot.
   const catalog = new CatalogCache(router);
-  const working = catalog.catchUp({ ts, catalogTs: ts }).then(() => work({ ts, catalog: catalog.records, pagesOf }));
+  const working = catalog
+    .catchUp({ ...stamp, catalogTs: ts })
+    .then(() => work({ ts, catalog: catalog.records, pagesOf }));
   try {
     await link.holding(stamp, working);
   } catch (error) {
