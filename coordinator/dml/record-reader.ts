@@ -59,6 +59,8 @@ export class RecordReader {
       const start = this.at;
       this.ranOut = false;
       const record = this.linesToSkip > 0 ? void this.skipLine() : this.record();
+      const end = this.ranOut ? this.bytes.length : this.at;
+      if (end - start > limits.fileLineBytes) throw errors.rowTooLarge(limits.fileLineBytes);
       if (this.ranOut && !this.isComplete) {
         this.at = start;
         return;
@@ -71,12 +73,12 @@ export class RecordReader {
   /** An unfinished record is read again from its start, so it waits for its bytes to double, which keeps that linear. */
   private take(chunk: Buffer | undefined): boolean {
     const unfinished = this.bytes.subarray(this.at);
-    if (unfinished.length > limits.fileLineBytes) throw errors.rowTooLarge(limits.fileLineBytes);
     this.isComplete = chunk === undefined;
     if (chunk) {
       this.arrived.push(chunk);
       this.arrivedBytes += chunk.length;
-      if (this.arrivedBytes < unfinished.length) return false;
+      const mayBeTooLong = unfinished.length + this.arrivedBytes > limits.fileLineBytes;
+      if (this.arrivedBytes < unfinished.length && !mayBeTooLong) return false;
     }
     this.bytes = Buffer.concat([unfinished, ...this.arrived]);
     this.at = 0;

@@ -140,7 +140,9 @@ const users: Trials = {
   failedLogins: guesses((index) => `user${index}@example.com`),
   failedLoginSeconds: lowered(20, {
     async run(stage) {
-      await eventually(async () => assert.equal(await guess(stage, RAG_ENV.ADMIN_EMAIL), 429), 'a refusal');
+      await guess(stage, RAG_ENV.ADMIN_EMAIL);
+      await stage.sql.query('UPDATE rookery_rag.login_attempts SET attempts = ?', [limits.failedLoginsPerPair]);
+      assert.equal(await guess(stage, RAG_ENV.ADMIN_EMAIL), 429);
       await eventually(() => logIn(stage.server.process), 'the refusal to end');
     },
   }),

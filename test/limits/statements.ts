@@ -240,7 +240,13 @@ const transactions: Trials = {
   transactionKeys: lowered(
     50_000,
     refused(
-      (n) => [TABLE, `INSERT INTO t SELECT seq FROM seq_1_to_${n}`, 'BEGIN', 'SELECT COUNT(*) FROM t FOR UPDATE'],
+      (n) => [
+        TABLE,
+        `INSERT INTO t SELECT seq FROM seq_1_to_${n >> 1}`,
+        `INSERT INTO t SELECT seq FROM seq_${(n >> 1) + 1}_to_${n}`,
+        'BEGIN',
+        'SELECT COUNT(*) FROM t FOR UPDATE',
+      ],
       1197,
       /keys/,
     ),
