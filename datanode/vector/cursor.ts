@@ -162,6 +162,7 @@ export class Cursor implements NearestCursor {
     const { probes, ts } = this;
     this.listed ??= { nodes: probes.map(() => []), others: [], count: 0 };
     const { listed } = this;
+    for (const probe of probes) probe.sieve?.startStep();
     for (; listed.count < listing.keys.length; listed.count++) {
       const key = listing.keys[listed.count]!;
       if (!probes.some((probe, index) => probe.place(key, listed.nodes[index]!))) listed.others.push(key);

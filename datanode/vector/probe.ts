@@ -92,6 +92,10 @@ export class Probe implements Searcher {
     return false;
   }
 
+  isOverdue(): boolean {
+    return this.sieve!.isOverdue;
+  }
+
   /** If the row's newest node is here and is visible, adds it to `nodes`, unless it fails the filter. */
   place(key: Key, nodes: number[]): boolean {
     const node = this.segment.latest.get(key);

@@ -9,6 +9,7 @@ import {
   PAGE_BYTES,
   type Shape,
   type SharedMemory,
+  type WalkFilter,
 } from './wasm.js';
 
 const SAMPLED_PAIRS = 4;
@@ -23,10 +24,8 @@ export interface Coding {
 }
 
 /** A search that keeps its place in the segment's scratch, and in `parked` while another search has that. */
-export interface Searcher {
+export interface Searcher extends WalkFilter {
   parked: { readonly address: number; readonly bytes: Uint8Array }[];
-  /** Whether a visible node may pass the search's filter. */
-  admits(node: number): boolean;
 }
 
 /** How much of a segment is in use. */
@@ -64,7 +63,10 @@ export class Segment {
     rows: FacetSource,
   ) {
     this.facets = new Facets(this, rows);
-    const kernel = instantiate(this.memory, coding.shape, (node) => this.searcher!.admits(node));
+    const kernel = instantiate(this.memory, coding.shape, {
+      admits: (node) => this.searcher!.admits(node),
+      isOverdue: () => this.searcher!.isOverdue(),
+    });
     this.kernel = kernel;
     const fitting = Math.floor((MAX_PAGES * PAGE_BYTES - kernel.nodes.value) / kernel.nodeBytes.value);
     this.capacity = Math.min(maxNodes, kernel.MAX_NODES.value, fitting);

@@ -15,10 +15,12 @@ const SAMPLED_MATCHES = 12;
 export const MAX_DRAWS = 256;
 /** Its multiples spread evenly over any range, and fall in step with no pattern of rows. */
 const GOLDEN_RATIO = 0.6180339887498949;
-/** A step of a sweep ends after this many nodes, or this much other work. Testing a value counts 1. */
+/** A step of a sweep ends after this many nodes. */
 const STEP_NODES = 65_536;
-const STEP_WORK = 1024;
-const ROW_WORK = 4;
+/** A test can cost anything, so steps end by the clock too. Estimating cannot go on later, and has longer. */
+const STEP_MS = 1;
+const ESTIMATE_MS = 20;
+const TESTS_PER_LOOK_AT_CLOCK = 16;
 
 /** So many draws tell whether matches are rare enough for a census. */
 const FIRST_DRAWS = 32;
@@ -43,12 +45,16 @@ interface Check {
 export class Sieve {
   /** How many nodes `sweep` last wrote. */
   swept = 0;
+  /** Whether the present step has had its time. */
+  isOverdue = false;
   /** Every node that it admits, if `estimateShare` found them to be few. */
   matches: number[] | undefined;
   private readonly facets: Facets;
   private readonly checks: Check[];
   private rowsRead = 0;
-  private work = 0;
+  private allowedMs = ESTIMATE_MS;
+  private deadline = 0;
+  private testsInStep = 0;
 
   constructor(
     private readonly segment: Segment,
@@ -78,6 +84,13 @@ export class Sieve {
     return this.checks[0]!.verdicts.length || this.segment.size;
   }
 
+  startStep(): void {
+    this.allowedMs = STEP_MS;
+    this.deadline = 0;
+    this.testsInStep = 0;
+    this.isOverdue = false;
+  }
+
   admits(node: number): boolean {
     const isStale = this.facets.isRevisedAfter(node, this.ts);
     for (const check of this.checks) {
@@ -88,10 +101,12 @@ export class Sieve {
     return true;
   }
 
-  /** As `admits`, but it reads no row, and so may admit more. */
+  /** As `admits`, but it reads no row and tests nothing once overdue, and so may admit more. */
   mayAdmit(node: number): boolean {
     return (
-      this.facets.isRevisedAfter(node, this.ts) || this.checks.every((check) => this.byFacets(check, node) !== FAILS)
+      this.isOverdue ||
+      this.facets.isRevisedAfter(node, this.ts) ||
+      this.checks.every((check) => this.byFacets(check, node) !== FAILS)
     );
   }
 
@@ -99,7 +114,7 @@ export class Sieve {
   estimateShare(size: number): number {
     let draws = 0;
     let matches = 0;
-    while (draws < MAX_DRAWS && matches < SAMPLED_MATCHES) {
+    while (draws < MAX_DRAWS && matches < SAMPLED_MATCHES && !this.isOverdue) {
       if (this.admits(Math.floor(((++draws * GOLDEN_RATIO) % 1) * size))) matches++;
       if (draws === FIRST_DRAWS && matches * size <= draws * MAX_CENSUS_NODES) this.matches = this.takeCensus();
       if (this.matches) return Math.max(this.matches.length, 0.5) / size;
@@ -119,8 +134,8 @@ export class Sieve {
     const stop = Math.min(end, start + STEP_NODES);
     let count = 0;
     let node = start;
-    this.work = 0;
-    while (node < stop && count < most && this.work < STEP_WORK) {
+    this.startStep();
+    while (node < stop && count < most && !this.isOverdue) {
       const code = codes[node]!;
       const verdict = code < trusted.length ? trusted[code] : UNTESTED;
       if (verdict !== FAILS && ((verdict === PASSES && isDecisive) || this.admits(node))) into[2 * count++] = node;
@@ -146,7 +161,9 @@ export class Sieve {
       const { firsts, next } = check.facets[0]!;
       const nodes: number[] = [];
       for (const code of codes) for (let node = firsts[code]!; node !== NO_NODE; node = next[node]!) nodes.push(node);
-      return this.checks.length === 1 ? nodes : nodes.filter((node) => this.admits(node));
+      if (this.checks.length === 1) return nodes;
+      const admitted = nodes.filter((node) => this.isOverdue || this.admits(node));
+      return this.isOverdue ? undefined : admitted;
     }
     return undefined;
   }
@@ -157,6 +174,8 @@ export class Sieve {
     const codes: number[] = [];
     let nodes = 0;
     for (let code = FIRST_CODE; code < values.length; code++) {
+      if (this.isOverdue) return undefined;
+      this.countTest();
       row[0] = values[code]!;
       const passes = test.passes(row);
       if (code < verdicts.length) verdicts[code] = passes ? PASSES : FAILS;
@@ -178,7 +197,7 @@ export class Sieve {
       if (code < FIRST_CODE) return UNTESTED;
       values[slot] = facets[slot]!.values[code]!;
     }
-    this.work++;
+    this.countTest();
     const verdict = test.passes(values) ? PASSES : FAILS;
     if (isShared) verdicts[first] = verdict;
     return verdict;
@@ -193,7 +212,7 @@ export class Sieve {
       return false;
     }
     this.rowsRead++;
-    this.work += ROW_WORK;
+    this.countTest();
     let isAdmitted = true;
     for (const check of this.checks) {
       let isKnown = true;
@@ -205,6 +224,14 @@ export class Sieve {
       isAdmitted &&= !isKnown || check.test.passes(check.values);
     }
     return isAdmitted;
+  }
+
+  /** The clock starts at the first look, so that a short step never reads it. */
+  private countTest(): void {
+    if (++this.testsInStep % TESTS_PER_LOOK_AT_CLOCK !== 0) return;
+    const now = performance.now();
+    this.deadline ||= now + this.allowedMs;
+    this.isOverdue = now > this.deadline;
   }
 
   private buryIfDead(node: number): void {

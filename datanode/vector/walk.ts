@@ -60,8 +60,8 @@ export class Walk implements Supply {
     segment.enter(probe);
     if (!this.hasEntered) kernel.enterGraph(probe.linked, upperBreadth);
     this.hasEntered = true;
-    const budget = sieve ? probe.stepNodes >> 2 : probe.stepNodes;
-    const outcome = kernel.advance(rank, least, most, stretch, sieve !== undefined, budget + 1);
+    sieve?.startStep();
+    const outcome = kernel.advance(rank, least, most, stretch, sieve !== undefined, probe.stepNodes);
     const count = kernel.resultCount();
     for (let at = 0; at < 2 * count; at += 2) candidates.push(resultBounds[at + 1]!, resultNodes[at]!);
     this.found += count;

@@ -84,11 +84,21 @@ export function createMemory(): SharedMemory {
   return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
 }
 
-/** A searcher's instance is given `admits`, which a filtered walk asks about each node. Without it, it is a linker's. */
-export function instantiate(memory: SharedMemory, shape: Shape, admits?: (node: number) => boolean): Kernel {
+/** What a filtered walk asks of its host. */
+export interface WalkFilter {
+  /** Whether a visible node may pass. */
+  admits(node: number): boolean;
+  /** Whether the walk must pause. */
+  isOverdue(): boolean;
+}
+
+const NO_FILTER: WalkFilter = { admits: () => true, isOverdue: () => false };
+
+/** An instance with no `filter` is a linker's. */
+export function instantiate(memory: SharedMemory, shape: Shape, filter?: WalkFilter): Kernel {
   compiled ??= new WebAssembly.Module(readFileSync(new URL('./kernel.wasm', import.meta.url)));
-  const imports = { env: { memory }, search: { admits: admits ?? (() => true) } };
+  const imports = { env: { memory }, search: filter ?? NO_FILTER };
   const kernel = new WebAssembly.Instance<Kernel>(compiled, imports).exports;
-  kernel.configure(shape.dimensions, shape.degree, admits === undefined);
+  kernel.configure(shape.dimensions, shape.degree, filter === undefined);
   return kernel;
 }

@@ -132,6 +132,23 @@ for (const seed of [1, 2]) {
   });
 }
 
+test('a slow filter makes a search pause', async (context) => {
+  const next = clustered(12, seeded(4));
+  const table = tableFor(context);
+  table.fill(0, 3000, next);
+  await table.settled();
+  let clockMs = performance.now();
+  context.mock.method(performance, 'now', () => clockMs);
+  for (const every of [2, 1000]) {
+    const slowly = (tag: Value) => ++clockMs > 0 && (tag as number) % every === 0;
+    const openedAtMs = clockMs;
+    const cursor = table.open(next(), { tag: slowly, k: 100 });
+    assert.deepEqual([cursor.next(Infinity), cursor.paused], [undefined, true]);
+    assert.ok(clockMs - openedAtMs < 100, `tested ${clockMs - openedAtMs} values`);
+  }
+  context.mock.restoreAll();
+});
+
 test('rows whose vector is NULL come first, last or not at all', async (context) => {
   const next = clustered(12, seeded(3));
   const table = tableFor(context);

@@ -19,8 +19,10 @@ import {
 import { distanceOf, entryOf, popFrontier, pushFrontier } from './queues';
 import { addFound, canExpand, descend, expand, hasSettled, isClear, warmCache } from './walk';
 
-/** Asks the host whether a node may pass the filter. It is imported from a module named after this file. */
+/** Whether a node may pass the filter. The host gives these two, in a module named after this file. */
 declare function admits(node: u32): bool;
+/** Whether the filter has used up the step's time. */
+declare function isOverdue(): bool;
 
 const SETTLED: u32 = 0;
 const PAUSED: u32 = 1;
@@ -78,6 +80,7 @@ export function advance(rank: u32, least: u32, most: u32, stretch: f32, isFilter
   for (let spent: u32 = 0; spent < budget && written < MAX_RESULTS; spent++) {
     if (!canExpand()) return EXHAUSTED;
     if (hasSettled(least) && (isClear(rank, stretch) || hasSettled(most))) return SETTLED;
+    if (isFiltered && isOverdue()) break;
     const entry = popFrontier();
     const node = u32(entry) & ~TWIN_FLAG;
     const address = addressOf(node);
