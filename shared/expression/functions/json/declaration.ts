@@ -9,6 +9,7 @@ import { type Path, parsePath } from '../../../json/path.js';
 import { JsonFault } from '../../../json/scanner.js';
 import { collationOf, displayChars, isJson, isNumeric, textOfLength } from '../../../values/type-facts.js';
 import type { SqlType, TextType, Value } from '../../../values/types.js';
+import { COERCIBILITY } from '../../build.js';
 import type { CallSite, FunctionDefinition } from '../../definition.js';
 import type { Call, EvalContext, Expr } from '../../expr.js';
 import type { TypingSite } from '../../parameters.js';
@@ -182,7 +183,8 @@ export function jsonFunction(declaration: JsonDeclaration): FunctionDefinition {
       const sources = isOfAll ? site.args : site.args.slice(0, 1);
       const derivation = textCollation(sources, site.name, settings);
       const type = typeof returns === 'string' ? resultText(declaration, { ...site, derivation }, args) : returns;
-      return { args, type, nullable: true, coercibility: derivation.coercibility, option: packetLimit(site) };
+      const coercibility = typeof returns === 'string' ? derivation.coercibility : COERCIBILITY.coercible;
+      return { args, type, nullable: true, coercibility, option: packetLimit(site) };
     },
     compile(call, args) {
       const { charset } = getCollation(collationOf(call.type) ?? 'utf8mb4_bin');
