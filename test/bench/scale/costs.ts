@@ -7,6 +7,7 @@ import type { TestCluster } from '../../support/servers.js';
 import { startTable, whole } from '../report.js';
 import type { Items } from './items.js';
 import { metaLeaderAmong } from './meta-leader.js';
+import type { Costs } from './projection.js';
 
 export interface Load {
   readonly seconds: number;
@@ -40,7 +41,7 @@ async function repeat(
   return count;
 }
 
-export async function reportCosts(cluster: TestCluster, items: Items, load: Load): Promise<void> {
+export async function reportCosts(cluster: TestCluster, items: Items, load: Load): Promise<Costs> {
   const { dataNodes, coordinators, processes } = cluster;
   const clients = await Promise.all(Array.from({ length: load.clients }, () => cluster.connect()));
   const atRest = () => Layout.atRest(clients[0], dataNodes);
@@ -54,7 +55,8 @@ export async function reportCosts(cluster: TestCluster, items: Items, load: Load
     const count = await repeat(statement, senders, load);
     await atRest();
     const used = readCpu();
-    return (process: ServerProcess) => (1000 * used.get(process)) / count;
+    return (some: readonly ServerProcess[]) =>
+      (1000 * some.reduce((sum, process) => sum + used.get(process), 0)) / count;
   };
   const costs = [
     await microseconds(items.search),
@@ -71,8 +73,7 @@ export async function reportCosts(cluster: TestCluster, items: Items, load: Load
       .reduce((sum, { rows, isLeader }) => sum + (isLeader || !mustLead ? rows : 0), 0);
   const shares = (nodes: readonly ServerProcess[]) =>
     [false, true].map((mustLead) => `${((100 * rowsOn(nodes, mustLead)) / rowsOn(dataNodes, true)).toFixed(1)}%`);
-  const cpu = (some: readonly ServerProcess[]) =>
-    costs.map((cost) => whole(some.reduce((sum, process) => sum + cost(process), 0)));
+  const cpu = (some: readonly ServerProcess[]) => costs.map((cost) => whole(cost(some)));
 
   const metaLeader = await metaLeaderAmong(dataNodes);
   const columns = { process: 22, 'rows held': 11, led: 8, search: 9, 'empty search': 14, insert: 9, timestamp: 11 };
@@ -82,4 +83,13 @@ export async function reportCosts(cluster: TestCluster, items: Items, load: Load
   }
   print('all data nodes', ...shares(dataNodes), ...cpu(dataNodes));
   print('coordinator', '', '', ...cpu(coordinators));
+
+  const [search, , insert, timestamp] = costs;
+  return {
+    nodes: dataNodes.length,
+    searchOnNodes: search(dataNodes),
+    searchOnCoordinator: search(coordinators),
+    insertOnNodes: insert(dataNodes),
+    timestampOnLeader: timestamp([metaLeader]),
+  };
 }

@@ -8,6 +8,7 @@ import { reportCosts } from './costs.js';
 import { reportIdleness } from './idleness.js';
 import { DIMENSIONS, Items } from './items.js';
 import { reportFailovers, reportRollingRestart } from './outages.js';
+import { type Costs, reportProjection } from './projection.js';
 
 const NODE_COUNTS = [1, 3, 5];
 const MAX_RUN_MINUTES = 30;
@@ -31,13 +32,15 @@ async function onCluster(options: ClusterOptions, body: (cluster: TestCluster) =
 async function run({ rows, seconds, clients, partitions }: Options, signal: AbortSignal): Promise<void> {
   if (process.platform !== 'linux') throw new StartupError("This benchmark reads CPU time from Linux's /proc.");
   console.log(`${rows} vectors of ${DIMENSIONS} dimensions, and ${clients} clients`);
+  const costs: Costs[] = [];
   for (const nodes of NODE_COUNTS) {
     await onCluster({ nodes }, async (cluster) => {
-      await reportCosts(cluster, await Items.load(cluster, rows), { seconds, clients, signal });
+      costs.push(await reportCosts(cluster, await Items.load(cluster, rows), { seconds, clients, signal }));
       await reportFailovers(cluster, signal);
       if (nodes > 1) await reportRollingRestart(cluster, signal);
     });
   }
+  reportProjection(costs[0], costs.at(-1));
   await onCluster({ env: { ROOKERY_SPLIT_MIB: '1' } }, (cluster) =>
     reportIdleness(cluster, Number(partitions), 2 * seconds, signal),
   );
