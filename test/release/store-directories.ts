@@ -3,8 +3,11 @@
  * their disks, so once a format is released its archives are never made again.
  */
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { numberFrom } from '../cluster/scenario.js';
 import { eventually, startCluster, startEmbedded, type TestServer } from '../support/servers.js';
 import { ANSWERS, pack, transcriptOf } from './stored.js';
@@ -13,6 +16,18 @@ const LAST_ENTRY = 'only in the log';
 /** Enough for a partition to pass `--split-mib 1`, and next to nothing once compressed. */
 const BALLAST =
   'CREATE TABLE ballast (id INT PRIMARY KEY, b BLOB) SELECT seq AS id, REPEAT(0, 8000) AS b FROM seq_1_to_500';
+
+/** Stored nodes first call their peers' old addresses. On this one they will never meet another test's server. */
+const RELAY_HOST = '127.77.0.1';
+
+async function relayTo(address: string): Promise<string> {
+  const [host, port] = address.split(':');
+  const relay = createServer({ noDelay: true }, (socket) =>
+    pipeline(socket, connect({ host, port: Number(port), noDelay: true }), socket, () => {}),
+  );
+  await once(relay.listen(0, RELAY_HOST).unref(), 'listening');
+  return `${RELAY_HOST}:${(relay.address() as AddressInfo).port}`;
+}
 
 async function using<Server extends TestServer>(starting: Promise<Server>, work: (server: Server) => Promise<void>) {
   const server = await starting;
@@ -58,7 +73,7 @@ await using(startEmbedded(), async (server) => {
   await store('embedded', server);
 });
 
-await using(startCluster({ env: { ROOKERY_SPLIT_MIB: '1' } }), async (cluster) => {
+await using(startCluster({ advertise: relayTo, env: { ROOKERY_SPLIT_MIB: '1' } }), async (cluster) => {
   await fill(cluster);
   const admin = await cluster.connect();
   const replicas = () => numberFrom(admin, 'SELECT COUNT(*) FROM information_schema.CLUSTER_REPLICAS');
