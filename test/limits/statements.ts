@@ -224,7 +224,10 @@ const fullText: Trials = {
 
 const transactions: Trials = {
   queryMemoryBytes: heavy(
-    refused((n) => `SELECT CONCAT(seq, REPEAT(x'78', ${MIB})) FROM seq_1_to_${Math.ceil(n / MIB)} ORDER BY -seq`, 1038),
+    refused(
+      (n) => `SELECT COUNT(DISTINCT CONCAT(seq, REPEAT(x'78', ${MIB}))) FROM seq_1_to_${Math.ceil(n / MIB)}`,
+      1038,
+    ),
   ),
   transactionBytes: lowered(
     256 * MIB,
