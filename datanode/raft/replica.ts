@@ -117,9 +117,11 @@ export class Replica<Result> implements RaftGroup<Result>, LogClient {
     if (!membersOf(this.membership).includes(nodeId)) return;
     const { pulses, tuning } = this.context;
     const wasDozingUnder = this.doze.isDozing && nodeId === this.leaderId;
-    const missedTicks = wasDozingUnder ? pulses.patienceTicks - tuning.heartbeatTicks : 0;
     this.doze.wake();
-    for (let tick = 0; tick < missedTicks; tick++) this.tick();
+    if (!wasDozingUnder) return;
+    for (let tick = tuning.heartbeatTicks; tick < pulses.patienceTicks; tick++) this.tick();
+    // If the leader was only held up, it still dozes. A read wakes it before anyone stands for election.
+    this.readBarrier()?.catch(() => {});
   }
 
   stop(): Promise<void> {
