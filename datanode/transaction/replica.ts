@@ -48,9 +48,12 @@ export interface Premises {
 export class Replica implements StateMachine<number, Command> {
   readonly raft: RaftGroup<number, Command>;
   readonly office: Office;
-  private readonly safeTime = new SafeTime((ts) =>
-    this.office.leader ? this.office.leader.secure(ts) : this.follow(ts),
-  );
+  /** Kept apart, because a round begun as a follower may end up asking this very replica. */
+  private readonly safeAsFollower = new SafeTime((ts) => this.follow(ts));
+  private readonly safeAsLeader = new SafeTime((ts) => {
+    if (!this.office.leader) throw this.office.notLeader();
+    return this.office.leader.secure(ts);
+  });
   private awaited: { readonly index: number; reached(): void } | undefined;
   private succession: Succession | undefined;
   private progress: 'behind' | 'asking' | 'applied' | 'caught up' = 'behind';
@@ -131,6 +134,10 @@ export class Replica implements StateMachine<number, Command> {
 
   read(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {
     return withLongTexts(() => this.attemptRead(call, cancellation), cancellation);
+  }
+
+  private get safeTime(): SafeTime {
+    return this.office.leader ? this.safeAsLeader : this.safeAsFollower;
   }
 
   private attemptRead(call: ReadCall, cancellation: Cancellation): Page | Promise<Page> {

@@ -68,7 +68,7 @@ async function grow(cluster: SimulatedCluster): Promise<void> {
   await cluster.world.until(hasGrown, 60_000, 'every partition to split, and some to move');
 }
 
-/** Runs `work` under transfers that never deadlock. None may fail, and none may take a second. */
+/** Runs `work` under reads, and transfers that never deadlock. None may fail, and none may take a second. */
 async function unnoticed(cluster: SimulatedCluster, work: () => Promise<unknown>): Promise<void> {
   const { world } = cluster;
   const bank = new Bank(cluster);
@@ -88,7 +88,18 @@ async function unnoticed(cluster: SimulatedCluster, work: () => Promise<unknown>
       await world.run(world.random() * 150);
     }
   };
-  const clients = Promise.all(['autocommit', 'explicit', 'savepoint', 'xa'].map(client));
+  const reader = async (coordinator) => {
+    while (!isOver) {
+      const startedAt = world.now;
+      assert.ok(await bank.audit(coordinator), 'a read failed');
+      assert.ok(world.now - startedAt < 1000, `a read took ${world.now - startedAt} ms`);
+      await world.run(world.random() * 40);
+    }
+  };
+  const clients = Promise.all([
+    ...['autocommit', 'explicit', 'savepoint', 'xa'].map(client),
+    ...cluster.coordinators.map(reader),
+  ]);
   clients.catch(world.fail);
   await work();
   isOver = true;
