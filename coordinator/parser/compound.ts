@@ -43,23 +43,18 @@ export function step(cursor: Cursor, read = cursor.isOracle ? oracleAction : act
 function action(cursor: Cursor): Action {
   if (cursor.peek() === ':' && cursor.atIdentifier()) return labelled(cursor);
   if (LOOPS.has(cursor.word)) return loop(cursor, undefined);
+  return cursor.word === 'BEGIN' ? block(cursor, undefined) : simpleAction(cursor);
+}
+
+/** The statements that are alike in both grammars. */
+export function simpleAction(cursor: Cursor): Action {
   switch (cursor.word) {
-    case 'BEGIN':
-      return block(cursor, undefined);
     case 'IF':
     case 'CASE':
       return choice(cursor);
     case 'LEAVE':
     case 'ITERATE':
       return jump(cursor);
-    default:
-      return simpleAction(cursor);
-  }
-}
-
-/** The statements that are alike in both grammars. */
-export function simpleAction(cursor: Cursor): Action {
-  switch (cursor.word) {
     case 'RETURN':
       return returnStatement(cursor);
     case 'OPEN':
@@ -121,7 +116,7 @@ function block(cursor: Cursor, name: string | undefined): Action {
 }
 
 /** IF or CASE. */
-export function choice(cursor: Cursor): Choice {
+function choice(cursor: Cursor): Choice {
   return cursor.is('IF') ? ifStatement(cursor) : caseStatement(cursor);
 }
 
@@ -208,7 +203,7 @@ function cursorOfLoop(cursor: Cursor): ReturnType<typeof cursorWithArguments> | 
   return isCursor ? cursorWithArguments(cursor) : undefined;
 }
 
-export function jump(cursor: Cursor): Action {
+function jump(cursor: Cursor): Action {
   const verb = cursor.advance();
   const name = cursor.identifier();
   const label = cursor.program!.findLabel(name);

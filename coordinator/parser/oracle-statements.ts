@@ -1,6 +1,6 @@
 /** The statements of PL/SQL, which `sql_mode=ORACLE` reads. They give the same trees as the standard's. */
 import { errors } from '../../shared/errors/index.js';
-import { choice, expectEnd, forRounds, jump, procedureCall, repeatRounds, simpleAction, steps } from './compound.js';
+import { expectEnd, forRounds, procedureCall, repeatRounds, simpleAction, steps } from './compound.js';
 import { handledConditions, signalOf } from './conditions.js';
 import type { Cursor } from './cursor.js';
 import { expression } from './expressions.js';
@@ -34,12 +34,6 @@ function unlabelled(cursor: Cursor, name: string | undefined): Action {
     case 'BEGIN':
       cursor.accept('DECLARE');
       return withEndLabel(cursor, oracleBlock(cursor, name));
-    case 'IF':
-    case 'CASE':
-      return choice(cursor);
-    case 'LEAVE':
-    case 'ITERATE':
-      return jump(cursor);
     case 'EXIT':
     case 'CONTINUE':
       return loopJump(cursor);
